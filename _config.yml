@@ -1,0 +1,38 @@
+title: River-flow forecasting, replicated
+author: The hydrolib-book contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# `hydrolib build` runs the notebooks through papermill, and hands Jupyter Book the results.
+execute:
+  execute_notebooks: "off"
+
+repository:
+  url: ""
+  branch: main
+
+launch_buttons:
+  binderhub_url: ""
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  recursive_update: true
+  config:
+    autodoc_typehints: none
+    html_static_path: [docs/_static]
+    html_css_files: [results.css, book.css]
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_theme_options:
+      # Without this the theme shows two search boxes, and its menu does not open on a phone.
+      navbar_persistent: []

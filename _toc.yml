@@ -1,0 +1,13 @@
+# A chapter is listed by its method page. The build adds its cases, replication and exercises.
+format: jb-book
+root: chapters/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: chapters/scoreboard
+  - caption: The papers
+    chapters:
+      - file: chapters/ar-anfis/method
+  - caption: Manual
+    chapters:
+      - file: docs/data

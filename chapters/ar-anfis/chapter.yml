@@ -1,0 +1,71 @@
+title: Autoregression, and ANFIS as its estimator
+paper: Safavi, Golmohammadi, Zekri and Sandoval-Solis (2017)
+
+cases:
+  zayandehrud:
+    title: "Study: the Zayandehrud"
+    record: zayandehrud
+    parameters: {max_order: 5, epochs: 1000}
+  flat-brook-monthly:
+    title: "Study: Flat Brook, by month"
+    record: flat-brook-monthly
+    parameters: {max_order: 3}
+
+published:
+  table-1:
+    label: Table 1
+    what: the skewness and Hurst coefficient of the record
+    columns: [skewness, Hurst coefficient]
+    rows:
+      Zayandehrud: [0.612, 0.638]
+  trend:
+    label: Section 2
+    what: the record falls over time
+  table-2:
+    label: Table 2
+    what: AR(1) to AR(5) by five methods
+    tolerance: 0.0001
+    columns: [yule-walker, least-squares, burg, forward-backward, anfis]
+    rows:
+      AR(1) Φ1: [0.4251, 0.4560, 0.4714, 0.4714, 0.4602]
+      AR(2) Φ1: [0.5567, 0.5973, 0.6308, 0.6014, 0.5924]
+      AR(2) Φ2: [-0.3096, -0.3310, -0.3381, -0.3389, -0.3231]
+      AR(3) Φ1: [0.5672, 0.6069, 0.6356, 0.6076, 0.6044]
+      AR(3) Φ2: [-0.3284, -0.3035, -0.347, -0.3315, -0.3032]
+      AR(3) Φ3: [0.0339, 0.01446, 0.01399, 0.01457, 0.0195]
+      AR(4) Φ1: [0.5762, 0.6058, 0.6393, 0.6015, 0.6052]
+      AR(4) Φ2: [-0.4155, -0.4331, -0.4395, -0.4676, -0.4310]
+      AR(4) Φ3: [0.1843, 0.1455, 0.1835, 0.1298, 0.1434]
+      AR(4) Φ4: [-0.2651, -0.2779, 0.2668, -0.2734, -0.2719]
+      AR(5) Φ1: [0.5879, 0.6148, 0.6346, 0.5788, 0.6151]
+      AR(5) Φ2: [-0.4236, -0.4484, -0.4363, -0.4632, -0.4473]
+      AR(5) Φ3: [0.2026, 0.1492, 0.1758, 0.1080, 0.1495]
+      AR(5) Φ4: [-0.2905, -0.2301, -0.2556, -0.2545, -0.2298]
+      AR(5) Φ5: [0.0442, -0.0224, -0.0176, -0.0278, -0.0191]
+    misprints:
+      - {row: AR(4) Φ4, column: burg, read_as: -0.2668}
+  protocol:
+    label: Sections 2 and 3.4
+    what: the coefficients come from 31 detrended years
+  new-estimator:
+    label: Main claim
+    what: ANFIS gives a new estimator of AR coefficients
+  figure-7:
+    label: Figure 7
+    what: AIC picks AR(2), and is lowest for ANFIS
+  table-3:
+    label: Table 3
+    what: errors of the forecasts for 2011 and 2012
+    columns: [least-squares, burg, forward-backward, anfis]
+    rows:
+      MSRE: [2.964, 3.193, 3.034, 2.906]
+      CE: [0.999, 0.999, 0.999, 0.999]
+      MAE: [0.668, 0.669, 0.668, 0.669]
+  figures-1-2:
+    label: Figures 1 and 2
+    what: the basin's map, and flows of its tributaries and tunnels
+    not_public: The paper does not print the data behind them.
+  figures-3-6:
+    label: Figures 3 to 6
+    what: the network, the procedure, and the networks for AR(1) and AR(2)
+    redrawn: See the method page.

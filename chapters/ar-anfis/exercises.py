@@ -1,0 +1,103 @@
+# %% [markdown]
+# # Exercises
+#
+# These use the record below as `flow`. A record finer than monthly is turned into months.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib.book.answers import answer
+from hydrolib.records.resample import coarsen
+from hydrolib.records.sources import open_record
+
+# %% tags=["parameters"]
+record: str = "nile"
+
+# %%
+flow = coarsen(open_record(record))["flow"]
+z = (flow - flow.mean()) / flow.std()
+
+# %% [markdown] tags=["exercise"]
+# ## A forecast by hand
+#
+# A river has a mean of 30 m³/s and follows AR(2) with $\Phi_1 = 0.6$ and $\Phi_2 = -0.3$. Its last
+# two years were 40 and then 20 m³/s. With pencil and paper, find the forecast two years ahead,
+# `two_years_ahead`.
+
+# %% [markdown] tags=["solution"]
+# Work in departures from the mean. The standard deviation cancels. The first forecast takes the
+# place of the year that is not yet known.
+
+# %% tags=["solution"]
+next_year = 0.6 * (20 - 30) - 0.3 * (40 - 30)
+answer("two_years_ahead", 30 + 0.6 * next_year - 0.3 * (20 - 30))
+
+# %% [markdown] tags=["exercise"]
+# ## Yule-Walker from two correlations
+#
+# Compute $r_k = \sum Z_t Z_{t-k} / \sum Z_t^2$ for $k = 1, 2$. Solve $r_1 = \Phi_1 + \Phi_2 r_1$
+# and $r_2 = \Phi_1 r_1 + \Phi_2$ for `phi_2`, and compare it with the library's value.
+
+# %% tags=["solution"]
+r1, r2 = ((z * z.shift(k)).sum() / (z**2).sum() for k in (1, 2))
+answer("phi_2", (r2 - r1**2) / (1 - r1**2))
+print("The library gives", hl.AR(2, method="yule-walker").fit(flow).coef_[1].round(4))
+
+# %% [markdown] tags=["exercise"]
+# ## Count the parameters
+#
+# A grid ANFIS has three bell functions on each of four lags. How many parameters does it have in
+# all, `n_parameters`? Compare that with the number of values in the record.
+
+# %% [markdown] tags=["solution"]
+# Each of the $4 \times 3$ bells has three parameters. Each of the $3^4$ rules has four slopes and
+# an intercept.
+
+# %% tags=["solution"]
+answer("n_parameters", 4 * 3 * 3 + 3**4 * 5)
+print("The record has", flow.count(), "values.")
+
+# %% [markdown] tags=["exercise"]
+# ## A good fit and a bad forecast
+#
+# Backtest `hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])` and `hl.AR(2)` with `split=0.7`. Give
+# the AR model's test RMSE, `ar_rmse`. Then score both on their training period. Which ranking
+# would you report?
+
+# %% tags=["solution"]
+training = flow[: int(0.7 * len(flow))]
+models = {"AR": hl.AR(2), "ANFIS": hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])}
+rmse = {}
+for name, model in models.items():
+    test = hl.backtest(model, flow, split=0.7, level=None)
+    rmse[name] = {
+        "in-sample": hl.scores(training, model.fit(training).predict(training))["rmse"],
+        "test": hl.scores(test["observed"], test["forecast"])["rmse"],
+    }
+print(pd.DataFrame(rmse).round(2))
+answer("ar_rmse", rmse["AR"]["test"])
+
+# %% [markdown] tags=["solution"]
+# Report the test scores. The network contains the AR model as a special case, so it was bound to
+# win in-sample.
+
+# %% [markdown] tags=["exercise"]
+# ## Is your river's memory stable?
+#
+# Fit AR(1) to each half of your record. Is the difference larger than chance would give? What do
+# you know of the basin (dams, diversions, a new gauge) that could explain it?
+
+# %% tags=["solution"]
+halves = flow[: len(flow) // 2], flow[len(flow) // 2 :]
+phi = np.array([hl.AR(1).fit(half).coef_[0] for half in halves])
+error = np.sqrt(((1 - phi**2) / [half.count() for half in halves]).sum())
+print(
+    f"Φ1 is {phi[0]:.2f}, then {phi[1]:.2f}: {abs(phi[0] - phi[1]) / error:.1f} standard errors."
+)
+
+# %% [markdown] tags=["solution"]
+# The variance of an estimate of $\Phi_1$ is about $(1 - \Phi_1^2)/n$, and a gap of under two
+# standard errors is unremarkable. A step in the mean within one half, or a seasonal cycle, raises
+# $\Phi_1$ without any real memory, so plot the record before you explain the number.

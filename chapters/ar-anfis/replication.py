@@ -1,0 +1,147 @@
+# %% [markdown]
+# # Replication
+#
+# Safavi et al. (2017) print their whole record, so every number can be checked. Few papers make
+# that possible.
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+import hydrolib as hl
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.book.replication import Replication
+
+# %%
+paper = Replication("ar-anfis")
+flow = hl.load_record("zayandehrud")["flow"]
+statistics = paper.study_table("zayandehrud", "statistics")["flow"]
+coefficients = paper.study_table("zayandehrud", "coefficients")
+aic = paper.study_table("zayandehrud", "aic")
+
+# %% [markdown]
+# ## The record
+
+# %%
+paper.compare("table-1", statistics.to_frame("Zayandehrud").T)
+paper.claim(
+    "trend",
+    statistics["trend per step"] < 0,
+    f"The slope is {number(statistics['trend per step'])} m³/s a year, with "
+    f"p = {statistics['p-value of the trend']:.2f}.",
+)
+
+# %% [markdown]
+# ## The coefficients
+#
+# Our values come from all 33 years, with the mean removed and the trend left in.
+
+# %%
+paper.compare("table-2", coefficients)
+
+# %% [markdown]
+# The text describes another preparation: the trend removed, and the last two years held back.
+# We try each combination, and measure the largest gap from the printed least-squares column.
+
+# %%
+printed = paper.printed("table-2")
+gaps = {}
+for years in (33, 31):
+    for name, values in {
+        "as is": flow[:years],
+        "detrended": signal.detrend(flow[:years]),
+    }.items():
+        ours = [hl.AR(p, method="least-squares").fit(values).coef_ for p in range(1, 6)]
+        gaps[f"{years} years, {name}"] = (
+            (np.concatenate(ours) - printed["least-squares"]).abs().max()
+        )
+
+# %%
+show.table(
+    "preparations",
+    pd.Series(gaps, name="largest gap"),
+    "Four preparations.",
+    decimals=4,
+)
+paper.claim(
+    "protocol",
+    min(gaps, key=gaps.get) == "31 years, detrended",
+    f"That preparation misses by up to {gaps['31 years, detrended']:.2f}. The table matches "
+    f"“{min(gaps, key=gaps.get)}”, so we infer that the two test years were part of the fit.",
+)
+
+# %% [markdown]
+# ## Is the estimator new?
+#
+# The [method page](method.ipynb) proves that the network's projection is least squares with an
+# intercept. Here that regression, with no network at all, meets the printed ANFIS column.
+
+# %%
+regression = []
+for p in range(1, 6):
+    rows = (
+        pd.concat([flow.shift(lag) for lag in range(p + 1)], axis=1).dropna().to_numpy()
+    )
+    inputs = np.column_stack([np.ones(len(rows)), rows[:, 1:]])
+    regression.extend(np.linalg.lstsq(inputs, rows[:, 0])[0][1:])
+gap = (printed["anfis"] - regression).abs().max()
+
+# %%
+identity = paper.study_table("zayandehrud", "identity")
+paper.claim(
+    "new-estimator",
+    gap > 0.0001,
+    f"All {len(regression)} printed ANFIS values are within {gap:.5f} of ordinary least squares "
+    "with an intercept. The paper's equation 14, read literally, gives a Φ1 that changes each "
+    f"year; for AR(1) its mean is {number(identity['mean of the changing Φ1'].iloc[0])}.",
+)
+paper.claim(
+    "figure-7",
+    (aic.idxmin() == 2).all() and (aic.idxmin(axis=1) == "anfis").all(),
+    f"The order chosen is {prose.listing(sorted(set(aic.idxmin())))}, and the lowest AIC goes to "
+    f"{prose.listing(sorted(set(aic.idxmin(axis=1))))}. Only that column has an intercept, "
+    "for which the criterion does not charge.",
+)
+
+# %% [markdown]
+# ## The forecasts
+#
+# We take the AR(2) models of Table 2, and forecast 2011 and 2012 from the end of 2010.
+
+# %%
+observed = flow["2011":]
+forecasts, errors, in_sample = {}, {}, {}
+for method in paper.printed("table-3"):
+    model = hl.AR(2, method=method).fit(flow)
+    forecasts[method] = [
+        model.predict(flow, lead)[observed.index[lead - 1]] for lead in (1, 2)
+    ]
+    errors[method] = hl.scores(observed, forecasts[method])[
+        ["msre", "nse", "mae"]
+    ].to_numpy()
+    in_sample[method] = hl.scores(flow, model.predict(flow))["mae"] / flow.std()
+
+# %%
+show.table(
+    "forecasts", pd.DataFrame({"observed": observed, **forecasts}), "Inflow, m³/s."
+)
+paper.compare(
+    "table-3",
+    pd.DataFrame(errors, index=["MSRE", "CE", "MAE"]),
+    reason=f"The forecasts miss by about {errors['least-squares'][2]:.0f} m³/s. The in-sample MAE "
+    f"of the standardised series is {min(in_sample.values()):.2f} to "
+    f"{max(in_sample.values()):.2f}, which may be what was printed.",
+)
+
+# %% [markdown]
+# The printed values also conflict with one another. An MSRE near 3 means that a typical error is
+# larger than the flow itself, while an efficiency of 0.999 means that there is almost no error.
+# The printed MSREs are close to those that the [study](study-zayandehrud.ipynb) gets with the two
+# years held back, so that row may well describe the real forecasts.
+#
+# ## Maps and diagrams
+
+# %%
+paper.remaining()

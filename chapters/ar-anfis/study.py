@@ -1,0 +1,257 @@
+# %% [markdown]
+# # Autoregression by five estimators
+#
+# This study describes a record, fits autoregressive (AR) models by four classical estimators and
+# by a neuro-fuzzy network (ANFIS), and chooses an order. It then tests the forecasts on values
+# that the models have not seen. The analysis follows Safavi et al. (2017).
+
+# %%
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import NonNegativeInt, PositiveInt
+from sklearn.base import clone
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.evaluation.backtest import contest, split_position
+from hydrolib.evaluation.statistics import describe
+from hydrolib.forecasters.ar import METHODS, lag_table
+from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.plots.style import MARKERS
+from hydrolib.records.correlograms import acf, noise_band, pacf
+from hydrolib.records.record import require_values
+from hydrolib.records.resample import coarsen
+from hydrolib.records.sources import open_record
+from hydrolib.records.steps import format_period, step_unit
+
+# %% tags=["parameters"]
+# A file, or the name of one of the book's records
+record: str = "zayandehrud"
+# The step to model; auto turns a finer record into months
+step: Literal["auto", "as-given", "daily", "monthly", "annual"] = "auto"
+# The highest AR order; by default up to 5, as the record's length allows
+max_order: PositiveInt | None = None
+# Training epochs of the network
+epochs: NonNegativeInt = 30
+# The first date of the test period, or the share of the record to fit on
+split: str | int | float = 0.7
+# How many final values to forecast from one origin
+horizon: PositiveInt = 2
+
+# %% [markdown]
+# ## The record
+
+# %%
+given = open_record(record)
+data = require_values(coarsen(given, step=step), 15)
+training = data[: split_position(data.index, split)]
+
+# AR assumes one mean and one variance, which a seasonal, skewed series does not have.
+seasonal = has_seasons(training["flow"])
+transform = "log" if seasonal and training["flow"].min() >= 0 else None
+orders = range(1, 1 + (max_order or min(5, max(1, training["flow"].count() // 4))))
+
+
+def ar(order: int, method: str) -> hl.Transformed:
+    model = hl.AR(order, method=method, epochs=epochs)
+    return hl.Transformed(model, transform=transform, deseasonalise=seasonal)
+
+
+# %%
+show.record(given)
+show.changes(given, data)
+unit = step_unit(data.index)
+scale = ar(1, "burg").fit(data).scale_
+series = scale.forward(data["flow"])
+statistics = describe(data["flow"]).to_frame("flow")
+if seasonal:
+    statistics["as modelled"] = describe(series)
+    show.note(
+        f"A seasonal record does not suit AR, so it is deseasonalised (scale: {scale}).",
+        "Forecasts and their errors are in the record's own units.",
+    )
+show.table(
+    "statistics", statistics, f"The whole record, with one step for each {unit}."
+)
+modelled = statistics.iloc[:, -1]
+show.text(
+    f"The modelled series {'falls' if modelled['trend per step'] < 0 else 'rises'} over time,",
+    "and the trend is"
+    if modelled["p-value of the trend"] < 0.05
+    else "but the trend is not",
+    "significant at 5%, by a test that ignores persistence. It is left in the series.",
+    "Independent values give a Hurst coefficient of about 0.6 at these lengths; long wet and",
+    "dry spells give more.",
+)
+axes = plots.panels(1, 2, sharey=True)
+lags = min(20, len(series) // 3)
+plots.correlogram(acf(series, lags), noise_band(series), title="ACF", ax=axes[0])
+plots.correlogram(pacf(series, lags), noise_band(series), title="PACF", ax=axes[1])
+show.figure(
+    "correlograms",
+    axes,
+    "Autocorrelation and partial autocorrelation. White noise stays in the band 95% of the time.",
+    alt="Two bar charts of correlation against lag.",
+)
+
+# %% [markdown]
+# ## Coefficients and order (in-sample)
+#
+# These fits use the whole record. They describe it, and are no evidence of forecast skill.
+
+# %%
+fits = {
+    (p, method): ar(p, method).fit(data).model_ for p in orders for method in METHODS
+}
+coefficients = pd.DataFrame(
+    {
+        method: np.concatenate([fits[p, method].coef_ for p in orders])
+        for method in METHODS
+    },
+    index=[f"AR({p}) Φ{lag}" for p in orders for lag in range(1, p + 1)],
+)
+aic = pd.DataFrame(
+    {method: [fits[p, method].aic_ for p in orders] for method in METHODS},
+    index=pd.Index(orders, name="order"),
+)
+
+# %%
+show.table("coefficients", coefficients, "Coefficients by five estimators.", decimals=4)
+widest = (coefficients.max(axis=1) - coefficients.min(axis=1)).max()
+show.text(
+    f"The estimators differ by at most {number(widest)}. The sampling error of a coefficient",
+    f"from {series.count():,} values is roughly {number(series.count() ** -0.5)}.",
+)
+show.table("aic", aic, "AIC by order and estimator. Lower is better.", decimals=2)
+ax = plots.panels()
+for marker, method in zip(MARKERS, METHODS, strict=False):
+    ax.plot(aic[method], marker=marker, label=method)
+ax.set(xlabel="Order", ylabel="AIC", xticks=orders)
+ax.legend()
+show.figure(
+    "aic",
+    ax,
+    "AIC by order (in-sample).",
+    alt="AIC against order, for five estimators.",
+)
+show.finding(
+    *(
+        f"AIC picks AR({order}) for {prose.listing(methods.index)}."
+        for order, methods in aic.idxmin().groupby(aic.idxmin())
+    )
+)
+
+# %% [markdown]
+# ## What the network's coefficients are
+#
+# The ANFIS column above is the straight line that best fits the network's outputs. In theory it
+# equals least squares with an intercept. The network's own slopes, weighted by firing strength,
+# change at every step.
+
+# %%
+z = (series - series.mean()) / series.std()
+rows = {}
+for p in orders:
+    known = lag_table(z, p).assign(intercept=1.0, target=z).dropna()
+    least_squares = np.linalg.lstsq(known.drop(columns="target"), known["target"])[0][
+        :p
+    ]
+    fit = fits[p, "anfis"]
+    rows[f"AR({p})"] = {
+        "rows": len(known),
+        "linear parameters": fit.network_.n_consequent_parameters_,
+        "projected Φ1": fit.coef_[0],
+        "gap from least squares": np.abs(fit.coef_ - least_squares).max(),
+        "mean of the changing Φ1": fit.local_coef_["Φ1"].mean(),
+    }
+identity = pd.DataFrame.from_dict(rows, orient="index")
+
+# %%
+show.table(
+    "identity",
+    identity,
+    "The network beside least squares with an intercept (in-sample).",
+)
+ax = plots.panels()
+ax.plot(
+    fits[1, "anfis"].local_coef_["Φ1"].reindex(data.index),
+    ".",
+    label="Slopes, weighted",
+)
+ax.axhline(fits[1, "anfis"].coef_[0], color="#222222", ls="--", label="Projection")
+ax.set_ylabel("Φ1 of AR(1)")
+ax.legend()
+show.figure(
+    "local-coefficients",
+    ax,
+    "The coefficient that the one-lag network applies at each step.",
+    alt="Points scattered over time, and a horizontal line at the projected coefficient.",
+)
+
+# %% [markdown]
+# ## The last values, from one origin
+#
+# The paper's test: hold back the final values, choose the order and fit on the rest, and
+# forecast them all from one origin. So few values make the scores erratic, above all the
+# efficiency (CE), which divides by their own small variance.
+
+# %%
+unbroken = (
+    data["flow"].notna().rolling(max(orders) + horizon).sum() == max(orders) + horizon
+)
+if not unbroken.any():
+    raise hl.InputError(
+        "No stretch without gaps is long enough. Lower max_order or horizon."
+    )
+usable = data.loc[: unbroken[unbroken].index[-1]]
+earlier, held_back = usable[:-horizon], usable["flow"][-horizon:]
+
+order = min(orders, key=lambda p: ar(p, "burg").fit(earlier).model_.aic_)
+final = pd.DataFrame(
+    {m: ar(order, m).fit(earlier).forecast(horizon)["forecast"] for m in METHODS}
+)
+errors = final.apply(
+    lambda forecast: hl.scores(held_back, forecast)[["msre", "nse", "mae"]]
+)
+
+# %%
+final.insert(0, "observed", held_back)
+show.table(
+    "final-forecasts", final, f"AR({order}), fitted on {format_period(earlier.index)}."
+)
+show.table(
+    "final-errors",
+    errors.set_axis(["MSRE", "CE", "MAE"]),
+    f"Mean squared relative error, efficiency and mean absolute error. {prose.errors_in(data)}",
+)
+
+# %% [markdown]
+# ## A fair test
+#
+# Now the scale, the order and the coefficients all come from the training period alone. Every
+# later value is forecast one step ahead. The network enters as itself, with all its bends and
+# on at most two lags, since its projection is only another AR model.
+
+# %%
+order = min(orders, key=lambda p: ar(p, "burg").fit(training).model_.aic_)
+linear = ar(order, "burg")
+lagged = hl.Lagged(hl.ANFIS(3, epochs=epochs), flow_lags=range(1, min(order, 2) + 1))
+models = {
+    "Persistence": hl.Persistence(),
+    "Climatology": hl.Climatology(),
+    f"AR({order})": linear,
+    "ANFIS": clone(linear).set_params(model=lagged),
+}
+forecasts = contest(models, data, split=split)
+
+# %%
+show.contest(forecasts)
+show.finding(
+    prose.versus(forecasts, f"AR({order})", "Persistence"),
+    prose.versus(forecasts, f"AR({order})", "Climatology"),
+    prose.versus(forecasts, "ANFIS", f"AR({order})"),
+)

@@ -1,0 +1,12 @@
+from . import plots as plots
+from .errors import InputError as InputError
+from .evaluation.backtest import backtest as backtest
+from .evaluation.scores import scores as scores
+from .forecasters.ar import AR as AR
+from .forecasters.baselines import Climatology as Climatology
+from .forecasters.baselines import Persistence as Persistence
+from .forecasters.lagged import Lagged as Lagged
+from .forecasters.transformed import Transformed as Transformed
+from .fuzzy.anfis import ANFIS as ANFIS
+from .records.catalogue import load_record as load_record
+from .records.reading import read_record as read_record

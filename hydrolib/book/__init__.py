@@ -1,0 +1,1 @@
+"""Run the chapters, build the book, and compare results with the published ones."""

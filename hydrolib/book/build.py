@@ -1,0 +1,56 @@
+"""Build the whole book: run what has changed, gather the verdicts, make the pages."""
+
+import shutil
+from pathlib import Path
+
+import joblib
+from tqdm import tqdm
+
+from hydrolib.book import scoreboard, site
+from hydrolib.book.chapters import load_chapter
+from hydrolib.book.execute import in_parallel
+from hydrolib.book.folders import exclusive
+from hydrolib.book.plan import Page, library_digest, pages_of
+from hydrolib.content import CONTENT
+from hydrolib.errors import InputError
+
+MARKER = ".hydrolib-build"
+
+
+def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -> list[Page]:
+    """Write `out`/html, and return the pages. A failed build leaves the earlier HTML in place."""
+    out = out.resolve()
+    if out.exists() and not (out / MARKER).exists() and (out.is_file() or any(out.iterdir())):
+        raise InputError(
+            f"{out} already exists, and is not a build of this book. "
+            "It was left as it is. Give --out a new or empty folder."
+        )
+    with exclusive(out / MARKER, out):
+        library = library_digest()
+        chapters = [load_chapter(name, content) for name in site.listed_chapters(content)]
+        pages = [page for chapter in chapters for page in pages_of(chapter, out / "runs", library)]
+        run_stale(pages, jobs or joblib.cpu_count())
+        results = [
+            (page.chapter, scoreboard.read_verdicts(page.chapter, page.folder))
+            for page in pages
+            if page.name == "replication"
+        ]
+        generated = {
+            "tally.inc": scoreboard.tally(results),
+            "scoreboard.inc": scoreboard.scoreboard(results),
+        }
+        site.stage(content, out / "source", pages, generated)
+        html = site.build_html(out / "source", pages)
+        shutil.rmtree(out / "html", ignore_errors=True)
+        html.rename(out / "html")
+    return pages
+
+
+def run_stale(pages: list[Page], jobs: int) -> None:
+    """Run the pages whose inputs changed. Replications wait for the studies that they read."""
+    stale = [page for page in pages if page.runnable and not page.fresh]
+    studies = [page for page in stale if page.case]
+    others = [page for page in stale if not page.case]
+    with tqdm(total=len(stale), desc="Notebooks", unit="page", disable=not stale) as progress:
+        for batch in (studies, others):
+            in_parallel([page.run for page in batch], jobs=jobs, on_done=progress.update)

@@ -1,0 +1,61 @@
+"""The chapters, as their chapter.yml files describe them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hydrolib.content import CONTENT
+from hydrolib.errors import require_choice
+from hydrolib.records.catalogue import record_path
+
+
+@dataclass(frozen=True)
+class Case:
+    """One run of a chapter's study in the book."""
+
+    title: str
+    record: str
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def available(self) -> bool:
+        return record_path(self.record).is_file()
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A folder of notebooks, with its cases and its paper's published results."""
+
+    folder: Path
+    title: str
+    paper: str
+    cases: dict[str, Case]
+    published: dict[str, dict[str, Any]]
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    def notebook(self, page: str) -> Path:
+        return self.folder / f"{page}.py"
+
+
+def chapter_names(content: Path = CONTENT) -> list[str]:
+    return sorted(path.parent.name for path in content.glob("chapters/*/chapter.yml"))
+
+
+def load_chapter(name: str, content: Path = CONTENT) -> Chapter:
+    require_choice("chapter", name, chapter_names(content))
+    folder = content / "chapters" / name
+    text = (folder / "chapter.yml").read_text(encoding="utf-8")
+    settings = yaml.safe_load(text)
+    return Chapter(
+        folder=folder,
+        title=settings["title"],
+        paper=settings.get("paper", ""),
+        cases={name: Case(**case) for name, case in settings["cases"].items()},
+        # Read as text, because the digits that were printed set the precision of a comparison.
+        published=yaml.load(text, yaml.BaseLoader).get("published", {}),
+    )

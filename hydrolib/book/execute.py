@@ -1,0 +1,132 @@
+"""Run py:percent notebooks through papermill, several at a time."""
+
+import contextlib
+import logging
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+
+from hydrolib.book.folders import FOLDER_VARIABLE
+from hydrolib.errors import BookError, InputError
+
+KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# Notebooks that run side by side would otherwise each start a thread for every core.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_running: set[AsyncKernelManager] = set()
+
+
+def read_notebook(source: Path) -> NotebookNode:
+    """Return a py:percent file as a notebook that Jupyter can open."""
+    notebook = jupytext.read(source)
+    notebook.metadata = NotebookNode(kernelspec=NotebookNode(KERNELSPEC))
+    return notebook
+
+
+def execute(
+    source: Path,
+    folder: Path,
+    parameters: dict[str, Any] | None = None,
+    environment: dict[str, str] | None = None,
+) -> NotebookNode:
+    """Run a notebook in `folder`, which receives its tables and figures. Return it, executed."""
+    variables = os.environ | ONE_THREAD | {FOLDER_VARIABLE: str(folder)} | (environment or {})
+    variables.pop("MPLBACKEND", None)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    where = f"{source.parent.name}/{source.name}"
+    try:
+        notebook = papermill.execute_notebook(
+            read_notebook(source),
+            None,
+            parameters=parameters,
+            kernel_name="python3",
+            progress_bar=False,
+            start_timeout=300,
+            kernel_manager_class=_manager_for(folder, variables),
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == InputError.__name__:
+            raise InputError(error.evalue) from None
+        raise BookError(
+            f"{where} failed in code cell {error.exec_count}: {error.ename}: {error.evalue}\n"
+            f"The cell begins: {error.source.splitlines()[0]}"
+        ) from None
+    except DeadKernelError:
+        raise BookError(f"Python died while running {where}. Was memory short?") from None
+    # papermill's timings and paths would make two runs of the same thing differ.
+    notebook.metadata.pop("papermill", None)
+    for position, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{position}"
+        cell.metadata = NotebookNode(tags=cell.metadata.get("tags", []))
+    return notebook
+
+
+def warnings_in(notebook: NotebookNode) -> list[str]:
+    """Return what the cells wrote to standard error."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return [output.text for output in outputs if output.get("name") == "stderr"]
+
+
+def in_parallel(
+    tasks: Iterable[Callable[[], Any]], *, jobs: int, on_done: Callable[[], Any] = lambda: None
+) -> list[Any]:
+    """Run tasks that execute notebooks. A failure or an interrupt stops all their kernels."""
+    with ThreadPoolExecutor(jobs) as pool:
+        futures = [pool.submit(task) for task in tasks]
+        try:
+            for future in as_completed(futures):
+                future.result()
+                on_done()
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for future in futures:
+                while not future.done():  # a kernel may still be starting
+                    _kill_kernels()
+                    with contextlib.suppress(TimeoutError):
+                        future.exception(timeout=0.2)
+            raise
+    return [future.result() for future in futures]
+
+
+def _kill_kernels() -> None:
+    for manager in list(_running):
+        if process := getattr(manager.provisioner, "process", None):
+            process.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+def _manager_for(folder: Path, variables: dict[str, str]) -> type[AsyncKernelManager]:
+    """Give a kernel its folder and environment without changing those of this process."""
+
+    class Manager(AsyncKernelManager):
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # With no folders to search, "python3" is this interpreter, not one the user registered.
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+            self.cache_ports = False
+            if sys.platform != "win32":
+                # Sockets in a private folder: no port for another kernel or user to take.
+                self._sockets = tempfile.TemporaryDirectory()
+                self.transport, self.ip = "ipc", f"{self._sockets.name}/kernel"
+            _running.add(self)
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            await super().start_kernel(**options | quiet | {"cwd": str(folder), "env": variables})
+
+        async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
+            await super().cleanup_resources(restart)
+            _running.discard(self)
+            if hasattr(self, "_sockets"):
+                self._sockets.cleanup()
+
+    return Manager

@@ -1,0 +1,131 @@
+"""Result folders that appear whole or not at all, and never cost a user a file."""
+
+import json
+import platform
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from hydrolib.checksums import checksum
+from hydrolib.errors import InputError
+
+FOLDER_VARIABLE = "HYDROLIB_RUN_FOLDER"  # tells a notebook where to save its results
+MANIFEST = "run.json"
+FORMAT_VERSION = 1
+PROJECT = "hydrolib-book"
+PACKAGES = (
+    *(PROJECT, "numpy", "pandas", "scipy", "statsmodels", "scikit-learn", "cvxpy"),
+    *("matplotlib", "papermill", "jupyter-book"),
+)
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of Python and of the packages that results depend on."""
+    return {"python": platform.python_version()} | {p: metadata.version(p) for p in PACKAGES}
+
+
+@contextmanager
+def exclusive(folder: Path, shown: Path) -> Iterator[None]:
+    """Create a working folder, and keep a second command out of it."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another command is writing {shown}. Wait, or change --out.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write {shown} ({error.strerror}). Change --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
+    """Yield an empty folder that becomes `out`, with a manifest, if the block succeeds.
+
+    Earlier results in `out` are replaced, and any file that the user added to them is kept.
+    """
+    out = out.resolve()
+    if Path.cwd().is_relative_to(out):
+        raise InputError(f"--out cannot be {out}, which you are working in. Name a new folder.")
+    work = out.with_name(f".{out.name}.hydrolib-partial")
+    new, old = work / "new", work / "old"
+    with exclusive(work, out):
+        try:
+            _put_back(old, out)
+            _users_files(out)  # refuses now, before the work is done
+            for leftover in (new, old):
+                shutil.rmtree(leftover, ignore_errors=True)
+            new.mkdir()
+            yield new
+            _write_manifest(new, description)
+            _carry_over(_users_files(out), out, new)
+            if out.exists():
+                out.rename(old)
+            new.rename(out)
+        finally:
+            _put_back(old, out)
+            shutil.rmtree(work, ignore_errors=True)
+
+
+def _put_back(old: Path, out: Path) -> None:
+    """Undo a swap that was stopped between its two renames."""
+    if old.exists() and not out.exists():
+        old.rename(out)
+
+
+def _write_manifest(folder: Path, description: dict[str, Any]) -> None:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "written_by": PROJECT,
+        **description,
+        "versions": versions(),
+        "files": {path.relative_to(folder).as_posix(): checksum(path) for path in files},
+    }
+    text = json.dumps(manifest, indent=2, ensure_ascii=False)
+    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+
+
+def _users_files(out: Path) -> list[Path]:
+    """Return what the user added to earlier results. Refuse a folder that is not ours."""
+    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
+        return []
+    try:
+        manifest = json.loads((out / MANIFEST).read_text(encoding="utf-8"))
+        ours = manifest["written_by"] == PROJECT and manifest["format_version"] <= FORMAT_VERSION
+        listed = dict(manifest["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        ours = False
+    if not ours:
+        raise InputError(
+            f"{out} already exists, and does not hold results of this version of hydrolib. "
+            "It was left as it is. Give --out a new or empty folder."
+        )
+    added = []
+    for path in sorted(out.rglob("*")):
+        name = path.relative_to(out).as_posix()
+        if name in listed and path.is_file() and checksum(path) != listed[name]:
+            raise InputError(
+                f"{path} was edited after the last run, and would be overwritten. "
+                "Rename it, or give --out another folder."
+            )
+        if name not in (*listed, MANIFEST) and (path.is_symlink() or not path.is_dir()):
+            added.append(path)
+    return added
+
+
+def _carry_over(paths: list[Path], out: Path, new: Path) -> None:
+    for path in paths:
+        target = new / path.relative_to(out)
+        if target.exists():
+            raise InputError(f"A result would overwrite your {path}. Rename it, or change --out.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(path, target, follow_symlinks=False)

@@ -1,0 +1,87 @@
+"""Numbers, tables and users' text as HTML and CSV, in which text stays text."""
+
+import html
+import math
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.records.steps import format_stamps
+
+# MathJax leaves these classes alone, so that a dollar sign in a file's name is not mathematics.
+PLAIN = "tex2jax_ignore mathjax_ignore"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def number(value: Any, decimals: int | None = None) -> str:
+    """Write a value for reading: three significant digits, unless `decimals` is given."""
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{value:,}".replace("-", "−") if abs(int(value)) > 9999 else str(value)
+    if not isinstance(value, Real):
+        return str(value)
+    size = abs(float(value))
+    if size >= 1e9 or (decimals is None and 0 < size < 1e-3):
+        return f"{value:.1e}".replace("-", "−")
+    if decimals is None:
+        decimals = max(0, 2 - math.floor(math.log10(size))) if size else 0
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{PLAIN} {kind}">{html.escape(text)}</p>'
+
+
+def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -> str:
+    """Return a captioned table, with numbers to the right and text to the left."""
+    table = _dated_as_text(table)
+    labels = table.index.to_frame(index=False).astype(str)
+    if table.index.names == [None] and isinstance(table.index, pd.RangeIndex):
+        labels = labels.iloc[:, :0]
+    columns = [table.iloc[:, j].tolist() for j in range(table.shape[1])]
+    sides = ["left" if _is_prose(column) else "right" for column in columns]
+    head = [_cell("th", name or "", "left") for name in table.index.names[: labels.shape[1]]]
+    head += [_cell("th", name, side) for name, side in zip(table.columns, sides, strict=True)]
+    rows = []
+    for i in range(len(table)):
+        cells = [_cell("th", label, "left") for label in labels.iloc[i]]
+        for column, side in zip(columns, sides, strict=True):
+            cells.append(_cell("td", number(column[i], decimals), side))
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    return (
+        f'<figure class="result {PLAIN}"><figcaption>{html.escape(caption)}</figcaption>'
+        f'<div class="scroll"><table><thead><tr>{"".join(head)}</tr></thead>'
+        f"<tbody>{''.join(rows)}</tbody></table></div></figure>"
+    )
+
+
+def write_csv(table: pd.DataFrame, path: Path, *, index: bool = True) -> None:
+    """Save a table at full precision. Text that a spreadsheet would run gets an apostrophe."""
+    safe = _dated_as_text(table).map(_defused).rename(index=_defused, columns=_defused)
+    safe.to_csv(path, index=index, encoding="utf-8", lineterminator="\n")
+
+
+def _defused(value: Any) -> Any:
+    if not isinstance(value, str) or not value.lstrip(" ").startswith(FORMULA_STARTS):
+        return value
+    return f"'{value}"
+
+
+def _dated_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return table
+    return table.set_axis(pd.Index(format_stamps(table.index), name=table.index.name or "date"))
+
+
+def _is_prose(column: list[Any]) -> bool:
+    return any(isinstance(value, str) and sum(map(str.isalpha, value)) > 1 for value in column)
+
+
+def _cell(tag: str, value: Any, side: str) -> str:
+    return f'<{tag} class="{side}">{html.escape(str(value))}</{tag}>'

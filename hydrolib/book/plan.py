@@ -1,0 +1,104 @@
+"""Which notebooks a build runs, and when an earlier result can stand."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from hydrolib.book.chapters import Case, Chapter
+from hydrolib.book.execute import execute, warnings_in
+from hydrolib.book.folders import versions
+from hydrolib.book.parameters import resolve
+from hydrolib.book.replication import CONTENT_VARIABLE, STUDIES_VARIABLE
+from hydrolib.checksums import checksum, digest
+from hydrolib.content import PACKAGE
+from hydrolib.errors import BookError, InputError
+from hydrolib.records.catalogue import catalogue, download_folder, record_path
+
+STAMP = "inputs.sha256"
+
+
+@dataclass(frozen=True)
+class Page:
+    """One execution of one notebook."""
+
+    chapter: Chapter
+    name: str
+    source: Path
+    folder: Path  # where its results are kept
+    key: str  # a digest of all that the results depend on
+    parameters: dict[str, Any]
+    case: Case | None = None
+
+    @property
+    def document(self) -> str:
+        return f"chapters/{self.chapter.name}/{self.name}"
+
+    @property
+    def runnable(self) -> bool:
+        return self.case is None or self.case.available
+
+    @property
+    def fresh(self) -> bool:
+        stamp = self.folder / STAMP
+        return stamp.is_file() and stamp.read_text() == self.key
+
+    def executed(self) -> nbformat.NotebookNode:
+        return nbformat.read(self.folder / "page.ipynb", as_version=4)
+
+    def run(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        environment = {
+            STUDIES_VARIABLE: str(self.folder.parent),
+            CONTENT_VARIABLE: str(self.chapter.folder.parents[1]),
+            "HYDROLIB_DATA": str(download_folder()),  # absolute, as the kernel starts elsewhere
+        }
+        try:
+            notebook = execute(self.source, self.folder, self.parameters, environment)
+        except InputError as error:
+            raise InputError(f"{self.document}: {error}") from None
+        if warnings := warnings_in(notebook):
+            raise BookError(f"{self.document} would show a warning in its page:\n{warnings[0]}")
+        nbformat.write(notebook, self.folder / "page.ipynb")
+        (self.folder / STAMP).write_text(self.key)  # last, so that a stopped run never counts
+
+
+def library_digest(package: Path = PACKAGE) -> str:
+    """Digest the library's code and the versions under it."""
+    files = sorted(p for p in package.rglob("*.py*") if p.suffix in (".py", ".pyi"))
+    own = [checksum(p) for p in files if "_content" not in p.relative_to(package).parts]
+    return digest(own, versions())
+
+
+def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
+    """Return a chapter's pages in reading order."""
+
+    def page(name: str, source: Path, case: Case | None = None, also: Any = None) -> Page:
+        if case:
+            resolved = resolve(source, case.parameters)
+            parameters = {"record": case.record} | {key: resolved[key] for key in case.parameters}
+            records = [case.record]
+        else:
+            parameters, quoted = {}, re.findall(r'"([a-z-]+)"', source.read_text(encoding="utf-8"))
+            records = sorted(set(quoted) & set(catalogue()))
+        key = digest(library, checksum(source), parameters, list(map(_data_state, records)), also)
+        return Page(chapter, name, source, runs / chapter.name / name, key, parameters, case)
+
+    studies = [
+        page(f"study-{name}", chapter.notebook("study"), case)
+        for name, case in chapter.cases.items()
+    ]
+    pages = [page("method", chapter.notebook("method")), *studies]
+    if chapter.published:
+        also = chapter.published, [study.key for study in studies]
+        pages.append(page("replication", chapter.notebook("replication"), also=also))
+    return [*pages, page("exercises", chapter.notebook("exercises"))]
+
+
+def _data_state(record: str) -> Any:
+    path = record_path(record)
+    return catalogue()[record], path.is_file() and checksum(path)

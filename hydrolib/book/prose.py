@@ -1,0 +1,45 @@
+"""Sentences that several studies compute from their results."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from hydrolib.book.markup import number
+from hydrolib.evaluation.statistics import diebold_mariano
+from hydrolib.records.record import UNKNOWN_UNITS
+
+FEW_FORECASTS = 10
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join items as "a, b and c"."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(amount: int, noun: str) -> str:
+    """Write "1 year" or "2 years"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def versus(forecasts: pd.DataFrame, model: str, rival: str) -> str:
+    """Say how one column of a contest compares with another, and whether that may be chance."""
+    common = forecasts.where(forecasts.notna().all(axis=1), axis=0)
+    errors, rival_errors = (common[name] - common["observed"] for name in (model, rival))
+    rmse, rival_rmse = ((e**2).mean() ** 0.5 for e in (errors, rival_errors))
+    start = f"{model} has an RMSE of {number(rmse)}, against {number(rival_rmse)} for {rival}"
+    if abs(rmse - rival_rmse) <= 0.001 * rival_rmse:
+        return f"{start}: a tie."
+    side = "better" if rmse < rival_rmse else "worse"
+    p = diebold_mariano(errors, rival_errors, lead=forecasts.attrs.get("lead", 1))["p"]
+    if errors.count() < FEW_FORECASTS or pd.isna(p):
+        return f"{start}: {side}, but {count(errors.count(), 'forecast')} cannot rule out chance."
+    chance = "by more than chance" if p < 0.05 else "but within chance"
+    p_value = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+    return f"{start}: {side}, {chance} (Diebold-Mariano {p_value})."
+
+
+def errors_in(data: pd.DataFrame) -> str:
+    """Say what units a table's errors have."""
+    units = data.attrs["units"]["flow"]
+    return f"Errors are in {'the units of the file' if units == UNKNOWN_UNITS else units}."

@@ -1,0 +1,133 @@
+"""Set a paper's published results beside recomputed ones, and reach a verdict on each."""
+
+import html
+import json
+import os
+import tempfile
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.book import markup, show
+from hydrolib.book.chapters import load_chapter
+from hydrolib.content import CONTENT
+from hydrolib.errors import BookError
+
+REPRODUCED, CONSISTENT, DIFFERS = "reproduced", "consistent", "differs"
+NOT_PUBLIC, REDRAWN, NOT_RUN = "data not public", "redrawn", "not run"
+VERDICTS = (REPRODUCED, CONSISTENT, DIFFERS, NOT_PUBLIC, REDRAWN, NOT_RUN)
+VERDICTS_FILE = "verdicts.json"
+STUDIES_VARIABLE = "HYDROLIB_STUDIES"
+CONTENT_VARIABLE = "HYDROLIB_CONTENT"
+
+
+class Replication:
+    """The published results of one chapter, which a replication page settles one by one."""
+
+    def __init__(self, chapter: str) -> None:
+        self.chapter = load_chapter(chapter, Path(os.environ.get(CONTENT_VARIABLE, CONTENT)))
+        self.verdicts: dict[str, dict[str, str]] = {}
+        self._scratch: tempfile.TemporaryDirectory | None = None
+
+    def printed(self, item: str) -> pd.DataFrame:
+        """Return a published table as numbers."""
+        return self._printed_text(item).replace("", np.nan).astype(float)
+
+    def study_table(self, case: str, name: str) -> pd.DataFrame:
+        """Return a table of one of the study's cases. Outside a build, that case is run first."""
+        if STUDIES_VARIABLE in os.environ:
+            folder = Path(os.environ[STUDIES_VARIABLE], f"study-{case}")
+        else:
+            from hydrolib.book.run import run_study
+
+            self._scratch = self._scratch or tempfile.TemporaryDirectory()
+            folder, settings = Path(self._scratch.name, case), self.chapter.cases[case]
+            if not folder.exists():
+                run_study(self.chapter, settings.record, folder, settings.parameters)
+        return pd.read_csv(folder / "tables" / f"{name}.csv", index_col=0)
+
+    def available_cases(self) -> list[str]:
+        return [name for name, case in self.chapter.cases.items() if case.available]
+
+    def compare(self, item: str, recomputed: pd.DataFrame, *, reason: str = "") -> None:
+        """Compare a table with the printed one, label by label.
+
+        Values agree within one unit of the last printed digit, or the item's `tolerance`. An
+        item's `misprints` are compared as corrected, and the verdict names them.
+        """
+        entry, text = self.chapter.published[item], self._printed_text(item)
+        ours = recomputed.loc[text.index, text.columns].astype(float)
+        intended, remarks = text.copy(), []
+        for slip in entry.get("misprints", []):
+            place = slip["row"], slip["column"]
+            intended.loc[place] = slip["read_as"]
+            remarks.append(f"{', '.join(place)}: {text.loc[place]} is read as {slip['read_as']}.")
+        cells, agreed = text.copy(), []
+        for row, column in text.stack().loc[lambda printed: printed != ""].index:
+            value, target = ours.loc[row, column], Decimal(intended.loc[row, column])
+            decimals = -int(target.as_tuple().exponent)
+            tolerance = float(entry.get("tolerance", 10.0**-decimals))
+            agreed.append(bool(abs(value - float(target)) <= tolerance * (1 + 1e-9)))
+            shown = f"{text.loc[row, column].replace('-', '−')} | {markup.number(value, decimals)}"
+            cells.loc[row, column] = shown + ("" if agreed[-1] else " ✗")
+        marks = "" if all(agreed) else " ✗ marks a difference."
+        show.table(item, cells, f"{entry['label']}: printed | recomputed.{marks}")
+        within = f"within {entry['tolerance']}" if "tolerance" in entry else "to the printed digits"
+        evidence = [f"{sum(agreed)} of {len(agreed)} values agree {within}.", *remarks]
+        if all(agreed):
+            self._settle(item, REPRODUCED, " ".join(evidence))
+        else:
+            self._settle(item, DIFFERS, " ".join([*evidence, reason]).strip())
+
+    def claim(self, item: str, holds: Any, evidence: str) -> None:
+        """Settle a random or qualitative result from a computed condition."""
+        self._settle(item, CONSISTENT if holds else DIFFERS, evidence)
+
+    def stand_in(self, item: str, holds: dict[str, Any], evidence: str) -> None:
+        """Report a claim on rivers that stand in for the paper's. It never counts as reproduced."""
+        outcome = f"It holds in {sum(map(bool, holds.values()))} of {len(holds)} stand-in cases"
+        failed = ", ".join(name for name, held in holds.items() if not held)
+        outcome += f" (not: {failed})." if failed and any(holds.values()) else "."
+        self._settle(item, NOT_PUBLIC, f"{outcome} {evidence}")
+
+    def not_run(self, item: str, case: str) -> None:
+        """Mark a result whose record has not been downloaded."""
+        record = self.chapter.cases[case].record
+        self._settle(item, NOT_RUN, f"It needs the record {record}. Run: hydrolib download")
+
+    def remaining(self) -> None:
+        """Show the maps, schematics and stand-in figures, for which nothing can be compared."""
+        for item, entry in self.chapter.published.items():
+            if "redrawn" in entry:
+                self._settle(item, REDRAWN, entry["redrawn"])
+            elif "not_public" in entry:
+                self._settle(item, NOT_PUBLIC, entry["not_public"])
+
+    def _printed_text(self, item: str) -> pd.DataFrame:
+        entry = self.chapter.published[item]
+        rows = {
+            label: values + [""] * (len(entry["columns"]) - len(values))
+            for label, values in entry["rows"].items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index", columns=entry["columns"], dtype=object)
+
+    def _settle(self, item: str, verdict: str, evidence: str) -> None:
+        if item not in self.chapter.published:
+            raise BookError(f"{item!r} is not under `published` in chapter.yml. Add it there.")
+        entry = self.chapter.published[item]
+        self.verdicts[item] = {"verdict": verdict, "evidence": evidence}
+        if path := show.saved_as(VERDICTS_FILE):
+            path.write_text(json.dumps(self.verdicts, indent=1), encoding="utf-8")
+        show.raw(
+            f'<p class="verdict {markup.PLAIN}" id="verdict-{item}">{badge(verdict)} '
+            f"<strong>{html.escape(entry['label'])}: {html.escape(entry['what'])}.</strong> "
+            f"{html.escape(evidence)}</p>",
+            f"{entry['label']}: {verdict}. {evidence}",
+        )
+
+
+def badge(verdict: str) -> str:
+    return f'<span class="mark {verdict.replace(" ", "-")}">{verdict}</span>'

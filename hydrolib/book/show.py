@@ -1,0 +1,125 @@
+"""What a notebook shows: captioned tables and figures, and computed sentences.
+
+In a run, each table and figure is also saved in the run folder. In plain Jupyter nothing is saved.
+"""
+
+import base64
+import html
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+from hydrolib import plots
+from hydrolib.book import markup
+from hydrolib.book.folders import FOLDER_VARIABLE
+from hydrolib.book.prose import count, errors_in
+from hydrolib.evaluation.backtest import league
+from hydrolib.plots.style import STYLE
+from hydrolib.records.steps import format_period, step_unit
+from hydrolib.records.summary import summarise
+
+# What a notebook draws by hand should match the rest.
+plt.rcParams.update(STYLE)
+
+
+def text(*sentences: str) -> None:
+    """Show sentences as a paragraph. They are never read as HTML, Markdown or mathematics."""
+    _paragraph(sentences, "")
+
+
+def note(*sentences: str) -> None:
+    """Show a caution, or something that was done to the data."""
+    _paragraph(sentences, "remark")
+
+
+def finding(*sentences: str) -> None:
+    """Show a conclusion."""
+    _paragraph(sentences, "finding")
+
+
+def table(
+    name: str, data: pd.DataFrame | pd.Series, caption: str, *, decimals: int | None = None
+) -> None:
+    """Show a table, and save it as tables/NAME.csv."""
+    frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    if path := saved_as(f"tables/{name}.csv"):
+        markup.write_csv(frame, path)
+    raw(markup.table_html(frame, caption, decimals), f"{caption}\n{frame.to_string()}")
+
+
+def figure(name: str, axes: Any, caption: str, *, alt: str) -> None:
+    """Show the figure that holds `axes`, and save it as figures/NAME.png."""
+    drawn, buffer = np.ravel(axes)[0].figure, io.BytesIO()
+    drawn.savefig(buffer, format="png", dpi=130)
+    plt.close(drawn)
+    if path := saved_as(f"figures/{name}.png"):
+        path.write_bytes(buffer.getvalue())
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    page = (
+        f'<figure class="result {markup.PLAIN}">'
+        f'<img src="data:image/png;base64,{encoded}" alt="{html.escape(alt)}">'
+        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
+    )
+    # Viewers that drop inline images from HTML fall back on the plain picture.
+    display({"text/html": page, "image/png": encoded, "text/plain": caption}, raw=True)
+
+
+def record(data: pd.DataFrame) -> None:
+    """Open a report with what was read, what was changed, and a plot."""
+    table("record", summarise(data).rename("as read"), "The record.")
+    for line in data.attrs["notes"]:
+        note(line)
+    shaded = " Gaps are shaded." if data["flow"].isna().any() else ""
+    alt = "The series against time, over the whole record."
+    figure("record", plots.hydrograph(data), f"The whole record.{shaded}", alt=alt)
+
+
+def raw(page: str, plain: str) -> None:
+    """Show HTML that is already escaped."""
+    display({"text/html": page, "text/plain": plain}, raw=True)
+
+
+def saved_as(relative: str) -> Path | None:
+    """Return where in the run folder a result belongs, or None outside a run."""
+    if FOLDER_VARIABLE not in os.environ:
+        return None
+    path = Path(os.environ[FOLDER_VARIABLE], relative)
+    path.parent.mkdir(exist_ok=True)
+    return path
+
+
+def _paragraph(sentences: tuple[str, ...], kind: str) -> None:
+    if joined := " ".join(filter(None, sentences)):
+        raw(markup.paragraph(joined, kind), joined)
+
+
+def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
+    """Say what a study did to a record to suit its method."""
+    note(*after.attrs["notes"][len(before.attrs["notes"]) :])
+
+
+def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", plotted: int = 120) -> None:
+    """Show the scores of a contest between models, and the last `plotted` steps of it."""
+    unit, lead = step_unit(forecasts.index), forecasts.attrs["lead"]
+    scores = league(forecasts)[["nse", "kge", "skill", "rmse", "mae", "n"]]
+    table(
+        name,
+        scores.rename(columns=lambda c: {"skill": "skill", "n": "forecasts"}.get(c, c.upper())),
+        f"Out of sample, {count(lead, unit)} ahead, {format_period(forecasts.index)}. Skill is the "
+        f"share of persistence's squared error that is removed. {errors_in(forecasts)}",
+    )
+    if path := saved_as(f"tables/{name}-forecasts.csv"):
+        markup.write_csv(forecasts, path)
+    shown = forecasts.loc[: forecasts["observed"].last_valid_index()][-plotted:]
+    figure(
+        name,
+        plots.forecasts(shown),
+        f"Forecasts {count(lead, unit)} ahead, {format_period(shown.index)}.",
+        alt="The observed series and each model's forecasts against time.",
+    )

@@ -1,0 +1,86 @@
+"""The one module that knows Jupyter Book: it stages the pages and builds the HTML."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+from hydrolib.book import pages as layout
+from hydrolib.book.execute import KERNELSPEC
+from hydrolib.book.plan import Page
+from hydrolib.errors import BookError
+
+
+def listed_chapters(content: Path) -> list[str]:
+    """Return the chapters that _toc.yml names, in order."""
+    files = [entry["file"] for entry in _entries(_read_yaml(content / "_toc.yml"))]
+    return [Path(file).parent.name for file in files if file.endswith("/method")]
+
+
+def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, str]) -> None:
+    """Lay out everything that Jupyter Book reads. `generated` holds text that pages include."""
+    shutil.rmtree(source, ignore_errors=True)
+    # Contents alone: an installed package's files may be read-only.
+    for path in [*content.glob("docs/**/*.*"), *content.glob("chapters/*.md")]:
+        target = source / path.relative_to(content)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    for name, text in generated.items():
+        (source / name).write_text(text, encoding="utf-8")
+    for page in pages:
+        path = source / f"{page.document}.ipynb"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(layout.as_page(_notebook(page), page.chapter.name), path)
+
+    contents = _read_yaml(content / "_toc.yml")
+    for entry in _entries(contents):
+        own = [p.document for p in pages if entry["file"] == f"chapters/{p.chapter.name}/method"]
+        if own:
+            entry["sections"] = [{"file": document} for document in own[1:]]
+    _write_yaml(source / "_toc.yml", contents)
+    _write_yaml(source / "_config.yml", _read_yaml(content / "_config.yml"))
+
+
+def build_html(source: Path, pages: list[Page]) -> Path:
+    """Build the staged book, with warnings as errors. Return the folder of HTML."""
+    program = "from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-P", "-c", program, "build", "-W", "--keep-going", "--all", "-q"]
+    result = subprocess.run([*command, source], capture_output=True, text=True, errors="replace")
+    if result.returncode:
+        problems = [
+            line.replace(f"{source}/", "")
+            for line in result.stderr.splitlines()
+            if "WARNING" in line or "ERROR" in line
+        ]
+        raise BookError("The pages did not build:\n" + ("\n".join(problems) or result.stderr))
+    html = source / "_build" / "html"
+    for page in pages:
+        # The download button would otherwise hand out solutions and raw directives.
+        download = layout.as_download(_notebook(page))
+        nbformat.write(download, html / "_sources" / f"{page.document}.ipynb")
+    return html
+
+
+def _notebook(page: Page) -> nbformat.NotebookNode:
+    if page.case is None:
+        return page.executed()
+    if page.runnable:
+        return layout.retitled(page.executed(), page.case.title)
+    cells = [layout.not_downloaded(page.case)]
+    return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNELSPEC})
+
+
+def _entries(contents: dict[str, Any]) -> list[dict[str, Any]]:
+    return [entry for part in contents["parts"] for entry in part["chapters"]]
+
+
+def _read_yaml(path: Path) -> dict[str, Any]:
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+
+def _write_yaml(path: Path, settings: dict[str, Any]) -> None:
+    path.write_text(yaml.safe_dump(settings), encoding="utf-8")

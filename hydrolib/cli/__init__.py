@@ -1,0 +1,34 @@
+"""The `hydrolib` command. Each subcommand imports what it needs only when it runs."""
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from hydrolib.cli import book, records
+from hydrolib.errors import BookError, InputError
+
+
+class Commands(click.Group):
+    """Report a mistake or a failure as one message, with no traceback."""
+
+    def invoke(self, context: click.Context) -> Any:
+        # A polite kill then cleans up as Ctrl-C does.
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(context)
+        except (InputError, BookError) as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except KeyboardInterrupt:
+            click.echo("Interrupted. Earlier results were kept.", err=True)
+            sys.exit(130)
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+
+@click.group(cls=Commands, commands=[book.build, book.run, records.download])
+@click.version_option(package_name="hydrolib-book")
+def main() -> None:
+    """Build the book on river-flow forecasting, or run its methods on your own river."""

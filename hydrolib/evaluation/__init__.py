@@ -1,0 +1,1 @@
+"""Backtests, scores and the statistics of a record."""

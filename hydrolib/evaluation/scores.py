@@ -1,0 +1,121 @@
+"""Measures of forecast error."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.records.steps import infer_step
+
+
+def scores(
+    observed: Any, forecast: Any, *, reference: Any = None, n_parameters: int = 0
+) -> pd.Series:
+    """Score forecasts on the times where both series have a value.
+
+    With e = forecast − observed, the result holds:
+
+    ===================  ==================================================================
+    `nse`                1 − Σe² / Σ(observed − mean)², the efficiency (CE, EFF)
+    `kge`                1 − √((r − 1)² + (ratio of deviations − 1)² + (ratio of means − 1)²)
+    `skill`              1 − Σe² / the same sum for the reference
+    `rmse`, `mse`        the root of the mean of e², and that mean
+    `mae`, `bias`        the means of abs(e) and of e
+    `mre`, `mape`        the mean of abs(e / observed), and that in percent
+    `msre`               the mean of (e / observed)²
+    `corr`               Pearson's r
+    `r2_uncentred`       (Σ observed × forecast)² / (Σ observed² × Σ forecast²)
+    `noise_to_signal`    √(Σe² / (n − n_parameters)) / the observed standard deviation
+    `n`                  the number of pairs
+    ===================  ==================================================================
+
+    Relative errors leave out times of zero flow. A measure that is undefined is NaN.
+
+    Parameters
+    ----------
+    reference : array-like, optional
+        The forecast that `skill` is measured against. By default persistence: `observed`
+        shifted by the lead of the backtest that it came from, or else by one row.
+    n_parameters : int
+        The degrees of freedom that the fit used, for an in-sample `noise_to_signal`.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> hl.scores([1, 2, 3, 4], [1, 2, 3, 5])[["nse", "mae"]].tolist()
+    [0.8, 0.25]
+    """
+    if reference is None:
+        reference = _persistence(observed)
+    obs, sim, ref = _aligned(observed, forecast, reference)
+    paired = ~np.isnan(obs) & ~np.isnan(sim)
+    if not paired.any():
+        raise InputError("No time has both an observation and a forecast. Choose another period.")
+    obs, sim, ref = obs[paired], sim[paired], ref[paired]
+    n, error = len(obs), sim - obs
+    with np.errstate(over="ignore", invalid="ignore"):  # an exploding model still gets a score
+        sse, relative = error @ error, error[obs != 0] / obs[obs != 0]
+        spread = obs.std() if np.ptp(obs) else 0.0
+        covariance = np.mean((obs - obs.mean()) * (sim - sim.mean()))
+        corr = _ratio(covariance, spread * sim.std() if np.ptp(sim) else 0.0)
+        parts = np.array([corr, _ratio(sim.std(), spread), _ratio(sim.mean(), obs.mean())])
+        compared = ~np.isnan(ref)
+        mre = _ratio(np.abs(relative).sum(), len(relative))
+        noise = np.sqrt(_ratio(sse, max(n - n_parameters, 0)))
+        values = {
+            "nse": 1 - _ratio(sse, n * spread**2),
+            "kge": 1 - np.sqrt(((parts - 1) ** 2).sum()),
+            "skill": 1 - _ratio((error[compared] ** 2).sum(), ((ref - obs)[compared] ** 2).sum()),
+            "rmse": np.sqrt(sse / n),
+            "mse": sse / n,
+            "mae": np.abs(error).mean(),
+            "bias": error.mean(),
+            "mre": mre,
+            "mape": 100 * mre,
+            "msre": _ratio(relative @ relative, len(relative)),
+            "corr": corr,
+            "r2_uncentred": _ratio((obs @ sim) ** 2, (obs @ obs) * (sim @ sim)),
+            "noise_to_signal": _ratio(noise, obs.std(ddof=1) if spread else 0.0),
+            "n": n,
+        }
+    return pd.Series(values, dtype=float)
+
+
+def interval_scores(table: pd.DataFrame) -> pd.Series:
+    """Return the share of observations inside a backtest's intervals, and their mean width."""
+    rows = table.dropna(subset=["observed", "lower", "upper"])
+    inside = rows["observed"].between(rows["lower"], rows["upper"])
+    return pd.Series({"coverage": inside.mean(), "width": (rows["upper"] - rows["lower"]).mean()})
+
+
+def _persistence(observed: Any) -> Any:
+    lead = getattr(observed, "attrs", {}).get("lead", 1)
+    if not isinstance(observed, pd.Series):
+        return pd.Series(np.ravel(observed), dtype=float).shift(lead).to_numpy()
+    stamps = observed.index
+    if isinstance(stamps, pd.DatetimeIndex) and stamps.freq is None and len(stamps) > 1:
+        # Rows may have been dropped, and persistence must not reach across the hole.
+        ordered = stamps.unique().sort_values()
+        if len(ordered) == len(stamps):
+            return observed.shift(lead, freq=infer_step(ordered)).reindex(stamps)
+    return observed.shift(lead)
+
+
+def _aligned(observed: Any, *others: Any) -> list[np.ndarray]:
+    """Match Series by their stamps, and anything else by position."""
+    arrays = [np.ravel(np.asarray(observed, dtype=float))]
+    for other in others:
+        if isinstance(observed, pd.Series) and isinstance(other, pd.Series):
+            other = other if other.index.equals(observed.index) else other.reindex(observed.index)
+        arrays.append(np.ravel(np.asarray(other, dtype=float)))
+        if len(arrays[-1]) != len(arrays[0]):
+            raise InputError(
+                f"There are {len(arrays[0])} observations and {len(arrays[-1])} forecasts. "
+                "Give one forecast for each, or two Series with dates."
+            )
+    return arrays
+
+
+def _ratio(numerator: Any, denominator: Any) -> float:
+    return float(numerator / denominator) if denominator else np.nan

@@ -1,0 +1,54 @@
+"""The shape, memory and trend of a series, and tests of a model's errors."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+
+def hurst(series: pd.Series) -> float:
+    """Return Hurst's K = ln(R/S) / ln(n/2). R is the range of the cumulative departures."""
+    values = series.dropna().to_numpy()
+    storage = np.cumsum(values - values.mean())
+    return float(np.log(np.ptp(storage) / values.std()) / np.log(len(values) / 2))
+
+
+def describe(series: pd.Series) -> pd.Series:
+    """Return the moments, Hurst's coefficient and the least-squares trend per step.
+
+    The skewness is the biased (moment) estimator. The trend's p-value assumes independent
+    values, so it is too small for a persistent series.
+    """
+    known = series.reset_index(drop=True).dropna()
+    trend = stats.linregress(known.index, known)
+    return pd.Series(
+        {
+            "mean": known.mean(),
+            "standard deviation": known.std(),
+            "skewness": stats.skew(known),
+            "Hurst coefficient": hurst(known),
+            "trend per step": trend.slope,
+            "p-value of the trend": trend.pvalue,
+        }
+    )
+
+
+def diebold_mariano(errors: pd.Series, rival_errors: pd.Series, *, lead: int = 1) -> pd.Series:
+    """Test whether two forecasts have the same mean squared error.
+
+    The statistic is negative when `errors` are the smaller. It has the small-sample correction
+    of Harvey, Leybourne and Newbold (1997), and a two-sided p-value from Student's t.
+    """
+    difference = (errors**2 - rival_errors**2).to_numpy()
+    n = int(np.isfinite(difference).sum())
+    if n <= lead + 1:
+        return pd.Series({"statistic": np.nan, "p": np.nan})
+    mean = np.nanmean(difference)
+    centred = np.nan_to_num(difference - mean)
+    covariances = [centred[lag:] @ centred[: len(centred) - lag] / n for lag in range(lead)]
+    variance = covariances[0] + 2 * sum(covariances[1:])
+    if variance <= 0:  # the truncated sum can be negative; Bartlett's weights cannot
+        variance = covariances[0] + 2 * sum((1 - k / lead) * covariances[k] for k in range(1, lead))
+    if variance == 0:
+        return pd.Series({"statistic": np.nan, "p": np.nan if mean else 1.0})
+    statistic = mean * np.sqrt((n + 1 - 2 * lead + lead * (lead - 1) / n) / variance)
+    return pd.Series({"statistic": statistic, "p": 2 * stats.t.sf(abs(statistic), n - 1)})

@@ -1,0 +1,1 @@
+"""Models of a record, which share fit, predict, forecast and summary."""

@@ -1,0 +1,194 @@
+"""The interface that every forecaster shares."""
+
+from statistics import NormalDist
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, clone
+
+from hydrolib.errors import InputError, require_count, require_fraction
+from hydrolib.forecasters.bands import ErrorBands
+from hydrolib.records.record import UNKNOWN_UNITS, as_record
+from hydrolib.records.steps import following, format_period, format_stamps, step_name
+
+
+class Forecaster(BaseEstimator):
+    """A model of a record.
+
+    A subclass writes `_fit` and `_predict`. Unless it also writes `_interval`, its intervals
+    come from the errors that it makes, out of sample, within the training record.
+
+    Attributes
+    ----------
+    record_ : DataFrame
+        The training record.
+    """
+
+    def fit(self, record: Any) -> Self:
+        """Learn from a record, a Series, or a frame with one column."""
+        record = as_record(record)
+        if record["flow"].count() == 0:
+            raise InputError("The training period holds no flow values. Choose another period.")
+        self.record_ = record
+        # Flow cannot be negative, but a series that has been negative can be again.
+        self._floor = 0.0 if record["flow"].min() >= 0 else -np.inf
+        self._bands: dict[int, ErrorBands] = {}
+        self._rehearsal: Forecaster | None = None
+        try:
+            self._fit(record)
+        except BaseException:
+            del self.record_  # a failed fit must not pass for a fitted model
+            raise
+        return self
+
+    def predict(self, record: Any, lead: int = 1) -> pd.Series:
+        """Forecast each time of `record` from what was known `lead` steps before it.
+
+        The result is NaN where an input is missing. On the training period it is in-sample.
+        """
+        record = self._compatible(record)
+        forecast = self._predict(record, require_count("lead", lead))
+        return forecast.clip(lower=self._floor).rename("forecast")
+
+    def predict_interval(self, record: Any, lead: int = 1, *, level: float = 0.9) -> pd.DataFrame:
+        """Return `forecast`, with the `lower` and `upper` ends of its interval."""
+        level = require_fraction("level", level)
+        forecast = self.predict(record, lead)
+        lower, upper = self._interval(self._compatible(record), forecast, lead, level)
+        table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
+        return table.clip(lower=self._floor)
+
+    def forecast(self, steps: int, level: float = 0.9, *, precip: Any = None) -> pd.DataFrame:
+        """Forecast the `steps` times after the training record, with intervals.
+
+        `precip` gives the rain of those times, to a model that takes rain as known.
+        """
+        steps = require_count("steps", steps)
+        extended = self._extended(steps, precip)
+        known = len(self.record_)
+        rows = [
+            self.predict_interval(extended[: known + lead], lead, level=level)[-1:]
+            for lead in range(1, steps + 1)
+        ]
+        table = pd.concat(rows).set_axis(extended.index[known:])
+        if table["forecast"].isna().any():
+            raise InputError(
+                f"{type(self).__name__} cannot forecast from the record's end, "
+                f"{format_stamps(self.record_.index)[-1]}: a value that it needs is missing. "
+                "Cut the record before the gap, or use Auto, which bridges gaps."
+            )
+        return table
+
+    def summary(self) -> pd.Series:
+        """Return the settings, the training period and what was learned."""
+        record = self._compatible(None)
+        report = {
+            "model": " ".join(repr(self).split()),
+            "fitted on": format_period(record.index),
+            "values": int(record["flow"].count()),
+        }
+        return pd.Series(report | self._details(), dtype=object, name="summary")
+
+    def notes(self) -> list[str]:
+        """Return what a reader of this model's results must be told."""
+        return []
+
+    def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
+        """Flag forecasts that rest on inputs beyond the training range, if the model has one."""
+        return None
+
+    @property
+    def rain_known(self) -> bool:
+        """Whether the model reads rain that falls after the forecast is issued."""
+        return False
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        raise NotImplementedError
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        raise NotImplementedError
+
+    def _details(self) -> dict[str, Any]:
+        return {}
+
+    def _interval(
+        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
+    ) -> tuple[pd.Series, pd.Series]:
+        if lead not in self._bands:
+            self._bands[lead] = ErrorBands(self.record_["flow"], self._rehearse(lead))
+        return self._bands[lead].around(forecast, level)
+
+    def _rehearse(self, lead: int) -> pd.Series:
+        """Forecast the later half of the training values with a copy fitted on the earlier."""
+        counted = self.record_["flow"].notna().cumsum().to_numpy()
+        half = int(np.searchsorted(counted, counted[-1] / 2)) + 1
+        try:
+            if self._rehearsal is None:
+                self._rehearsal = clone(self).fit(self.record_[:half])
+            return self._rehearsal.predict(self.record_, lead)[half:]
+        except InputError as error:
+            raise InputError(
+                "Intervals come from a trial fit on half of the training period, which failed: "
+                f"{error} For forecasts without intervals, call predict, or backtest with "
+                "level=None."
+            ) from None
+
+    def _compatible(self, record: Any) -> pd.DataFrame:
+        """Check that a record has the training record's step and units; None stands for that."""
+        if not hasattr(self, "record_"):
+            raise InputError(f"This {type(self).__name__} is not fitted. Call fit(record) first.")
+        if record is None:
+            return self.record_
+        record = as_record(record)
+        fitted, given = step_name(self.record_.index), step_name(record.index)
+        if fitted != given:
+            raise InputError(
+                f"The model was fitted on a record that is {fitted}, and this one is {given}. "
+                "Resample one of them."
+            )
+        units = {self.record_.attrs["units"]["flow"], record.attrs["units"]["flow"]}
+        if len(units - {UNKNOWN_UNITS}) > 1:
+            raise InputError(f"The two records' units differ ({sorted(units)}). Convert one.")
+        return record
+
+    def _extended(self, steps: int, precip: Any) -> pd.DataFrame:
+        record = self._compatible(None)
+        future = following(record.index, steps)
+        extended = record.reindex(record.index.append(future))
+        if precip is None and self.rain_known:
+            raise InputError(
+                "This model takes the rain at the forecast's own time as known (rain lag 0). "
+                f"Pass precip= with {steps} future values, or drop that lag."
+            )
+        if precip is not None:
+            if not self.rain_known:
+                raise InputError("This model does not use future rain. Leave precip out.")
+            if isinstance(precip, pd.Series) and isinstance(precip.index, pd.DatetimeIndex):
+                precip = precip.reindex(future)
+            rain = np.asarray(precip, dtype=float)
+            if rain.shape != (steps,) or not (np.isfinite(rain) & (rain >= 0)).all():
+                raise InputError(
+                    f"precip must hold {steps} values, none missing or negative, "
+                    f"for {format_period(future)}."
+                )
+            extended.loc[future, "precip"] = rain
+        return extended
+
+
+def normal_interval(
+    forecast: pd.Series, deviation: Any, level: float
+) -> tuple[pd.Series, pd.Series]:
+    """Return the central interval of normal errors with this standard deviation."""
+    half_width = NormalDist().inv_cdf(0.5 + level / 2) * deviation
+    return forecast - half_width, forecast + half_width
+
+
+def fitted_copy(model: Any, record: pd.DataFrame) -> Forecaster:
+    """Fit a fresh copy of a forecaster, leaving the given one as it is."""
+    if not isinstance(model, Forecaster):
+        raise InputError(
+            f"{model!r} is not a forecaster. Pass an instance such as AR(2), "
+            "or wrap a regressor: Lagged(regressor, flow_lags=[1, 2])."
+        )
+    return clone(model).fit(record)

@@ -1,0 +1,176 @@
+"""Turn any regressor into a forecaster on lagged flow and rain."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from hydrolib.errors import InputError, require_count, require_non_negative
+from hydrolib.forecasters.base import Forecaster
+from hydrolib.forecasters.scales import Scale
+from hydrolib.records.record import require_precip
+
+FEWEST_ROWS = 3
+
+
+class Lagged(Forecaster):
+    """Forecast flow with a scikit-learn regressor on earlier flow and rain.
+
+    Lag 1 is the latest known value, at any lead. Each lead gets its own copy of the regressor,
+    fitted on the training record when it is first needed.
+
+    Parameters
+    ----------
+    regressor : scikit-learn regressor
+        Any `random_state` left at None is set to 0 in the copies.
+    flow_lags, precip_lags : sequence of int
+        Rain lag 0 is the rain at the forecast's own time. It makes the result a simulation
+        with known rain, and the results say so.
+    transform : {None, "sqrt", "log", "box-cox"} or float
+        Applied to flow and rain. A float is a power in [0, 1].
+    offset : float
+        The share of its training mean that is added to a variable before "log" or "box-cox".
+        A small offset stretches the driest days, and lets flood forecasts explode.
+    deseasonalise : bool
+        Standardise flow and rain by the time of year.
+    difference : bool
+        Model changes of flow from changes of flow, so that a trend needs no extrapolation.
+
+    Attributes
+    ----------
+    regressor_ : regressor
+        The fitted copy for a lead of one step.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> model = hl.Lagged(hl.ANFIS(epochs=10), flow_lags=[1], precip_lags=[1], transform="sqrt")
+    >>> list(model.fit(hl.load_record("leaf-river")).regressor_.feature_names_in_)
+    ['Q(t−1)', 'R(t−1)']
+    """
+
+    def __init__(
+        self,
+        regressor: Any,
+        *,
+        flow_lags: Sequence[int] = (1, 2),
+        precip_lags: Sequence[int] = (),
+        transform: str | float | None = None,
+        offset: float = 1.0,
+        deseasonalise: bool = False,
+        difference: bool = False,
+    ) -> None:
+        self.regressor = regressor
+        self.flow_lags = flow_lags
+        self.precip_lags = precip_lags
+        self.transform = transform
+        self.offset = offset
+        self.deseasonalise = deseasonalise
+        self.difference = difference
+
+    @property
+    def rain_known(self) -> bool:
+        return 0 in self.precip_lags
+
+    def notes(self) -> list[str]:
+        note = "Rain at the forecast's own time was taken as known: this is a simulation."
+        return [note] if self.rain_known else []
+
+    def inputs(self, record: Any, lead: int = 1) -> pd.DataFrame:
+        """Return the regressor's inputs for each time, on the model's scale."""
+        record = self._compatible(record)
+        flow = self.scales_["flow"].forward(record["flow"])
+        series = {"ΔQ": flow.diff()} if self.difference else {"Q": flow}
+        columns = _lag_columns(series, self.flow_lags_, lead)
+        if self.precip_lags_:
+            rain = self.scales_["precip"].forward(require_precip(record))
+            columns |= _lag_columns({"R": rain}, self.precip_lags_, lead)
+        return pd.DataFrame(columns)
+
+    def outside_range(self, record: Any, lead: int = 1) -> pd.Series:
+        """Flag the times at which an input is above or below all of its training values."""
+        inputs, seen = self.inputs(record, lead), self._training_rows(lead)[0]
+        return (inputs.lt(seen.min()) | inputs.gt(seen.max())).any(axis=1)
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        if isinstance(self.regressor, Forecaster | type) or not hasattr(self.regressor, "predict"):
+            raise InputError(f"{self.regressor!r} is not a regressor. Pass one such as ANFIS().")
+        self.flow_lags_ = _checked_lags("flow_lags", self.flow_lags, minimum=1)
+        self.precip_lags_ = _checked_lags("precip_lags", self.precip_lags, minimum=0)
+        if not self.flow_lags_ + self.precip_lags_:
+            raise InputError("Lagged has no inputs. Give flow_lags or precip_lags.")
+        variables = [record["flow"], *([require_precip(record)] if self.precip_lags_ else [])]
+        offset = require_non_negative("offset", self.offset)
+        self.scales_ = {
+            series.name: Scale(
+                series, self.transform, deseasonalise=self.deseasonalise, offset=offset
+            )
+            for series in variables
+        }
+        self._regressors: dict[int, Any] = {}
+        self.regressor_ = self._regressor(1)
+
+    def _starting_level(self, record: pd.DataFrame, lead: int) -> pd.Series | float:
+        """Return what the regressor's output is added to."""
+        return self.scales_["flow"].forward(record["flow"]).shift(lead) if self.difference else 0.0
+
+    def _training_rows(self, lead: int) -> tuple[pd.DataFrame, pd.Series]:
+        inputs = self.inputs(self.record_, lead)
+        target = self.scales_["flow"].forward(self.record_["flow"])
+        target = target - self._starting_level(self.record_, lead)
+        complete = inputs.notna().all(axis=1) & target.notna()
+        if complete.sum() < FEWEST_ROWS:
+            raise InputError(
+                f"Only {complete.sum()} training times have all their lags at lead {lead}. "
+                "Use shorter lags, a shorter lead or a longer record."
+            )
+        return inputs[complete], target[complete]
+
+    def _regressor(self, lead: int) -> Any:
+        if lead not in self._regressors:
+            self._regressors[lead] = seeded_copy(self.regressor).fit(*self._training_rows(lead))
+        return self._regressors[lead]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        rows = self.inputs(record, lead).dropna()
+        values = np.ravel(self._regressor(lead).predict(rows)) if len(rows) else None
+        scaled = pd.Series(values, index=rows.index, dtype=float).reindex(record.index)
+        return self.scales_["flow"].inverse(scaled + self._starting_level(record, lead))
+
+    def _details(self) -> dict[str, Any]:
+        return {
+            "inputs": ", ".join(self._training_rows(1)[0]),
+            "scale": str(self.scales_["flow"]),
+            "rain taken as known": self.rain_known,
+        }
+
+
+def seeded_copy(regressor: Any) -> Any:
+    """Copy a regressor, with a seed wherever it has none."""
+    copy = clone(regressor)
+    unseeded = {
+        name: 0
+        for name, value in copy.get_params().items()
+        if name.endswith("random_state") and value is None
+    }
+    return copy.set_params(**unseeded)
+
+
+def _lag_columns(series: dict[str, pd.Series], lags: list[int], lead: int) -> dict[str, pd.Series]:
+    shifts = [lag + lead - 1 if lag else 0 for lag in lags]
+    return {
+        f"{symbol}(t−{shift})" if shift else f"{symbol}(t)": values.shift(shift)
+        for symbol, values in series.items()
+        for shift in shifts
+    }
+
+
+def _checked_lags(name: str, lags: Any, *, minimum: int) -> list[int]:
+    if np.ndim(lags) != 1:
+        raise InputError(f"{name} must be a list such as [1, 2], not {lags!r}.")
+    checked = [require_count(f"Each of {name}", lag, minimum=minimum) for lag in lags]
+    if len(set(checked)) < len(checked):
+        raise InputError(f"{name} repeats a lag: {checked}. Give each once.")
+    return checked

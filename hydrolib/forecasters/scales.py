@@ -1,0 +1,100 @@
+"""Scales on which a skewed, seasonal series is easier to model."""
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from hydrolib.errors import InputError, require_choice
+from hydrolib.forecasters.seasons import SeasonalCycle, has_seasons
+
+POWERS = {None: 1.0, "sqrt": 0.5, "log": 0.0, "box-cox": None}
+LARGEST_LOG = 300.0  # keeps a runaway forecast on logarithms finite, so that it can be scored
+
+
+class Scale:
+    """A power transform and an optional removal of the seasons, fitted on a training series.
+
+    Parameters
+    ----------
+    transform : {None, "sqrt", "log", "box-cox"} or float
+        A float is a power in [0, 1], with 0 for the logarithm. Box-Cox takes the likeliest.
+    offset : float, optional
+        For "log" and "box-cox", the share of the training mean that is added first, so that
+        zeros have a logarithm. By default 1% if the series has zeros, else none.
+    """
+
+    def __init__(
+        self,
+        series: pd.Series,
+        transform: str | float | None,
+        *,
+        deseasonalise: bool = False,
+        offset: float | None = None,
+    ) -> None:
+        if isinstance(transform, float | int) and 0 <= transform <= 1:
+            power: float | None = float(transform)
+        else:
+            require_choice("transform", transform, POWERS)
+            power = POWERS[transform]  # type: ignore[index]
+        if power != 1 and series.min() < 0:
+            raise InputError(
+                f"The transform {transform!r} needs values of at least 0, but {series.name} is "
+                f"{series.min():g} at {series.idxmin()}. Use transform=None, or correct the value."
+            )
+        self.offset = 0.0
+        if not power:
+            share = (0.01 if series.min() == 0 else 0.0) if offset is None else offset
+            self.offset = share * (float(series.mean()) or 1.0)
+        if not power and series.min() + self.offset <= 0:
+            raise InputError(f"{series.name} has zeros, so a logarithm needs an offset above 0.")
+        shifted = series.dropna().to_numpy() + self.offset
+        self.power = _likeliest_power(shifted) if power is None else power
+        # A later zero in a record that had none is read as half of its lowest value.
+        self._lowest = 0.0 if self.power else (self.offset or shifted.min() / 2)
+        self._cycle = None
+        if deseasonalise:
+            if not has_seasons(series):
+                raise InputError(
+                    "Removing the seasons needs a dated record finer than annual, with two years "
+                    "of training values in all months. Set deseasonalise=False."
+                )
+            self._cycle = SeasonalCycle(self.forward(series))
+
+    def forward(self, series: pd.Series) -> pd.Series:
+        """Take values to the model's scale."""
+        if self.power != 1:
+            shifted = (series + self.offset).clip(lower=self._lowest)
+            series = shifted**self.power if self.power else np.log(shifted)
+        if self._cycle is None:
+            return series
+        return (series - self._cycle.mean(series.index)) / self._cycle.deviation(series.index)
+
+    def inverse(self, series: pd.Series) -> pd.Series:
+        """Take values back to the record's units."""
+        if self._cycle is not None:
+            series = series * self._cycle.deviation(series.index) + self._cycle.mean(series.index)
+        if self.power == 1:
+            return series
+        if self.power:
+            return (
+                series.clip(0, np.exp(LARGEST_LOG * self.power)) ** (1 / self.power) - self.offset
+            )
+        return np.exp(series.clip(upper=LARGEST_LOG)) - self.offset
+
+    def __str__(self) -> str:
+        name = {1: "untransformed", 0.5: "square root", 0: "logarithm"}.get(
+            self.power, f"power {self.power:.2f}"
+        )
+        name += f" after adding {self.offset:.3g}" if self.offset else ""
+        return name + (", seasons removed" if self._cycle else "")
+
+
+def _likeliest_power(values: np.ndarray) -> float:
+    """Return the Box-Cox power, held in [0, 1]: the inverse of a negative one has a pole."""
+    if np.ptp(values) == 0:
+        return 1.0
+    relative = values / np.exp(np.log(values).mean())  # makes the Jacobian term vanish
+    best = optimize.minimize_scalar(
+        lambda power: special.boxcox(relative, power).var(), bounds=(0, 1), method="bounded"
+    )
+    return round(float(best.x), 2)

@@ -1,0 +1,74 @@
+"""Run any forecaster on a transformed or deseasonalised flow."""
+
+from typing import Any
+
+import pandas as pd
+
+from hydrolib.forecasters.base import Forecaster, fitted_copy
+from hydrolib.forecasters.scales import Scale
+
+
+class Transformed(Forecaster):
+    """Fit a forecaster on another scale, and return its forecasts in the record's units.
+
+    A forecast that is taken back from logarithms or a power is a median rather than a mean.
+
+    Parameters
+    ----------
+    model : forecaster
+    transform : {None, "sqrt", "log", "box-cox"} or float
+        A float is a power in [0, 1]. If the training flow has zeros, 1% of its mean is added
+        before "log" or "box-cox".
+    deseasonalise : bool
+        Subtract the mean, and divide by the standard deviation, for the time of year.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> model = hl.Transformed(hl.AR(1), transform="log", deseasonalise=True)
+    >>> model.fit(hl.load_record("flat-brook-monthly")).summary()["scale"]
+    'logarithm, seasons removed'
+    """
+
+    def __init__(
+        self,
+        model: Forecaster,
+        *,
+        transform: str | float | None = None,
+        deseasonalise: bool = False,
+    ) -> None:
+        self.model = model
+        self.transform = transform
+        self.deseasonalise = deseasonalise
+
+    @property
+    def rain_known(self) -> bool:
+        return self.model.rain_known
+
+    def notes(self) -> list[str]:
+        return self.model_.notes()
+
+    def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
+        return self.model_.outside_range(self._scaled(self._compatible(record)), lead)
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        self.scale_ = Scale(record["flow"], self.transform, deseasonalise=self.deseasonalise)
+        self.model_ = fitted_copy(self.model, self._scaled(record))
+
+    def _scaled(self, record: pd.DataFrame) -> pd.DataFrame:
+        return record.assign(flow=self.scale_.forward(record["flow"]))
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        return self.scale_.inverse(self.model_._predict(self._scaled(record), lead))
+
+    def _interval(
+        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
+    ) -> tuple[pd.Series, pd.Series]:
+        scaled = self._scaled(record)
+        lower, upper = self.model_._interval(
+            scaled, self.model_._predict(scaled, lead), lead, level
+        )
+        return self.scale_.inverse(lower), self.scale_.inverse(upper)
+
+    def _details(self) -> dict[str, Any]:
+        return self.model_._details() | {"scale": str(self.scale_)}

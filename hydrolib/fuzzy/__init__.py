@@ -1,0 +1,1 @@
+"""Regressors on (X, y), built from fuzzy sets."""

@@ -1,0 +1,130 @@
+"""Ways to train a Sugeno system. Each returns the best state that it met."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrolib.fuzzy import sugeno
+from hydrolib.fuzzy.consequents import LeastSquares, Solution
+from hydrolib.fuzzy.sugeno import Premises
+
+
+@dataclass(frozen=True)
+class Trained:
+    """Premises with the consequents that belong to them, and the SSE of each epoch."""
+
+    premises: Premises
+    consequents: np.ndarray
+    history: list[float]  # from the untrained state to the returned one
+
+
+class Adam:
+    """The step rule of Kingma and Ba (2015), which gives each parameter its own step size."""
+
+    def __init__(self, learning_rate: float) -> None:
+        self.learning_rate = learning_rate
+        self.count = 0
+        self.mean: np.ndarray | float = 0.0
+        self.square: np.ndarray | float = 0.0
+
+    def step(self, descent: np.ndarray) -> np.ndarray:
+        self.count += 1
+        self.mean = 0.9 * self.mean + 0.1 * descent
+        self.square = 0.99 * self.square + 0.01 * descent**2
+        spread = np.sqrt(self.square / (1 - 0.99**self.count)) + 1e-10
+        return self.learning_rate / (1 - 0.9**self.count) * self.mean / spread
+
+
+def hybrid(
+    data: LeastSquares, premises: Premises, *, ridge: float, epochs: int, learning_rate: float
+) -> Trained:
+    """Alternate a gradient step on the premises with least squares for the consequents."""
+    adam = Adam(learning_rate)
+    best = current = data.solve(premises, ridge)
+    history, best_epoch = [current.sse], 0
+    for epoch in range(1, epochs + 1):
+        current = data.solve(current.premises.moved(adam.step(data.descent(current))), ridge)
+        history.append(current.sse)
+        if current.sse + current.penalty < best.sse + best.penalty:
+            best, best_epoch = current, epoch
+    return Trained(best.premises, best.consequents, history[: best_epoch + 1])
+
+
+def backpropagation(
+    data: LeastSquares, premises: Premises, *, ridge: float, epochs: int, learning_rate: float
+) -> Trained:
+    """Take gradient steps on all parameters, with every rule starting as the regression line."""
+    adam, split = Adam(learning_rate), premises.parameters.size
+    consequents = np.tile(data.line, (premises.n_rules, 1))
+    history: list[float] = []
+    best, lowest = (premises, consequents, 0), np.inf
+    for epoch in range(epochs + 1):
+        sse, by_premise, by_consequent = full_descent(data, premises, consequents)
+        departures = consequents - consequents.mean(axis=0)
+        history.append(sse)
+        if (loss := sse + ridge * (departures**2).sum()) < lowest:
+            best, lowest = (premises, consequents, epoch), loss
+        step = adam.step(np.append(by_premise, by_consequent - ridge * departures))
+        premises = premises.moved(step[:split])
+        consequents = consequents + step[split:].reshape(consequents.shape)
+    return Trained(best[0], best[1], history[: best[2] + 1])
+
+
+def full_descent(
+    data: LeastSquares, premises: Premises, consequents: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the SSE, and −½ its gradient by the premises and by the consequents."""
+    sse, by_premise = 0.0, np.zeros(premises.parameters.size)
+    by_consequent = np.zeros_like(consequents)
+    for rows in sugeno.blocks(data.n_rows):
+        regressors = data.regressors[:, rows]
+        strengths = premises.strengths(regressors)
+        fitted, jacobian = sugeno.output_and_jacobian(premises, consequents, regressors, strengths)
+        residual = data.target[rows] - fitted
+        sse += float(residual @ residual)
+        by_premise += jacobian @ residual
+        by_consequent += (strengths * residual) @ regressors.T
+    return sse, by_premise, by_consequent
+
+
+def levenberg_marquardt(
+    data: LeastSquares,
+    premises: Premises,
+    *,
+    ridge: float,
+    epochs: int,
+    anchor: float = 0.0,
+    tolerance: float = 1e-6,
+) -> Trained:
+    """Take damped Gauss-Newton steps on the premises, each with its own least squares.
+
+    `anchor` × the squared distance from the starting premises is added to the loss. Training
+    ends early when a step lowers the loss by less than the share `tolerance`.
+    """
+
+    def drift(solution: Solution) -> np.ndarray:
+        return (solution.premises.parameters - premises.parameters).ravel()
+
+    def loss(solution: Solution) -> float:
+        return solution.sse + solution.penalty + anchor * float((drift(solution) ** 2).sum())
+
+    current = data.solve(premises, ridge)
+    history, damping = [current.sse], 0.1
+    identity = np.eye(premises.parameters.size)
+    for _ in range(epochs):
+        descent, curvature = data.gauss_newton(current, ridge)
+        descent -= anchor * drift(current)
+        before = loss(current)
+        while damping < 1e6:
+            # Damping in proportion to the loss means the same at any noise level.
+            diagonal = anchor + damping * before + 1e-12 * data.n_rows
+            step = np.linalg.solve(curvature + diagonal * identity, descent)
+            trial = data.solve(current.premises.moved(step), ridge)
+            if loss(trial) < before:
+                current, damping = trial, damping / 3
+                history.append(current.sse)
+                break
+            damping *= 5
+        if before - loss(current) <= tolerance * before:
+            break
+    return Trained(current.premises, current.consequents, history)

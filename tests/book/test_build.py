@@ -1,0 +1,49 @@
+import json
+
+import pytest
+from helpers import command, contents, edit
+
+from hydrolib.book.build import build_book
+from hydrolib.errors import BookError
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book, tmp_path):
+    out = tmp_path / "out {x}"
+    build_book(out, content=tiny_book)
+    html = out / "html"
+    front = (html / "chapters/index.html").read_text()
+    assert "1 of 1 values agree" in front
+    assert "hydrolib download" in (html / "chapters/mean/study-births.html").read_text()
+    assert "flow.max" not in (html / "_sources/chapters/mean/exercises.ipynb").read_text()
+    assert str(tmp_path) not in (html / "chapters/mean/study-nile.html").read_text()
+    verdicts = json.loads((out / "runs/mean/replication/verdicts.json").read_text())
+    assert verdicts["table-1"]["verdict"] == "reproduced"
+
+    before, ran = contents(html), (out / "runs/mean/study-nile/page.ipynb").stat().st_mtime_ns
+    edit(tiny_book / "docs/data.md", "# Data", "# Data\n\n[A broken link](nowhere.md)")
+    with pytest.raises(BookError, match="nowhere"):
+        build_book(out, content=tiny_book)
+    assert contents(html) == before
+    assert (out / "runs/mean/study-nile/page.ipynb").stat().st_mtime_ns == ran
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "warning")],
+)
+def test_a_failing_or_warning_cell_fails_the_build(tiny_book, tmp_path, code, message):
+    edit(tiny_book / "chapters/mean/study.py", "import time", code)
+    with pytest.raises(BookError, match=message):
+        build_book(tmp_path / "out", content=tiny_book)
+    assert not (tmp_path / "out/html").exists()
+
+
+def test_a_folder_that_is_not_a_build_is_left_alone(tmp_path):
+    (tmp_path / "html").mkdir()
+    (tmp_path / "html/mine.txt").write_text("mine")
+    before = contents(tmp_path)
+    result = command("build", "--out", tmp_path)
+    assert result.exit_code == 2
+    assert contents(tmp_path) == before

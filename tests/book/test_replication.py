@@ -1,0 +1,30 @@
+import pandas as pd
+import pytest
+
+from hydrolib.book.replication import Replication
+from hydrolib.book.scoreboard import read_verdicts
+from hydrolib.errors import BookError
+
+
+@pytest.fixture
+def paper():
+    return Replication("ar-anfis")
+
+
+@pytest.mark.parametrize(
+    ("skewness", "verdict"), [(0.6128, "reproduced"), (0.6132, "differs"), (None, "differs")]
+)
+def test_a_table_is_held_to_its_printed_digits(paper, skewness, verdict):
+    ours = pd.DataFrame({"skewness": [skewness], "Hurst coefficient": 0.638}, ["Zayandehrud"])
+    paper.compare("table-1", ours)
+    assert paper.verdicts["table-1"]["verdict"] == verdict
+
+
+def test_a_stand_in_never_counts_as_reproduced(paper):
+    paper.stand_in("trend", {"a": True, "b": True}, "")
+    assert paper.verdicts["trend"]["verdict"] == "data not public"
+
+
+def test_a_result_without_a_verdict_is_an_error(paper, tmp_path):
+    with pytest.raises(BookError, match="table-2"):
+        read_verdicts(paper.chapter, tmp_path)

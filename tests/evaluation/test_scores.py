@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import river
+from scipy import stats
+from sklearn import metrics
+
+import hydrolib as hl
+from hydrolib.evaluation.backtest import split_position
+from hydrolib.evaluation.statistics import diebold_mariano
+
+
+def test_scores_match_independent_formulas():
+    observed, forecast = river(seed=1)["flow"], river(seed=2)["flow"]
+    ours = hl.scores(observed, forecast)
+    r = stats.pearsonr(observed, forecast)[0]
+    ratios = [r, forecast.std() / observed.std(), forecast.mean() / observed.mean()]
+    expected = {
+        "nse": metrics.r2_score(observed, forecast),
+        "rmse": metrics.root_mean_squared_error(observed, forecast),
+        "mse": metrics.mean_squared_error(observed, forecast),
+        "mae": metrics.mean_absolute_error(observed, forecast),
+        "mape": 100 * metrics.mean_absolute_percentage_error(observed, forecast),
+        "corr": r,
+        "kge": 1 - np.linalg.norm(np.subtract(ratios, 1)),
+        "r2_uncentred": metrics.pairwise.cosine_similarity([observed], [forecast])[0, 0] ** 2,
+    }
+    assert ours[list(expected)].to_dict() == pytest.approx(expected)
+
+
+def test_a_case_worked_by_hand():
+    ours = hl.scores([0, 2, 4, np.nan], [1, 1, 6, 3], n_parameters=1)
+    expected = {"n": 3, "mre": 0.5, "msre": 0.25, "skill": 3 / 8, "noise_to_signal": 3**0.5 / 2}
+    assert ours[list(expected)].to_dict() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("lead", [1, 3])
+def test_persistence_has_no_skill_at_its_own_lead_even_with_rows_dropped(lead):
+    record = river()
+    record.iloc[500:505] = np.nan
+    table = hl.backtest(hl.Persistence(), record, lead=lead).dropna()
+    assert hl.scores(table["observed"], table["forecast"])["skill"] == 0
+
+
+def test_undefined_and_impossible_scores():
+    assert np.isnan(hl.scores([0.1] * 3, [1, 2, 3])["nse"])
+    with pytest.raises(hl.InputError, match="3 observations and 2"):
+        hl.scores([1, 2, 3], [1, 2])
+
+
+@pytest.mark.parametrize("split", ["1941", 1941, 0.7, "0.7", pd.Timestamp("1941-01-01")])
+def test_ways_to_write_a_split(split):
+    assert split_position(hl.load_record("nile").index, split) == 70
+
+
+@pytest.mark.parametrize("split", ["2050", "1800", 1.5, 70, "01/02/1941", None])
+def test_bad_splits(split):
+    with pytest.raises(hl.InputError, match="split"):
+        split_position(hl.load_record("nile").index, split)
+
+
+def test_diebold_mariano_at_lead_1_is_a_paired_t_test():
+    a, b = (pd.Series(e) for e in np.random.default_rng(0).normal(size=(2, 50)))
+    assert diebold_mariano(a, b).tolist() == pytest.approx(list(stats.ttest_rel(a**2, b**2)))

@@ -1,0 +1,57 @@
+import ast
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+
+from hydrolib.book.chapters import chapter_names
+from hydrolib.book.site import listed_chapters
+from hydrolib.records.catalogue import catalogue
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["records", "fuzzy", "forecasters", "evaluation", "plots", "book", "cli"]
+
+
+def test_the_conda_environment_matches_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert f"python{project['requires-python']}" in conda
+    assert pip["pip"] == [*project["dependencies"], "-e .[dev]"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    above = tuple(f"hydrolib.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
+    for path in (ROOT / "hydrolib" / layer).rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text()))
+        imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+        assert not [name for name in imported if name.startswith(above)], path
+
+
+def test_every_chapter_is_in_the_contents():
+    assert sorted(listed_chapters(ROOT)) == chapter_names()
+
+
+def test_the_data_page_credits_every_record():
+    page = (ROOT / "docs/data.md").read_text()
+    assert [name for name in catalogue() if f"`{name}`" not in page] == []
+
+
+@pytest.mark.slow
+def test_the_wheel_runs_a_chapter_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    for needed in ("_config.yml", "_toc.yml", "chapters/index.md", "docs/data.md"):
+        assert (site / "hydrolib/_content" / needed).is_file()
+    # The unpacked copy comes first on the path, and its own chapter is the one that must run.
+    study = site / "hydrolib/_content/chapters/ar-anfis/study.py"
+    study.write_text(study.read_text() + "\n# %%\nprint(hl.__file__)\n")
+    run = [sys.executable, "-m", "hydrolib", "run", "ar-anfis", "nile", "--out", "out"]
+    subprocess.run(run, cwd=tmp_path, env={"PYTHONPATH": str(site)}, check=True)
+    assert str(site) in (tmp_path / "out/report.html").read_text()

@@ -1,0 +1,6 @@
+format: jb-book
+root: chapters/index
+parts:
+  - chapters:
+      - file: chapters/mean/method
+      - file: docs/data

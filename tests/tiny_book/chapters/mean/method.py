@@ -1,0 +1,2 @@
+# %% [markdown]
+# # The mean

@@ -1,0 +1,30 @@
+# %% [markdown]
+# # The mean of a record
+
+# %%
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from hydrolib.book import show
+from hydrolib.records.sources import open_record
+
+# %% tags=["parameters"]
+record: str = "nile"
+# Multiplies the mean
+factor: int = 1
+# Any text
+gauge: str = ""
+# Some numbers
+lags: list[int] = [1]
+# Whether to stall, so that a test can interrupt
+stall: bool = False
+
+# %%
+data = open_record(record)
+show.record(data)
+show.table("mean", pd.Series({"mean": data["flow"].mean() * (factor**2 / factor)}), "The mean.")
+if stall:
+    Path("stalled").touch()
+    time.sleep(120)
