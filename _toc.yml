@@ -8,6 +8,7 @@ parts:
   - caption: The papers
     chapters:
       - file: chapters/ar-anfis/method
+      - file: chapters/his/method
   - caption: Manual
     chapters:
       - file: docs/data

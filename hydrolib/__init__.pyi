@@ -8,5 +8,6 @@ from .forecasters.baselines import Persistence as Persistence
 from .forecasters.lagged import Lagged as Lagged
 from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
+from .fuzzy.his import HIS as HIS
 from .records.catalogue import load_record as load_record
 from .records.reading import read_record as read_record

@@ -43,3 +43,8 @@ def errors_in(data: pd.DataFrame) -> str:
     """Say what units a table's errors have."""
     units = data.attrs["units"]["flow"]
     return f"Errors are in {'the units of the file' if units == UNKNOWN_UNITS else units}."
+
+
+def date(stamp: pd.Timestamp) -> str:
+    """Write a time, without the hour if that is midnight."""
+    return f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")

@@ -24,6 +24,8 @@ from hydrolib.plots.style import STYLE
 from hydrolib.records.steps import format_period, step_unit
 from hydrolib.records.summary import summarise
 
+PLOTTED = 90  # steps; more would blur into one line
+
 # What a notebook draws by hand should match the rest.
 plt.rcParams.update(STYLE)
 
@@ -104,8 +106,8 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
     note(*after.attrs["notes"][len(before.attrs["notes"]) :])
 
 
-def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", plotted: int = 120) -> None:
-    """Show the scores of a contest between models, and the last `plotted` steps of it."""
+def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", around: Any = None) -> None:
+    """Show the scores of a contest between models, and plot its end or the steps `around` a time."""
     unit, lead = step_unit(forecasts.index), forecasts.attrs["lead"]
     scores = league(forecasts)[["nse", "kge", "skill", "rmse", "mae", "n"]]
     table(
@@ -116,7 +118,10 @@ def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", plotted: in
     )
     if path := saved_as(f"tables/{name}-forecasts.csv"):
         markup.write_csv(forecasts, path)
-    shown = forecasts.loc[: forecasts["observed"].last_valid_index()][-plotted:]
+    last = forecasts.index.get_loc(forecasts["observed"].last_valid_index())
+    if around is not None:
+        last = min(last, forecasts.index.get_loc(around) + PLOTTED // 2)
+    shown = forecasts[: last + 1][-PLOTTED:]
     figure(
         name,
         plots.forecasts(shown),

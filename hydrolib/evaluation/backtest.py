@@ -96,6 +96,23 @@ def league(forecasts: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows).T.astype({"n": int}).rename_axis("model")
 
 
+def periods(
+    record: pd.DataFrame,
+    split: Any,
+    *,
+    start: str | None = None,
+    fit_end: str | None = None,
+    end: str | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Cut out the training and the test period. A date such as "1970" includes that whole year."""
+    for name, date in {"start": start, "fit_end": fit_end, "end": end}.items():
+        if date is not None:
+            _iso_date(name, date, record.index)
+    used = as_record(record.loc[start:end])
+    first = split_position(used.index, split)
+    return as_record(used[:first].loc[:fit_end]), used[first:]
+
+
 def split_position(index: pd.Index, split: Any) -> int:
     """Return the number of rows before a split."""
     if isinstance(split, str) and re.fullmatch(r"0?\.\d+", split):
@@ -103,7 +120,7 @@ def split_position(index: pd.Index, split: Any) -> int:
     if isinstance(split, Real) and not isinstance(split, Integral):
         position = int(len(index) * require_fraction("A fractional split", split) + 1e-9)
     elif isinstance(index, pd.DatetimeIndex):
-        position = int(np.sum(index < _split_date(split, index)))
+        position = int(np.sum(index < _iso_date("split", split, index)))
     elif isinstance(split, Integral):
         position = int(np.sum(index < split))
     else:
@@ -116,12 +133,13 @@ def split_position(index: pd.Index, split: Any) -> int:
     return position
 
 
-def _split_date(split: Any, index: pd.DatetimeIndex) -> pd.Timestamp:
+def _iso_date(name: str, date: Any, index: pd.DatetimeIndex) -> pd.Timestamp:
     try:
         # ISO only: 01/02/1990 could be read two ways.
-        stamp = pd.to_datetime(str(split), format="ISO8601")
+        stamp = pd.to_datetime(str(date), format="ISO8601")
     except ValueError:
         raise InputError(
-            f"split={split!r} is not a date or a fraction. Write 1990, 1990-10-01 or 0.7."
+            f"{name}={date!r} is not a date. Write it as 1990 or 1990-10-01"
+            + (", or give a fraction such as 0.7." if name == "split" else ".")
         ) from None
     return stamp.tz_localize(index.tz) if stamp.tz is None else stamp

@@ -1,5 +1,7 @@
 """Scales on which a skewed, seasonal series is easier to model."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
@@ -8,7 +10,8 @@ from hydrolib.errors import InputError, require_choice
 from hydrolib.forecasters.seasons import SeasonalCycle, has_seasons
 
 POWERS = {None: 1.0, "sqrt": 0.5, "log": 0.0, "box-cox": None}
-LARGEST_LOG = 300.0  # keeps a runaway forecast on logarithms finite, so that it can be scored
+KNEE = 0.98  # the quantile of the positive values at which a linear tail starts
+LARGEST = 1e100  # keeps a runaway forecast on logarithms finite, so that it can be scored
 
 
 class Scale:
@@ -21,6 +24,9 @@ class Scale:
     offset : float, optional
         For "log" and "box-cox", the share of the training mean that is added first, so that
         zeros have a logarithm. By default 1% if the series has zeros, else none.
+    linear_tail : bool
+        For the highest flows, follow the transform's tangent, so that the way back does not
+        multiply a flood's error.
     """
 
     def __init__(
@@ -30,6 +36,7 @@ class Scale:
         *,
         deseasonalise: bool = False,
         offset: float | None = None,
+        linear_tail: bool = False,
     ) -> None:
         if isinstance(transform, float | int) and 0 <= transform <= 1:
             power: float | None = float(transform)
@@ -51,6 +58,8 @@ class Scale:
         self.power = _likeliest_power(shifted) if power is None else power
         # A later zero in a record that had none is read as half of its lowest value.
         self._lowest = 0.0 if self.power else (self.offset or shifted.min() / 2)
+        flowing = shifted[shifted > self.offset]
+        self._knee = float(np.quantile(flowing, KNEE)) if linear_tail and len(flowing) else None
         self._cycle = None
         if deseasonalise:
             if not has_seasons(series):
@@ -64,7 +73,9 @@ class Scale:
         """Take values to the model's scale."""
         if self.power != 1:
             shifted = (series + self.offset).clip(lower=self._lowest)
-            series = shifted**self.power if self.power else np.log(shifted)
+            series = self._curve(shifted.clip(upper=self._knee))
+            if self._knee:
+                series += self._slope(self._knee) * (shifted - self._knee).clip(lower=0)
         if self._cycle is None:
             return series
         return (series - self._cycle.mean(series.index)) / self._cycle.deviation(series.index)
@@ -75,11 +86,18 @@ class Scale:
             series = series * self._cycle.deviation(series.index) + self._cycle.mean(series.index)
         if self.power == 1:
             return series
-        if self.power:
-            return (
-                series.clip(0, np.exp(LARGEST_LOG * self.power)) ** (1 / self.power) - self.offset
-            )
-        return np.exp(series.clip(upper=LARGEST_LOG)) - self.offset
+        top = self._curve(self._knee or LARGEST)
+        curved = series.clip(upper=top)
+        values = curved.clip(lower=0) ** (1 / self.power) if self.power else np.exp(curved)
+        if self._knee:
+            values += (series - top).clip(lower=0) / self._slope(self._knee)
+        return values - self.offset
+
+    def _curve(self, shifted: Any) -> Any:
+        return shifted**self.power if self.power else np.log(shifted)
+
+    def _slope(self, shifted: float) -> float:
+        return (self.power or 1.0) * shifted ** (self.power - 1)
 
     def __str__(self) -> str:
         name = {1: "untransformed", 0.5: "square root", 0: "logarithm"}.get(

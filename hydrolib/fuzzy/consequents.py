@@ -23,9 +23,14 @@ class Solution:
     premises: Premises
     consequents: np.ndarray
     sse: float
-    penalty: float
+    departure: float  # the sum of the squared departures
+    ridge: float
     factor: np.ndarray  # Cholesky factor of the normal equations
     strengths: list[np.ndarray] | None  # by block; None when there are too many to keep
+
+    @property
+    def loss(self) -> float:
+        return self.sse + self.ridge * self.departure
 
 
 class LeastSquares:
@@ -42,7 +47,7 @@ class LeastSquares:
         self._unexplained = target - self.line @ regressors
         self._fixed = np.vstack([basis, self._unexplained])
         self._basis = self._fixed[:-1]
-        self._linear_sse = float(self._unexplained @ self._unexplained)
+        self.linear_sse = float(self._unexplained @ self._unexplained)
 
     def solve(self, premises: Premises, ridge: float) -> Solution:
         """Minimise SSE + ridge × the squared departures."""
@@ -59,10 +64,10 @@ class LeastSquares:
             factor = _cholesky(gram, ridge)
             flat = lapack.dpotrs(factor, moment)[0]
             departures = flat.reshape(premises.n_rules, -1)
-            shared, sse = flat @ on_basis, self._linear_sse - flat @ moment - ridge * (flat @ flat)
+            shared, sse = flat @ on_basis, self.linear_sse - flat @ moment - ridge * (flat @ flat)
         consequents = departures + (self.line - self._to_line @ shared)
-        penalty = ridge * float((departures**2).sum())
-        return Solution(premises, consequents, max(float(sse), 0.0), penalty, factor, kept)
+        departure = float((departures**2).sum())
+        return Solution(premises, consequents, max(float(sse), 0.0), departure, ridge, factor, kept)
 
     def descent(self, solution: Solution) -> np.ndarray:
         """Return −½ the gradient of the penalised SSE by the premise parameters."""
@@ -72,7 +77,7 @@ class LeastSquares:
             total += jacobian @ residual
         return total
 
-    def gauss_newton(self, solution: Solution, ridge: float) -> tuple[np.ndarray, np.ndarray]:
+    def gauss_newton(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
         """Return the descent direction and the curvature, with the consequents refitted.
 
         Whatever a change of consequents could do as well is taken out of the Jacobian
@@ -81,8 +86,8 @@ class LeastSquares:
         if self._is_wide(solution.premises):
             _, residual, jacobian = self._block(solution, 0, slice(None))
             free = self._off_line(jacobian.T)
-            ridge = max(ridge, SMALLEST_RIDGE * self.n_rows)
-            return jacobian @ residual, ridge * free.T @ lapack.dpotrs(solution.factor, free)[0]
+            curvature = solution.ridge * free.T @ lapack.dpotrs(solution.factor, free)[0]
+            return jacobian @ residual, curvature
         size, rank = solution.premises.parameters.size, len(self._basis)
         descent, curvature = np.zeros(size), np.zeros((size, size))
         on_basis = np.zeros((size, rank))
@@ -113,7 +118,7 @@ class LeastSquares:
             signal = (moment @ vectors) ** 2
         values = values.clip(min=0)
         ridges = self.n_rows * np.logspace(-10, 0, 41)[:, None]
-        sse = self._linear_sse - (signal / (values + ridges)).sum(axis=1)
+        sse = self.linear_sse - (signal / (values + ridges)).sum(axis=1)
         freedom = self.n_rows - len(self._basis)
         deviance = freedom * np.log(sse.clip(min=1e-14)) + np.log1p(values / ridges).sum(axis=1)
         return float(ridges[deviance.argmin(), 0])

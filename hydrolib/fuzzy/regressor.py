@@ -18,6 +18,7 @@ WORDS = {
     3: ["low", "medium", "high"],
     4: ["low", "fairly low", "fairly high", "high"],
     5: ["very low", "low", "medium", "high", "very high"],
+    6: ["lowest", "low", "fairly low", "fairly high", "high", "highest"],
 }
 
 
@@ -73,8 +74,10 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
     def predict(self, X: Any) -> np.ndarray:
         """Return the rules' lines, averaged by firing strength."""
         regressors = self._regressors(X)
-        standardised = sugeno.output(self._premises, self._consequents, regressors)
-        return self._y_mean + self._y_scale * standardised
+        return self._y_mean + self._y_scale * self._output(regressors)
+
+    def _output(self, regressors: np.ndarray) -> np.ndarray:
+        return sugeno.output(self._premises, self._consequents, regressors)
 
     def firing_strengths(self, X: Any) -> np.ndarray:
         """Return each rule's share of each row, of shape (rows, rules). A row sums to 1."""
@@ -125,9 +128,14 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         words = np.empty(len(self._premises.inputs), dtype=object)
         for position in range(self.n_features_in_):
             own = np.flatnonzero(self._premises.inputs == position)
-            numbered = [f"level {rank + 1}" for rank in range(len(own))]
-            words[own[self._premises.parameters[own, 0].argsort()]] = WORDS.get(len(own), numbered)
+            words[own] = ranked_words(self._premises.parameters[own, 0])
         return words
+
+
+def ranked_words(values: np.ndarray) -> np.ndarray:
+    """Call the smallest value low, the largest high, and so on."""
+    words = WORDS.get(len(values), [f"level {rank + 1}" for rank in range(len(values))])
+    return np.array(words)[values.argsort().argsort()]
 
 
 def equation(line: np.ndarray, names: list[str]) -> str:

@@ -45,7 +45,7 @@ def hybrid(
     for epoch in range(1, epochs + 1):
         current = data.solve(current.premises.moved(adam.step(data.descent(current))), ridge)
         history.append(current.sse)
-        if current.sse + current.penalty < best.sse + best.penalty:
+        if current.loss < best.loss:
             best, best_epoch = current, epoch
     return Trained(best.premises, best.consequents, history[: best_epoch + 1])
 
@@ -94,37 +94,41 @@ def levenberg_marquardt(
     ridge: float,
     epochs: int,
     anchor: float = 0.0,
+    relative: bool = False,
     tolerance: float = 1e-6,
 ) -> Trained:
     """Take damped Gauss-Newton steps on the premises, each with its own least squares.
 
-    `anchor` × the squared distance from the starting premises is added to the loss. Training
-    ends early when a step lowers the loss by less than the share `tolerance`.
+    `anchor` × the squared distance from the starting premises is added to the loss. With
+    `relative`, ridge and anchor are multiples of the current SSE, so they fade on clean data.
+    Training ends early when a step lowers the loss by less than the share `tolerance`.
     """
 
     def drift(solution: Solution) -> np.ndarray:
         return (solution.premises.parameters - premises.parameters).ravel()
 
-    def loss(solution: Solution) -> float:
-        return solution.sse + solution.penalty + anchor * float((drift(solution) ** 2).sum())
+    def loss(solution: Solution, unit: float) -> float:
+        penalty = ridge * solution.departure + anchor * float((drift(solution) ** 2).sum())
+        return solution.sse + unit * penalty
 
-    current = data.solve(premises, ridge)
+    current = data.solve(premises, ridge * (data.linear_sse if relative else 1.0))
     history, damping = [current.sse], 0.1
     identity = np.eye(premises.parameters.size)
     for _ in range(epochs):
-        descent, curvature = data.gauss_newton(current, ridge)
-        descent -= anchor * drift(current)
-        before = loss(current)
+        unit = current.sse if relative else 1.0
+        descent, curvature = data.gauss_newton(current)
+        descent -= unit * anchor * drift(current)
+        before = loss(current, unit)
         while damping < 1e6:
             # Damping in proportion to the loss means the same at any noise level.
-            diagonal = anchor + damping * before + 1e-12 * data.n_rows
+            diagonal = unit * anchor + damping * before + 1e-12 * data.n_rows
             step = np.linalg.solve(curvature + diagonal * identity, descent)
-            trial = data.solve(current.premises.moved(step), ridge)
-            if loss(trial) < before:
+            trial = data.solve(current.premises.moved(step), unit * ridge)
+            if loss(trial, unit) < before:
                 current, damping = trial, damping / 3
                 history.append(current.sse)
                 break
             damping *= 5
-        if before - loss(current) <= tolerance * before:
+        if before - loss(current, unit) <= tolerance * before:
             break
     return Trained(current.premises, current.consequents, history)

@@ -1,8 +1,12 @@
 from .diagrams import flowchart as flowchart
 from .diagrams import network as network
+from .errors import error_against_flow as error_against_flow
+from .errors import scatter as scatter
+from .fuzzy import clusters as clusters
 from .fuzzy import memberships as memberships
 from .series import correlogram as correlogram
 from .series import fan as fan
 from .series import forecasts as forecasts
 from .series import hydrograph as hydrograph
+from .style import legend_above as legend_above
 from .style import panels as panels

@@ -21,6 +21,7 @@ MODELS = [
     hl.Lagged(hl.ANFIS(epochs=3), transform="box-cox"),
     hl.Lagged(ExtraTreesRegressor(5, min_samples_leaf=5), difference=True),
     hl.Lagged(LinearRegression(), precip_lags=[1, 2], transform="log", deseasonalise=True),
+    hl.Lagged(hl.HIS("cv", max_rules=2, epochs=1), flow_lags="auto", precip_lags="auto"),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
 RECORD = river(400, freq="MS")

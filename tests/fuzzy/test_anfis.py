@@ -45,15 +45,14 @@ def test_gradients_match_finite_differences(membership, n_rows):
         return ((y - sugeno.output(*moved, data.regressors)) ** 2).sum()
 
     def refitted_loss(step):
-        solution = data.solve(premises.moved(step), 0.5)
-        return solution.sse + solution.penalty
+        return data.solve(premises.moved(step), 0.5).loss
 
     analytic = np.append(*training.full_descent(data, premises, lines)[1:])
     close = {"rtol": 1e-4, "atol": 1e-4}
     np.testing.assert_allclose(-2 * analytic, finite_differences(sse, size + 18), **close)
     solution, numeric = data.solve(premises, 0.5), finite_differences(refitted_loss, size)
     np.testing.assert_allclose(-2 * data.descent(solution), numeric, **close)
-    np.testing.assert_allclose(-2 * data.gauss_newton(solution, 0.5)[0], numeric, **close)
+    np.testing.assert_allclose(-2 * data.gauss_newton(solution)[0], numeric, **close)
 
 
 @pytest.mark.parametrize("membership", SHAPES)

@@ -1,0 +1,88 @@
+title: Rainfall and runoff with a few fuzzy rules
+paper: Nayak, Sudheer and Jain (2007)
+
+cases:
+  leaf-river:
+    title: "Study: the Leaf River"
+    record: leaf-river
+    parameters:
+      {start: "1958", fit_end: "1970", split: "1975", transform: log,
+       flow_lags: [1, 2], precip_lags: [0, 1, 2]}
+  black-river:
+    title: "Study: the Black River, by hour"
+    record: black-river
+    parameters: {split: "2013", transform: sqrt, flow_lags: [1, 2, 3], precip_lags: [10, 11, 12]}
+  kentucky:
+    title: "Study: the South Fork Kentucky"
+    record: kentucky
+    parameters:
+      {start: "1960", fit_end: "1972", split: "1977", end: "1989", transform: log,
+       flow_lags: [1, 2], precip_lags: [0, 1, 2]}
+
+published:
+  counts:
+    label: Section 6.3
+    what: rules and parameters with six inputs
+    columns: [rules, premise, consequent]
+    rows:
+      HIS: [3, 36, 21]
+      ANFIS: [64, 24, 448]
+  table-1:
+    label: Table 1
+    what: correlation, efficiency, RMSE and noise-to-signal of HIS and ANFIS
+    columns: [CORR, efficiency (%), RMSE, noise to signal]
+    rows:
+      Narmada, HIS, calibration: [0.997, 99.55, 33.09, 0.075]
+      Narmada, HIS, validation: [0.996, 99.24, 35.78, 0.052]
+      Narmada, ANFIS, calibration: [0.999, 99.78, 20.88, 0.047]
+      Narmada, ANFIS, validation: [0.990, 98.11, 53.30, 0.138]
+      Kentucky, HIS, calibration: [0.986, 95.18, 51.57, 0.220]
+      Kentucky, HIS, validation: [0.964, 92.99, 55.42, 0.265]
+      Kentucky, ANFIS, calibration: [0.984, 96.92, 42.30, 0.176]
+      Kentucky, ANFIS, validation: [0.942, 87.60, 73.73, 0.353]
+  noise-to-signal:
+    label: Table 1
+    what: the Narmada's validation ratios follow from its RMSEs
+    tolerance: 0.002
+    columns: [HIS, ANFIS]
+    rows:
+      noise to signal: [0.052, 0.138]
+  variance:
+    label: Claim
+    what: HIS explains over 92% of the variance
+  parameters:
+    label: Claim
+    what: HIS has fewer parameters than ANFIS
+  speed:
+    label: Claim
+    what: HIS trains faster than ANFIS
+  overfitting:
+    label: Claim
+    what: HIS overfits less than ANFIS
+  peaks:
+    label: Table 2 and Figure 12
+    what: HIS gets flood peaks better than ANFIS
+  peak-errors:
+    label: Table 2
+    what: the errors at the 2,010 m³/s peak follow from the flows in the text
+    columns: [HIS, ANFIS]
+    rows:
+      peak error (%): [-3.58, 10.87]
+  figure-8:
+    label: Figure 8
+    what: cross-validation picks three or four rules
+  figures-13-14:
+    label: Figures 13 and 14
+    what: the errors of HIS do not grow with the flow
+  figures-1-3:
+    label: Figures 1 to 3
+    what: the network, the clusters and the training procedure
+    redrawn: See the method page. Its Gaussian has the minus sign that equation 2 lacks.
+  figures-4-5:
+    label: Figures 4 and 5
+    what: maps of the basins
+    not_public: The paper does not print the data behind them.
+  figures-6-11:
+    label: Figures 6, 7 and 9 to 11
+    what: correlograms, memberships, rule equations and scatter plots
+    not_public: Each study draws them for its own river.

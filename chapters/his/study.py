@@ -1,0 +1,437 @@
+# %% [markdown]
+# # Rainfall and runoff with a few fuzzy rules
+#
+# This study fits the hybrid intelligent system (HIS) of Nayak et al. (2007) to rain and flow, and
+# compares it with a grid ANFIS, a linear model and persistence. The record is not one of the
+# paper's own, which are not public, so the results speak for this river alone.
+
+# %%
+import time
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import NonNegativeInt, PositiveInt
+from sklearn.base import clone
+from sklearn.linear_model import LinearRegression
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.evaluation.backtest import forecasts_of, league, periods
+from hydrolib.evaluation.floods import find_floods, flood_errors
+from hydrolib.forecasters.lags import longest_lag, rain_response
+from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.plots.style import MARKERS
+from hydrolib.records.correlograms import acf, cross_correlation, noise_band, pacf
+from hydrolib.records.record import require_precip, require_values
+from hydrolib.records.resample import resample
+from hydrolib.records.sources import open_record
+from hydrolib.records.steps import format_period, step_unit, steps_per_year
+
+# %% tags=["parameters"]
+# A file, or the name of one of the book's records
+record: str = "leaf-river"
+# The first date of the validation period, or the share of the record to calibrate on
+split: str | int | float = 0.5
+# The first date to use; by default the record's first
+start: str | None = None
+# The last date of calibration; by default the one before the split
+fit_end: str | None = None
+# The last date to use; by default the record's last
+end: str | None = None
+# Lags of flow, such as 1,2; auto reads them from the correlograms
+flow_lags: list[PositiveInt] | Literal["auto"] = "auto"
+# Lags of rain; 0 is the rain at the forecast's own time, which makes a simulation
+precip_lags: list[NonNegativeInt] | Literal["auto"] = "auto"
+# The number of rules; cv chooses it by cross-validation
+n_rules: PositiveInt | Literal["cv"] = "cv"
+# The scale to model on: sqrt, log, box-cox or none
+transform: Literal["sqrt", "log", "box-cox"] | None = "sqrt"
+# Whether to remove the seasonal component
+deseasonalise: bool = False
+# Training epochs of the grid ANFIS
+epochs: NonNegativeInt = 30
+# The leads to score, in steps; by default up to 12 hours, 7 days or 3 longer steps
+leads: list[PositiveInt] | None = None
+
+# %% [markdown]
+# ## The record
+
+# %%
+given = open_record(record)
+require_precip(given)
+finer_than_hourly = steps_per_year(given.index) > 8766
+data = require_values(resample(given, "hourly") if finer_than_hourly else given, 100)
+calibration, validation = periods(data, split, start=start, fit_end=fit_end, end=end)
+require_values(calibration, 50, "The calibration period")
+unit = step_unit(data.index)
+
+# %%
+show.record(given)
+show.changes(given, data)
+show.text(
+    f"Everything is fitted and chosen on {format_period(calibration.index)} (calibration),",
+    f"and tested on {format_period(validation.index)} (validation).",
+)
+if (dry := (calibration["flow"].dropna() == 0).mean()) > 0.05:
+    show.note(
+        f"The river is dry {dry:.0%} of the time, so a few floods decide every score."
+    )
+
+# %% [markdown]
+# ## Inputs
+#
+# The partial autocorrelation shows how many earlier flows carry news. The cross-correlations show
+# how long rain takes to reach the gauge.
+
+# %%
+settings = {
+    "flow_lags": flow_lags,
+    "precip_lags": precip_lags,
+    "transform": transform,
+    "deseasonalise": deseasonalise,
+}
+linear = hl.Lagged(LinearRegression(), flow_lags=flow_lags, precip_lags=precip_lags)
+inputs = list(clone(linear).fit(calibration).inputs(calibration))
+
+# %%
+flow, reach = calibration["flow"], longest_lag(data.index)
+response = rain_response(calibration)
+correlograms = {
+    "Flow: autocorrelation": acf(flow, reach),
+    "Flow: partial autocorrelation": pacf(flow, reach),
+    "Rain with later flow": cross_correlation(calibration["precip"], flow, reach),
+    "Rain with the later rise of flow": response,
+}
+axes = plots.panels(2, 2, height=4.4)
+for ax, (title, values) in zip(axes.flat, correlograms.items(), strict=True):
+    plots.correlogram(values, noise_band(flow), title=title, ax=ax)
+show.figure(
+    "correlograms",
+    axes,
+    f"Calibration period, with the 95% band of white noise. One step is one {unit}.",
+    alt="Four bar charts of correlation against lag.",
+)
+show.text(
+    f"The flow rises most surely {prose.count(response.idxmax(), unit)} after rain",
+    f"(correlation {number(response.max())}). The inputs are {prose.listing(inputs)},",
+    "where Q is flow and R is rain.",
+)
+if response.max() < 0.3:
+    show.note(
+        "Rain explains little of this river's rises. Snowmelt, groundwater or a dam may drive it,",
+        "and this model sees none of them. The forecast command also uses temperature and season.",
+    )
+if linear.rain_known:
+    show.note(
+        "R(t) is the rain at the forecast's own time, taken as known. The results are therefore",
+        "simulations until the section on forecasts.",
+    )
+
+# %% [markdown]
+# ## The rules
+
+# %%
+his = hl.Lagged(hl.HIS(n_rules), **settings).fit(calibration)
+chosen = hl.HIS(his.regressor_.n_rules_)
+
+# %%
+if n_rules == "cv":
+    folds = his.regressor_.cv_rmse_
+    show.table(
+        "cross-validation",
+        folds.mean(axis=1).rename("mean RMSE").to_frame().T,
+        "Cross-validation over ten blocks of time, by number of rules. One rule is a linear model.",
+        decimals=4,
+    )
+    excess = folds - folds.loc[chosen.n_rules]
+    ax = plots.panels(height=2.6)
+    ax.errorbar(
+        folds.index, folds.mean(axis=1), excess.sem(axis=1), marker="o", capsize=3
+    )
+    ax.set(xlabel="Rules", ylabel="RMSE on the model's scale", xticks=folds.index)
+    show.figure(
+        "cross-validation",
+        ax,
+        "Bars give one standard error of the difference from the best.",
+        alt="Cross-validated error against the number of rules.",
+    )
+show.table(
+    "rules",
+    his.rules().drop(columns="line"),
+    f"{prose.count(chosen.n_rules, 'rule')}, from low flow to flood. Each figure is the mean over "
+    "the calibration times at which the rule fires.",
+)
+show.table(
+    "lines", his.rules()["line"], f"Each rule's line. Scale: {his.scales_['flow']}."
+)
+axes = plots.panels(
+    -(-len(inputs) // 2), 2, height=0.4 + 0.85 * len(inputs), squeeze=False
+)
+for ax, name in zip(axes.flat, inputs, strict=False):
+    plots.memberships(his.regressor_, name, ax=ax).get_legend().remove()
+for ax in axes.flat[len(inputs) :]:
+    ax.set_axis_off()
+plots.legend_above(axes[0, 0], 6)
+show.figure(
+    "memberships",
+    axes,
+    "The tuned membership functions on the model's scale, named by the order of their centres.",
+    alt="For each input, one Gaussian curve for each rule.",
+)
+centres = his.regressor_.memberships()["centre"].unstack("is", sort=False)
+show.table("centres", centres, "The centres of those functions.")
+
+# %% [markdown]
+# ## HIS, grid ANFIS and two baselines
+#
+# The ANFIS has two Gaussian functions on each input, and the same scale as HIS. The linear model
+# has the same inputs, untransformed.
+
+# %%
+models = {
+    "HIS": hl.Lagged(chosen, **settings),
+    "ANFIS": hl.Lagged(hl.ANFIS(2, membership="gaussian", epochs=epochs), **settings),
+    "Linear": linear,
+    "Persistence": hl.Persistence(),
+}
+seconds = {}
+for name, model in models.items():
+    began = time.process_time()
+    model.fit(calibration)
+    seconds[name] = time.process_time() - began
+computed = forecasts_of(models, data)
+stages = {
+    "calibration": computed.reindex(calibration.index),
+    "validation": computed.reindex(validation.index),
+}
+
+# %%
+sizes = pd.DataFrame(
+    {
+        name: {
+            "rules": (fit := models[name].regressor_).n_rules_,
+            "premise": fit.n_premise_parameters_,
+            "consequent": fit.n_consequent_parameters_,
+        }
+        for name in ("HIS", "ANFIS")
+    }
+).T
+used_up = {"Linear": len(inputs) + 1, **(sizes["premise"] + sizes["consequent"])}
+measures = {
+    "corr": "CORR",
+    "nse": "NSE",
+    "rmse": "RMSE",
+    "noise_to_signal": "noise to signal",
+}
+performance = pd.DataFrame(
+    {
+        f"{name}, {stage}": hl.scores(
+            (common := table.dropna())["observed"],
+            common[name],
+            n_parameters=used_up.get(name, 0) * (stage == "calibration"),
+        )[list(measures)].rename(measures)
+        for name in models
+        for stage, table in stages.items()
+    }
+).T
+show.table(
+    "performance",
+    performance,
+    f"One {unit} ahead. Calibration scores are in-sample. {prose.errors_in(data)}",
+)
+show.table("sizes", sizes, "Rules and parameters.")
+show.table(
+    "timings",
+    pd.Series(seconds, name="seconds")[:2],
+    f"Time for one fit: HIS with its rules counted already, ANFIS for {epochs} epochs.",
+)
+axes = plots.panels(2, 2, height=5.2)
+for row, name in zip(axes, ("HIS", "ANFIS"), strict=True):
+    for ax, (stage, table) in zip(row, stages.items(), strict=True):
+        plots.scatter(table, name, ax=ax).set_title(f"{name}, {stage}")
+show.figure(
+    "scatter", axes, "Computed against observed flow.", alt="Four scatter plots."
+)
+test = stages["validation"]
+axes = plots.panels(1, 2, sharey=True)
+for ax, name in zip(axes, ("HIS", "ANFIS"), strict=True):
+    plots.error_against_flow(test, name, ax=ax).set_title(name)
+show.figure(
+    "errors",
+    axes,
+    "Observed minus computed flow, in validation.",
+    alt="Two scatter plots of error against observed flow.",
+)
+high = test["observed"] > test["observed"].quantile(0.9)
+squared = (test["HIS"] - test["observed"]) ** 2
+spread = pd.Series(
+    {"highest tenth": squared[high].mean(), "the rest": squared[~high].mean()}
+)
+show.table(
+    "spread", (spread**0.5).rename("RMSE"), "HIS in validation, by observed flow."
+)
+flagged = his.outside_range(data)[validation.index]
+if flagged.any():
+    show.note(
+        f"In {prose.count(flagged.sum(), unit)} of validation an input was outside its",
+        "calibration range. There HIS continues linearly, and deserves less trust.",
+    )
+
+# %% [markdown]
+# ## Floods
+#
+# These are the highest floods of the validation period. A positive error is an underestimate.
+# Persistence gets every peak and volume almost right, but late, so read the delay as well.
+
+# %%
+floods = find_floods(test["observed"].where(test.notna().all(axis=1)), 3)
+errors = {name: flood_errors(test["observed"], test[name], floods) for name in models}
+
+# %%
+if floods.empty:
+    show.note("The validation period has no flood without a gap.")
+else:
+    dated = {name: table.rename(index=prose.date) for name, table in errors.items()}
+    by_flood = (
+        pd.concat(dated, names=["model", "peak"])
+        .swaplevel()
+        .sort_index(level=0, sort_remaining=False)
+    )
+    show.table(
+        "floods", by_flood, f"Errors in the highest floods. One step is one {unit}."
+    )
+    first, last = test.index.get_indexer(floods.loc[0, ["start", "end"]].tolist())
+    storm = test[max(0, first - 2) : last + 3]
+    show.figure(
+        "storm",
+        plots.forecasts(storm.drop(columns="Persistence")),
+        f"The highest of them, {format_period(storm.index)}.",
+        alt="The observed flood hydrograph and three computed ones.",
+    )
+
+# %% [markdown]
+# ## Does the scale matter?
+#
+# These scores come after the fact, and took no part in the choice above. The last row is the
+# paper's plain form, with none of the guards against explosion.
+
+# %%
+scales = {
+    f"{name or 'no'} transform": {"transform": name}
+    for name in (None, "sqrt", "log", "box-cox")
+}
+if has_seasons(calibration["flow"]):
+    scales["log, seasons removed"] = {"transform": "log", "deseasonalise": True}
+scales["log, plain form"] = {
+    "transform": "log",
+    "regressor__plain": True,
+    "offset": 0.01,
+    "linear_tail": False,
+}
+if (
+    calibration[["flow", "precip"]].min(axis=None) < 0
+):  # negative values have no transform
+    scales = {"no transform": {"transform": None}}
+variants = {
+    name: clone(models["HIS"])
+    .set_params(**{"deseasonalise": False} | change)
+    .fit(calibration)
+    for name, change in scales.items()
+}
+
+# %%
+by_scale = forecasts_of(variants, data).reindex(validation.index)
+show.table(
+    "scales",
+    pd.DataFrame(
+        {"NSE": league(by_scale)["nse"], "highest computed flow": by_scale.max()[1:]}
+    ).reindex(variants),
+    f"HIS in validation. The highest observed flow is {number(test['observed'].max())}.",
+)
+
+# %% [markdown]
+# ## Forecasts, as opposed to simulations
+#
+# A forecast uses nothing later than the time at which it is issued. A simulation is also given the
+# rain at the target's own time, which no forecaster has.
+
+# %%
+past = [lag for lag in his.precip_lags_ if lag]
+true_models = {
+    name: clone(model).set_params(precip_lags=past).fit(calibration)
+    if model.rain_known
+    else model
+    for name, model in models.items()
+}
+simulation = clone(models["HIS"]).set_params(precip_lags=[0, *past]).fit(calibration)
+leads = leads or {"hour": [1, 3, 6, 12], "day": [1, 2, 3, 7]}.get(unit, [1, 2, 3])
+quick = {name: true_models[name] for name in ("HIS", "Linear", "Persistence")}
+by_lead = {
+    lead: league(forecasts_of(quick, data, lead=lead).reindex(validation.index))
+    for lead in sorted(set(leads))
+}
+forecasts = forecasts_of(true_models, data).reindex(validation.index)
+
+# %%
+pair = forecasts_of({"forecast": true_models["HIS"], "simulation": simulation}, data)
+show.table(
+    "known-rain",
+    league(pair.reindex(validation.index))[["nse", "rmse"]].rename(columns=str.upper),
+    "HIS in validation, without and with the rain at the target's own time.",
+)
+nse = pd.DataFrame({lead: table["nse"] for lead, table in by_lead.items()}).T
+nse["skill of HIS"] = [table.loc["HIS", "skill"] for table in by_lead.values()]
+show.table(
+    "leads", nse.rename_axis(f"lead ({unit}s)"), "NSE of true forecasts, by lead."
+)
+ax = plots.panels(height=2.8)
+for marker, name in zip(MARKERS, quick, strict=False):
+    ax.plot(nse[name], marker=marker, label=name)
+ax.set(xlabel=f"Lead ({unit}s)", ylabel="Validation NSE", xticks=nse.index)
+ax.legend()
+show.figure(
+    "leads", ax, "Efficiency by lead.", alt="NSE against lead for three models."
+)
+show.contest(forecasts, around=floods["peak"].iloc[0] if len(floods) else None)
+show.finding(
+    prose.versus(forecasts, "HIS", "Persistence"),
+    prose.versus(forecasts, "HIS", "Linear"),
+    prose.versus(forecasts, "HIS", "ANFIS"),
+)
+
+# %% [markdown]
+# ## The paper's claims, on this river
+
+# %%
+efficiency = performance["NSE"]
+evidence = pd.DataFrame(
+    {
+        name: {
+            "over 92% of the variance (NSE)": efficiency[f"{name}, validation"],
+            "fewer parameters": used_up[name],
+            "faster training (s)": seconds[name],
+            "better peaks (mean absolute error, %)": errors[name]["peak error (%)"]
+            .abs()
+            .mean(),
+            "less overfitting (NSE lost in validation)": efficiency[
+                f"{name}, calibration"
+            ]
+            - efficiency[f"{name}, validation"],
+        }
+        for name in ("HIS", "ANFIS")
+    }
+).astype(float)
+holds = np.append(
+    evidence["HIS"].iloc[0] > 0.92, (evidence["HIS"] < evidence["ANFIS"])[1:]
+)
+show.table(
+    "claims",
+    evidence.assign(holds=np.where(evidence["HIS"].isna(), None, holds)).rename_axis(
+        "claim for HIS"
+    ),
+    "With the inputs of the main comparison"
+    + (", which take rain as known." if his.rain_known else "."),
+)

@@ -1,0 +1,40 @@
+"""Choose lags from correlograms, after Sudheer, Gosain and Ramasastri (2002)."""
+
+import pandas as pd
+
+from hydrolib.records.correlograms import cross_correlation, noise_band, pacf
+from hydrolib.records.record import require_precip
+from hydrolib.records.steps import steps_per_year
+
+MOST_LAGS = 3
+WEAKEST = 0.05  # a long record makes even smaller correlations significant, but not useful
+
+
+def choose_flow_lags(record: pd.DataFrame) -> list[int]:
+    """Return the lags up to the last of the first three whose partial correlation stands out."""
+    flow = record["flow"]
+    strong = pacf(flow, MOST_LAGS).abs() > max(noise_band(flow), WEAKEST)
+    return list(range(1, max(strong[strong].index, default=1) + 1))
+
+
+def choose_precip_lags(record: pd.DataFrame, lead: int = 1) -> list[int]:
+    """Return three lags around the rain that best foretells a rise. Lag 0 is never chosen."""
+    peak = rain_response(record, lead).iloc[lead:]
+    first = max(1, int(peak.argmax())) if len(peak) else 1
+    return list(range(first, first + MOST_LAGS))
+
+
+def rain_response(record: pd.DataFrame, lead: int = 1) -> pd.Series:
+    """Correlate rain with the later change of flow over `lead` steps, by lag.
+
+    The flow itself stays correlated with rain for as long as the basin drains, which says
+    little that the latest flow has not said already.
+    """
+    return cross_correlation(
+        require_precip(record), record["flow"].diff(lead), longest_lag(record.index) + lead
+    )
+
+
+def longest_lag(index: pd.Index) -> int:
+    """Return how far back to look: three days for a record finer than daily, else ten steps."""
+    return max(10, round(3 * steps_per_year(index) / 365.25))

@@ -1,0 +1,48 @@
+"""Read a rule base on lagged inputs as the regimes of a river."""
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.fuzzy.regressor import SugenoRegressor, ranked_words
+from hydrolib.records.record import UNKNOWN_UNITS
+
+
+def regimes(
+    model: SugenoRegressor, rows: pd.DataFrame, in_units: pd.DataFrame, units: dict[str, str]
+) -> pd.DataFrame:
+    """Describe each rule by the times at which it fires.
+
+    `rows` holds the model's inputs, and `in_units` the same before any transform, with `flow`.
+    """
+    strengths = model.firing_strengths(rows)
+    typical = pd.DataFrame(
+        (strengths / strengths.sum(axis=0)).T @ in_units.to_numpy(), columns=in_units.columns
+    )
+
+    def amounts(column: str) -> list[str]:
+        unit = units["precip" if column.startswith("R") else "flow"]
+        suffix = "" if unit == UNKNOWN_UNITS else f" {unit}"
+        digits = (
+            np.format_float_positional(v, 3, fractional=False, trim="-")
+            for v in typical[column].round(4)
+        )
+        return [f"{text}{suffix}" for text in digits]
+
+    clauses = [
+        [
+            f"{column} is {word} ({amount})"
+            for word, amount in zip(
+                ranked_words(typical[column].to_numpy()), amounts(column), strict=True
+            )
+        ]
+        for column in rows
+    ]
+    table = pd.DataFrame(
+        {
+            "if": [" and ".join(parts) for parts in zip(*clauses, strict=True)],
+            "then the flow averages": amounts("flow"),
+            "share of time": strengths.mean(axis=0),
+            "line": model.rules()["then"].to_numpy(),
+        }
+    ).iloc[typical["flow"].argsort()]
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rule"))

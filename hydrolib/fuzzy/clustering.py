@@ -1,0 +1,50 @@
+"""Fuzzy clustering into ellipsoids (Gustafson and Kessel 1979)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# Added to each covariance, in units of the data's variance. Dry days all have the same rain,
+# so their cluster has no thickness and its covariance would have no inverse.
+THICKNESS = 0.01
+MOST_ITERATIONS = 60
+TOLERANCE = 2e-3  # on the largest change of a membership
+
+
+@dataclass(frozen=True)
+class Clusters:
+    centres: np.ndarray  # (clusters, columns)
+    covariances: np.ndarray  # (clusters, columns, columns)
+    memberships: np.ndarray  # (clusters, rows); each row's memberships sum to 1
+
+
+def gustafson_kessel(
+    data: np.ndarray, n_clusters: int, *, thickness: float = THICKNESS
+) -> Clusters:
+    """Cluster standardised rows, with a fuzziness exponent of 2.
+
+    Each cluster measures distance by its own covariance, scaled to unit volume, so it can
+    stretch along a local linear relation. The start is not random: equal slices along the
+    data's first principal axis.
+    """
+    n_rows, n_columns = data.shape
+    columns = np.ascontiguousarray(data.T)
+    axis = np.linalg.eigh(columns @ data)[1][:, -1]
+    ranks = (data @ axis * np.sign(axis.sum() or 1)).argsort(kind="stable").argsort()
+    memberships = (ranks * n_clusters // n_rows == np.arange(n_clusters)[:, None]) + 1e-6
+    covariances = np.empty((n_clusters, n_columns, n_columns))
+    closeness = np.empty((n_clusters, n_rows))
+    for _ in range(MOST_ITERATIONS):
+        weights = memberships**2
+        weights /= weights.sum(axis=1, keepdims=True)
+        centres = weights @ data
+        for k, centre in enumerate(centres):
+            offsets = columns - centre[:, None]
+            covariances[k] = (offsets * weights[k]) @ offsets.T + thickness * np.eye(n_columns)
+            variances, axes = np.linalg.eigh(covariances[k])
+            along = (axes * np.sqrt(np.exp(np.log(variances).mean()) / variances)).T @ offsets
+            closeness[k] = 1 / (np.einsum("in,in->n", along, along) + 1e-12)
+        previous, memberships = memberships, closeness / closeness.sum(axis=0)
+        if np.abs(memberships - previous).max() < TOLERANCE:
+            break
+    return Clusters(centres, covariances, memberships)

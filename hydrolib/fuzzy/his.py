@@ -1,0 +1,122 @@
+"""The hybrid intelligent system of Nayak, Sudheer and Jain (2007)."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.model_selection import KFold
+from sklearn.utils.validation import check_X_y
+
+from hydrolib.errors import InputError, require_count, require_non_negative
+from hydrolib.fuzzy import training
+from hydrolib.fuzzy.clustering import gustafson_kessel
+from hydrolib.fuzzy.consequents import LeastSquares
+from hydrolib.fuzzy.memberships import SHAPES
+from hydrolib.fuzzy.partitions import cluster_premises
+from hydrolib.fuzzy.regressor import SugenoRegressor
+
+FOLDS = 10
+
+
+class HIS(SugenoRegressor):
+    """A Sugeno system with one rule for each ellipsoidal cluster of inputs and output.
+
+    Gustafson-Kessel clusters are projected on the inputs as Gaussian membership functions.
+    Levenberg-Marquardt then tunes these, with least squares for the rules' lines.
+
+    By default the fit is regularised, and beyond the range of the training inputs the output
+    goes on with the slopes of ordinary linear regression.
+
+    Parameters
+    ----------
+    n_rules : int or "cv"
+        "cv" compares 1 to `max_rules` rules by cross-validation on ten unshuffled blocks of rows.
+    epochs : int
+        The most Levenberg-Marquardt steps.
+    ridge : float
+        The pull of each rule's line toward a shared one, as a multiple of the squared error.
+    anchor : float
+        The pull of each membership function toward its cluster, on the same scale.
+    plain : bool
+        Use the paper's form: no ridge, no anchor, and the rules' own lines at any distance.
+        It can explode on a flood larger than those that it was fitted on.
+
+    Attributes
+    ----------
+    cv_rmse_ : DataFrame
+        For "cv": the RMSE of each block (columns) by number of rules (rows).
+
+    References
+    ----------
+    Nayak, P. C., Sudheer, K. P. and Jain, S. K. (2007). Rainfall-runoff modeling through hybrid
+    intelligent system. Water Resources Research 43, W07415.
+
+    Examples
+    --------
+    >>> import numpy as np, hydrolib as hl
+    >>> X = np.linspace(-1, 1, 100).reshape(-1, 1)
+    >>> hl.HIS(n_rules=2).fit(X, np.abs(X[:, 0])).predict([[-0.5], [0.5]]).round(1)
+    array([0.5, 0.5])
+    """
+
+    def __init__(
+        self,
+        n_rules: int | str = 4,
+        *,
+        max_rules: int = 6,
+        epochs: int = 15,
+        ridge: float = 0.05,
+        anchor: float = 0.002,
+        plain: bool = False,
+    ) -> None:
+        self.n_rules = n_rules
+        self.max_rules = max_rules
+        self.epochs = epochs
+        self.ridge = ridge
+        self.anchor = anchor
+        self.plain = plain
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Learn the rules from rows of inputs `X`, in time order, and their targets `y`."""
+        if self.n_rules == "cv":
+            self.cv_rmse_ = self._cross_validate(*check_X_y(X, y, y_numeric=True))
+            self._n_clusters = int(self.cv_rmse_.mean(axis=1).idxmin())
+        else:
+            self._n_clusters = require_count("n_rules (if not 'cv')", self.n_rules)
+        return super().fit(X, y)
+
+    def _cross_validate(self, X: np.ndarray, y: np.ndarray) -> pd.DataFrame:
+        if len(y) < 2 * FOLDS:
+            raise InputError(f"n_rules='cv' needs {2 * FOLDS} rows, not {len(y)}. Give a number.")
+        counts = pd.RangeIndex(1, require_count("max_rules", self.max_rules) + 1, name="rules")
+        rmse = pd.DataFrame(np.nan, index=counts, columns=range(1, FOLDS + 1))
+        for block, (kept, held_out) in enumerate(KFold(FOLDS).split(X), start=1):
+            for count in counts:
+                model = clone(self).set_params(n_rules=count).fit(X[kept], y[kept])
+                error = model.predict(X[held_out]) - y[held_out]
+                rmse.loc[count, block] = np.sqrt(np.mean(error**2))
+        return rmse
+
+    def _train(self, data: LeastSquares) -> training.Trained:
+        strength = 0.0 if self.plain else 1.0
+        inputs = data.regressors[:-1].T
+        clusters = gustafson_kessel(np.column_stack([inputs, data.target]), self._n_clusters)
+        self._line = data.line
+        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
+        return training.levenberg_marquardt(
+            data,
+            cluster_premises(inputs, clusters.memberships**2, SHAPES["gaussian"]),
+            ridge=strength * require_non_negative("ridge", self.ridge),
+            anchor=strength * require_non_negative("anchor", self.anchor),
+            # A single rule fires everywhere, so its premise has nothing to learn.
+            epochs=require_count("epochs", self.epochs, minimum=0) * (self._n_clusters > 1),
+            relative=True,
+            tolerance=1e-4,
+        )
+
+    def _output(self, regressors: np.ndarray) -> np.ndarray:
+        if self.plain:
+            return super()._output(regressors)
+        inside = regressors.clip(*self._box)
+        return super()._output(inside) + self._line @ (regressors - inside)

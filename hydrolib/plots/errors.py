@@ -1,0 +1,26 @@
+"""Plots of forecasts and errors against the observed flow."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hydrolib.plots import style
+
+
+def scatter(table: pd.DataFrame, column: str = "forecast", *, ax: Axes | None = None) -> Axes:
+    """Draw a column of forecasts against `observed`, with the line of equality."""
+    ax = style.axes_or_new(ax)
+    ax.plot(table["observed"], table[column], ".", alpha=0.4, mew=0, ms=6)
+    ax.axline((table["observed"].min(),) * 2, slope=1, color=style.INK, lw=0.8)
+    ax.set(xlabel=style.flow_label(table, "Observed"), ylabel=style.flow_label(table, "Computed"))
+    return ax
+
+
+def error_against_flow(
+    table: pd.DataFrame, column: str = "forecast", *, ax: Axes | None = None
+) -> Axes:
+    """Draw observed minus forecast against `observed`."""
+    ax = style.axes_or_new(ax)
+    ax.plot(table["observed"], table["observed"] - table[column], ".", alpha=0.4, mew=0, ms=6)
+    ax.axhline(0, color=style.INK, lw=0.8)
+    ax.set(xlabel=style.flow_label(table, "Observed"), ylabel=style.flow_label(table, "Error"))
+    return ax
