@@ -9,6 +9,8 @@ parts:
     chapters:
       - file: chapters/ar-anfis/method
       - file: chapters/his/method
+      - file: chapters/arima-fuzzy/method
   - caption: Manual
     chapters:
       - file: docs/data
+      - file: docs/benchmarks

@@ -3,11 +3,13 @@ from .errors import InputError as InputError
 from .evaluation.backtest import backtest as backtest
 from .evaluation.scores import scores as scores
 from .forecasters.ar import AR as AR
+from .forecasters.arima import ARIMA as ARIMA
 from .forecasters.baselines import Climatology as Climatology
 from .forecasters.baselines import Persistence as Persistence
 from .forecasters.lagged import Lagged as Lagged
 from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS
+from .fuzzy.regression import FuzzyRegression as FuzzyRegression
 from .records.catalogue import load_record as load_record
 from .records.reading import read_record as read_record

@@ -6,17 +6,18 @@ cases:
     title: "Study: the Leaf River"
     record: leaf-river
     parameters:
-      {start: "1958", fit_end: "1970", split: "1975", transform: log,
+      {start: "1958", fit_end: "1970", split: "1975", transform: log, n_rules: 4,
        flow_lags: [1, 2], precip_lags: [0, 1, 2]}
   black-river:
     title: "Study: the Black River, by hour"
     record: black-river
-    parameters: {split: "2013", transform: sqrt, flow_lags: [1, 2, 3], precip_lags: [10, 11, 12]}
+    parameters:
+      {split: "2013", transform: sqrt, n_rules: 3, flow_lags: [1, 2, 3], precip_lags: [10, 11, 12]}
   kentucky:
     title: "Study: the South Fork Kentucky"
     record: kentucky
     parameters:
-      {start: "1960", fit_end: "1972", split: "1977", end: "1989", transform: log,
+      {start: "1960", fit_end: "1972", split: "1977", end: "1989", transform: log, n_rules: 4,
        flow_lags: [1, 2], precip_lags: [0, 1, 2]}
 
 published:

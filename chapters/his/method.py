@@ -121,9 +121,7 @@ model = hl.Lagged(hl.HIS(n_rules=3), flow_lags=[1], precip_lags=[1], transform="
 rules = model.fit(leaf).rules()
 
 # %%
-show.table(
-    "rules", rules, "Three regimes of the Leaf River. The lines are on square roots."
-)
+show.table("rules", rules.drop(columns="line"), "Three regimes of the Leaf River.")
 
 # %% [markdown]
 # A rain lag of 0 would give the model the rain of the day that it is forecasting. The paper's daily
@@ -151,15 +149,12 @@ forms = {
     "And a linear tail": hl.Lagged(plain, **settings),
     "And regularised (the default)": hl.Lagged(hl.HIS(n_rules=3), **settings),
 }
-results, scaled_up = {}, {}
+results = {}
 for name, form in forms.items():
     test = form.fit(black[:"2012"]).predict(black)["2013":]
     results[name] = {
         "NSE": hl.scores(black["flow"], test)["nse"],
         "top forecast": test.max(),
-    }
-    scaled_up[name] = {
-        k: form.predict(k * black[:"2012"]).max() for k in (1, 2, 3, 5, 10)
     }
 
 # %%
@@ -169,19 +164,12 @@ show.table(
     f"Out of sample, 2013-14. The highest flow observed was "
     f"{number(black['flow']['2013':].max())} m³/s.",
 )
-ratios = pd.DataFrame(scaled_up)
-ratios = ratios.div(ratios.index * black["flow"][:"2012"].max(), axis=0).T
-show.table(
-    "record-floods",
-    ratios.rename(columns="× {}".format),
-    "A stress test: multiply the training year's rain and flow, and divide the highest forecast "
-    "by the highest flow. A safe model stays near 1.",
-)
 
 # %% [markdown]
-# The guards do not make a forecast of a record flood *right*; no fit to smaller floods can promise
-# that. They keep it large and finite. `backtest` marks such forecasts in its `outside_range`
-# column.
+# [The benchmarks](../../docs/benchmarks.md) repeat this on 29 basins, where the plain form can fare
+# far worse. The guards do not make a forecast of a record flood *right*; no fit to smaller floods
+# can promise that. They keep it large and finite. `backtest` marks such forecasts in its
+# `outside_range` column.
 #
 # ## What to take away
 #

@@ -76,9 +76,7 @@ paper.compare(
 # the taking. The daily cases use same-day rain, as the paper does.
 
 # %%
-show.table(
-    "printed", printed.rename_axis("printed"), "The paper's Table 1. RMSE in m³/s."
-)
+paper.show_printed("table-1", "RMSE is in m³/s.")
 ours = pd.DataFrame(
     {case: paper.study_table(case, "performance")["NSE"] for case in cases}
 )
@@ -92,7 +90,7 @@ show.table(
 paper.stand_in(
     "table-1",
     ours.loc["HIS"].gt(ours.loc["ANFIS"]).to_dict(),
-    "That is, HIS validates better than ANFIS, as in the printed table. On the hourly record, "
+    "The test is that HIS validates better than ANFIS, as printed. On the hourly record, "
     f"persistence alone has an efficiency of {ours.loc['Persistence', 'black-river']:.3f}.",
 )
 if missing := [case for case in paper.chapter.cases if case not in cases]:
@@ -113,7 +111,7 @@ settle("parameters", 1, "Parameters")
 settle("speed", 2, "")
 settle("peaks", 3, "Mean absolute error of three peaks in percent")
 settle("overfitting", 4, "NSE lost from calibration to validation")
-rules = {case: paper.study_table(case, "sizes").loc["HIS", "rules"] for case in cases}
+rules = {c: paper.study_table(c, "cross-validation")["picked"].idxmax() for c in cases}
 paper.stand_in(
     "figure-8",
     {case: count in (3, 4) for case, count in rules.items()},

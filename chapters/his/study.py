@@ -134,35 +134,41 @@ if linear.rain_known:
 # ## The rules
 
 # %%
-his = hl.Lagged(hl.HIS(n_rules), **settings).fit(calibration)
-chosen = hl.HIS(his.regressor_.n_rules_)
+search = hl.Lagged(hl.HIS("cv"), **settings).fit(calibration).regressor_
+chosen = hl.HIS(search.n_rules_ if n_rules == "cv" else n_rules)
+his = hl.Lagged(chosen, **settings).fit(calibration)
 
 # %%
-if n_rules == "cv":
-    folds = his.regressor_.cv_rmse_
-    show.table(
-        "cross-validation",
-        folds.mean(axis=1).rename("mean RMSE").to_frame().T,
-        "Cross-validation over ten blocks of time, by number of rules. One rule is a linear model.",
-        decimals=4,
-    )
-    excess = folds - folds.loc[chosen.n_rules]
-    ax = plots.panels(height=2.6)
-    ax.errorbar(
-        folds.index, folds.mean(axis=1), excess.sem(axis=1), marker="o", capsize=3
-    )
-    ax.set(xlabel="Rules", ylabel="RMSE on the model's scale", xticks=folds.index)
-    show.figure(
-        "cross-validation",
-        ax,
-        "Bars give one standard error of the difference from the best.",
-        alt="Cross-validated error against the number of rules.",
+folds = search.cv_rmse_
+mean = folds.mean(axis=1)
+error = (folds - folds.loc[mean.idxmin()]).sem(axis=1)
+show.table(
+    "cross-validation",
+    pd.DataFrame(
+        {"mean RMSE": mean, "error": error, "picked": mean.index == search.n_rules_}
+    ),
+    "Cross-validation on ten blocks of time, with the standard error of the difference from the "
+    "best. It picks the fewest rules within one such error. One rule is a linear model.",
+    decimals=4,
+)
+ax = plots.panels(height=2.4)
+ax.errorbar(mean.index, mean, error, marker="o", capsize=3)
+ax.set(xlabel="Rules", ylabel="RMSE on the model's scale", xticks=mean.index)
+show.figure(
+    "cross-validation",
+    ax,
+    "Cross-validated error by number of rules.",
+    alt="A line of error against the number of rules, with error bars.",
+)
+if n_rules != "cv":
+    show.text(
+        f"The number of rules was set to {n_rules} beforehand, and that is used below."
     )
 show.table(
     "rules",
     his.rules().drop(columns="line"),
     f"{prose.count(chosen.n_rules, 'rule')}, from low flow to flood. Each figure is the mean over "
-    "the calibration times at which the rule fires.",
+    "the calibration times at which the rule fires. Floods are the highest 2% of flows.",
 )
 show.table(
     "lines", his.rules()["line"], f"Each rule's line. Scale: {his.scales_['flow']}."
@@ -181,7 +187,9 @@ show.figure(
     "The tuned membership functions on the model's scale, named by the order of their centres.",
     alt="For each input, one Gaussian curve for each rule.",
 )
-centres = his.regressor_.memberships()["centre"].unstack("is", sort=False)
+centres = (
+    his.regressor_.memberships()["centre"].sort_values().unstack(sort=False).loc[inputs]
+)
 show.table("centres", centres, "The centres of those functions.")
 
 # %% [markdown]
@@ -331,9 +339,8 @@ scales["log, plain form"] = {
     "offset": 0.01,
     "linear_tail": False,
 }
-if (
-    calibration[["flow", "precip"]].min(axis=None) < 0
-):  # negative values have no transform
+negative = calibration[["flow", "precip"]].min(axis=None) < 0
+if negative:
     scales = {"no transform": {"transform": None}}
 variants = {
     name: clone(models["HIS"])

@@ -30,12 +30,13 @@ def number(value: Any, decimals: int | None = None) -> str:
     if size >= 1e9 or (decimals is None and 0 < size < 1e-3):
         return f"{value:.1e}".replace("-", "−")
     if decimals is None:
-        decimals = max(0, 2 - math.floor(math.log10(size))) if size else 0
+        decimals = 0 if size.is_integer() else max(0, 2 - math.floor(math.log10(size)))
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{PLAIN} {kind}">{html.escape(text)}</p>'
+    lines = html.escape(text).replace("\n", "<br>")
+    return f'<p class="{PLAIN} {kind}">{lines}</p>'
 
 
 def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -> str:
@@ -84,4 +85,5 @@ def _is_prose(column: list[Any]) -> bool:
 
 
 def _cell(tag: str, value: Any, side: str) -> str:
-    return f'<{tag} class="{side}">{html.escape(str(value))}</{tag}>'
+    short = " short" if len(str(value)) <= 16 and (tag == "td" or side == "left") else ""
+    return f'<{tag} class="{side}{short}">{html.escape(str(value))}</{tag}>'

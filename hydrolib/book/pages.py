@@ -11,7 +11,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from hydrolib.book.chapters import Case
 from hydrolib.book.report import untitled
 
-DISPLAY_CALL = re.compile(r"\b(show\.\w+|paper\.(compare|claim|stand_in|remaining|not_run))\(")
+LONGEST_SHOWN = 14  # lines of code
+DISPLAY_CALL = re.compile(
+    r"\b(show\.\w+|paper\.(compare|show_printed|claim|stand_in|remaining|not_run))\("
+)
 PAGE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)\s]+\.(?:md|ipynb)(?:#[^)]*)?\)")
 
 
@@ -27,7 +30,8 @@ def retitled(notebook: NotebookNode, title: str) -> NotebookNode:
 
 def as_page(notebook: NotebookNode, label: str) -> NotebookNode:
     """Fold the plumbing away, and put each solution in a fold-out under its exercise."""
-    page, cells, number = copy.deepcopy(notebook), [], 0
+    page, number = copy.deepcopy(notebook), 0
+    cells: list[NotebookNode] = []
     for is_solution, group in itertools.groupby(page.cells, lambda c: tagged(c, "solution")):
         if is_solution:
             start = f"```{{solution-start}} {label}-{number}\n:class: dropdown\n```"
@@ -40,6 +44,8 @@ def as_page(notebook: NotebookNode, label: str) -> NotebookNode:
                 cell.source = f"````{{exercise}} {title}\n:label: {label}-{number}\n{body}\n````"
             elif cell.cell_type == "code" and _is_plumbing(cell):
                 cell.metadata.tags.append("hide-input")
+                if cells and tagged(cells[-1], "hide-input") and not cells[-1].outputs:
+                    cell.source = f"{cells.pop().source}\n\n{cell.source}"  # one fold, not two
             cells.append(cell)
     page.cells = cells
     return page
@@ -72,7 +78,8 @@ def not_downloaded(case: Case) -> NotebookNode:
 
 
 def _is_plumbing(cell: NotebookNode) -> bool:
-    """Whether a cell only imports, lists the defaults, or lays results out."""
+    """Whether a cell only imports, lists the defaults, lays results out, or is long."""
     statements = ast.parse(cell.source).body
     imports = all(isinstance(node, ast.Import | ast.ImportFrom) for node in statements)
-    return imports or tagged(cell, "parameters") or bool(DISPLAY_CALL.search(cell.source))
+    long = cell.source.count("\n") >= LONGEST_SHOWN
+    return imports or long or tagged(cell, "parameters") or bool(DISPLAY_CALL.search(cell.source))

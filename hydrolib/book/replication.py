@@ -36,6 +36,11 @@ class Replication:
         """Return a published table as numbers."""
         return self._printed_text(item).replace("", np.nan).astype(float)
 
+    def show_printed(self, item: str, remark: str = "") -> None:
+        """Show a published table with the digits that it was printed with."""
+        caption = f"The paper's {self.chapter.published[item]['label']}, as printed. {remark}"
+        show.table(f"printed-{item}", self._printed_text(item), caption)
+
     def study_table(self, case: str, name: str) -> pd.DataFrame:
         """Return a table of one of the study's cases. Outside a build, that case is run first."""
         if STUDIES_VARIABLE in os.environ:

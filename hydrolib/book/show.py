@@ -41,8 +41,8 @@ def note(*sentences: str) -> None:
 
 
 def finding(*sentences: str) -> None:
-    """Show a conclusion."""
-    _paragraph(sentences, "finding")
+    """Show conclusions, each on its own line."""
+    _paragraph(("\n".join(filter(None, sentences)),), "finding")
 
 
 def table(
@@ -107,7 +107,7 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
 
 
 def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", around: Any = None) -> None:
-    """Show the scores of a contest between models, and plot its end or the steps `around` a time."""
+    """Show the scores of a contest between models, and plot its end or the steps near a time."""
     unit, lead = step_unit(forecasts.index), forecasts.attrs["lead"]
     scores = league(forecasts)[["nse", "kge", "skill", "rmse", "mae", "n"]]
     table(

@@ -29,8 +29,9 @@ class Lagged(Forecaster):
     regressor : scikit-learn regressor
         Any `random_state` left at None is set to 0 in the copies.
     flow_lags, precip_lags : sequence of int or "auto"
-        "auto" reads up to three lags from the training period's correlograms. Rain lag 0 is the rain at the forecast's own time. It makes the result a simulation
-        with known rain, and the results say so.
+        "auto" reads up to three lags from the training period's correlograms. Rain lag 0 is the
+        rain at the forecast's own time. It makes the result a simulation with known rain, and
+        the results say so.
     transform : {None, "sqrt", "log", "box-cox"} or float
         Applied to flow and rain. A float is a power in [0, 1].
     offset : float

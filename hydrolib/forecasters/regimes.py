@@ -13,11 +13,14 @@ def regimes(
     """Describe each rule by the times at which it fires.
 
     `rows` holds the model's inputs, and `in_units` the same before any transform, with `flow`.
+    Floods are the highest 2% of flows.
     """
     strengths = model.firing_strengths(rows)
     typical = pd.DataFrame(
         (strengths / strengths.sum(axis=0)).T @ in_units.to_numpy(), columns=in_units.columns
     )
+
+    floods = (in_units["flow"] >= in_units["flow"].quantile(0.98)).to_numpy()
 
     def amounts(column: str) -> list[str]:
         unit = units["precip" if column.startswith("R") else "flow"]
@@ -42,6 +45,7 @@ def regimes(
             "if": [" and ".join(parts) for parts in zip(*clauses, strict=True)],
             "then the flow averages": amounts("flow"),
             "share of time": strengths.mean(axis=0),
+            "share of floods": strengths[floods].mean(axis=0),
             "line": model.rules()["then"].to_numpy(),
         }
     ).iloc[typical["flow"].argsort()]

@@ -32,6 +32,7 @@ class HIS(SugenoRegressor):
     ----------
     n_rules : int or "cv"
         "cv" compares 1 to `max_rules` rules by cross-validation on ten unshuffled blocks of rows.
+        It takes the fewest rules that come within one standard error of the best.
     epochs : int
         The most Levenberg-Marquardt steps.
     ridge : float
@@ -81,7 +82,8 @@ class HIS(SugenoRegressor):
         """Learn the rules from rows of inputs `X`, in time order, and their targets `y`."""
         if self.n_rules == "cv":
             self.cv_rmse_ = self._cross_validate(*check_X_y(X, y, y_numeric=True))
-            self._n_clusters = int(self.cv_rmse_.mean(axis=1).idxmin())
+            excess = self.cv_rmse_ - self.cv_rmse_.loc[self.cv_rmse_.mean(axis=1).idxmin()]
+            self._n_clusters = int((excess.mean(axis=1) <= excess.sem(axis=1)).idxmax())
         else:
             self._n_clusters = require_count("n_rules (if not 'cv')", self.n_rules)
         return super().fit(X, y)

@@ -67,7 +67,7 @@ def time_axis(ax: Axes, index: pd.Index) -> None:
         ax.set_xlabel("Time step")
 
 
-def legend_above(ax: Axes, columns: int = 4) -> None:
+def legend_above(ax: Axes, columns: int = 6) -> None:
     """Put the legend over the top of the figure, where it hides no data."""
     figure: Any = ax.figure
     handles, labels = ax.get_legend_handles_labels()

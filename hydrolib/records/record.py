@@ -111,3 +111,10 @@ def require_values(record: pd.DataFrame, fewest: int, what: str = "This study") 
     if flow.nunique() == 1:
         raise InputError(f"The flow is {flow.max():g} throughout. Check which column was read.")
     return record.loc[flow.first_valid_index() : flow.last_valid_index()]
+
+
+def longest_stretch(series: pd.Series) -> pd.Series:
+    """Return the longest run of values without a gap."""
+    run = series.isna().cumsum()[series.notna()]
+    stamps = run.index[run == run.mode().iloc[-1]]
+    return series.loc[stamps[0] : stamps[-1]]

@@ -129,7 +129,7 @@ def test_numbers_have_sensible_digits():
     assert list(map(number, values)) == [
         "1,235",
         "0.0123",
-        "−2.00",
+        "−2",
         "3.0e−07",
         "–",
         "1984",

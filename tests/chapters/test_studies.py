@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from helpers import command
 
+import hydrolib as hl
+
 pytestmark = pytest.mark.slow
 
 
@@ -43,3 +45,17 @@ def test_his_on_a_humid_a_snow_fed_and_an_arid_basin(outside, tmp_path, basin, r
 def test_his_without_rain_names_the_option(tmp_path):
     result = command("run", "his", "nile", "--out", tmp_path / "out")
     assert (result.exit_code, "--precip" in result.stderr) == (2, True)
+
+
+def test_arima_fuzzy_on_twenty_years(tmp_path):
+    flow = hl.load_record("delaware")["flow"][-20:]
+    flow.set_axis(flow.index.year).to_csv(file := tmp_path / "annual.csv")
+    _, scores = study(tmp_path, "arima-fuzzy", file)
+    assert scores["forecasts"].tolist() == [6] * 4
+
+
+def test_arima_fuzzy_reports_incomplete_water_years(outside, tmp_path):
+    file = outside / "panel/fr_durance_X031001001.csv"
+    report, _ = study(tmp_path, "arima-fuzzy", file, "-p", "water_year_start", 10)
+    assert "left as gaps" in report
+    assert "1998-10" in report

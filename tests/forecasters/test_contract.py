@@ -11,6 +11,7 @@ from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
+from hydrolib.forecasters import arima
 from hydrolib.forecasters.ar import METHODS
 from hydrolib.forecasters.base import Forecaster
 
@@ -22,6 +23,9 @@ MODELS = [
     hl.Lagged(ExtraTreesRegressor(5, min_samples_leaf=5), difference=True),
     hl.Lagged(LinearRegression(), precip_lags=[1, 2], transform="log", deseasonalise=True),
     hl.Lagged(hl.HIS("cv", max_rules=2, epochs=1), flow_lags="auto", precip_lags="auto"),
+    *(hl.ARIMA((1, 0, 1), method=method) for method in arima.METHODS),
+    hl.ARIMA((0, 1, 1), method="exact", constant=True),
+    hl.Lagged(hl.FuzzyRegression(skew=1.2)),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
 RECORD = river(400, freq="MS")
@@ -90,6 +94,8 @@ def test_a_series_or_a_single_column_will_do(model):
 def test_gaps_cost_only_the_forecasts_near_them(model):
     record = RECORD.copy()
     record.iloc[[50, 51, 200, 320]] = np.nan
+    if isinstance(model, hl.ARIMA) and model.method != "exact":
+        record.iloc[:SPLIT] = RECORD.iloc[:SPLIT]  # these can forecast over a gap, but not fit
     missing = hl.backtest(model, record, split=0.7)["forecast"].isna()
     assert set(missing[missing].index) <= set(RECORD.index[321:326])
 

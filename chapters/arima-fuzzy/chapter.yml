@@ -1,0 +1,89 @@
+title: Box-Jenkins models and fuzzy regression
+paper: Parviz, Kholghi and Fakherifard
+
+cases:
+  zayandehrud:
+    title: "Study: the Zayandehrud"
+    record: zayandehrud
+    parameters: {order: [1, 1, 1]}
+  nile:
+    title: "Study: the Nile"
+    record: nile
+    parameters: {order: [1, 1, 1]}
+
+published:
+  order:
+    label: Identification
+    what: the tests and the AIC pick ARIMA(1,1,1)
+  table-1:
+    label: Table 1
+    what: conditional and unconditional estimates are close
+    columns: [Vanyar φ, Vanyar θ, Nahand φ, Nahand θ]
+    rows:
+      moments: [-0.062, 0.9, -0.15, 0.1]
+      conditional: [-0.1, 0.9, -0.2, 0.6]
+      unconditional: [-0.12, 0.9, -0.15, 0.58]
+  table-2:
+    label: Table 2
+    what: the unconditional sum of squares is the smaller
+    columns: [Vanyar, Nahand]
+    rows:
+      conditional: [183850, 1317.3]
+      unconditional: [182000, 1292.6]
+  figures-6-7:
+    label: Figures 6 and 7
+    what: the unconditional method forecasts best
+  table-3:
+    label: Table 3 and Figure 8
+    what: centres ignore h, and spreads grow as 1/(1−h)
+    columns: [centre 0, spread 0, centre 1, spread 1, RMSE]
+    rows:
+      0: [71.92, 2.81, 0.92, 0.88, 207.52]
+      0.1: [71.92, 3.12, 0.92, 0.98, 196.87]
+      0.2: [71.92, 3.51, 0.92, 1.1, 184.89]
+      0.3: [71.92, 4.01, 0.92, 1.26, 170.17]
+      0.4: [71.92, 4.68, 0.92, 1.47, 152.83]
+      0.5: [71.92, 5.62, 0.92, 1.77, 131.42]
+      0.6: [71.92, 7.03, 0.92, 2.21, 105.96]
+      0.7: [71.92, 9.37, 0.92, 2.95, 75.38]
+      0.8: [71.92, 14.06, 0.92, 4.42, 46.5]
+      0.9: [71.92, 28.12, 0.92, 8.85, 68.6]
+  rmse-by-h:
+    label: Tables 3 and 4
+    what: the RMSE depends on h, so that h has an optimum
+  table-6:
+    label: Table 6
+    what: the intercept's spread falls as its skew rises
+    columns: ["1.1, 1.1", "1.2, 1.1", "1.4, 1.6"]
+    rows:
+      0: [171.86, 164.03, 150.37]
+      0.1: [190.15, 182.27, 167.088]
+      0.2: [214.82, 205.64, 187.97]
+      0.3: [245.51, 234.35, 214.82]
+      0.4: [286.43, 273.41, 250.63]
+      0.5: [343.72, 328.1, 300.75]
+      0.6: [429.65, 410.12, 375.94]
+      0.7: [572.87, 546.83, 501.26]
+      0.8: [859.31, 820.25, 751.89]
+      0.9: [1718.622, 1640.5, 1503.79]
+  table-5:
+    label: Table 5
+    what: symmetric triangles forecast better than skewed ones
+  two-lags:
+    label: Table 4
+    what: two lags forecast better than one
+  contest:
+    label: Main claim
+    what: fuzzy regression forecasts better than ARIMA
+  figures-1-3:
+    label: Figures 1 to 3
+    what: the Box-Jenkins loop, and symmetric and skewed triangles
+    redrawn: See the method page, which also corrects the signs of equations 20 to 24.
+  figure-4:
+    label: Figure 4
+    what: the map of the Lake Urmia basin
+    not_public: The paper does not print the data behind it.
+  figure-5:
+    label: Figure 5
+    what: the two sum-of-squares surfaces
+    not_public: Each study draws them for its own river.

@@ -1,0 +1,402 @@
+# %% [markdown]
+# # ARIMA and fuzzy regression for annual flow
+#
+# This study follows Parviz, Kholghi and Fakherifard. It identifies an ARIMA model and estimates it
+# in four ways, fits fuzzy regressions on one and two earlier years, and has both forecast the same
+# unseen years.
+
+# %%
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, NonNegativeInt
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.evaluation.backtest import forecasts_of, league, periods
+from hydrolib.evaluation.scores import interval_scores
+from hydrolib.forecasters.arima import METHODS
+from hydrolib.forecasters.orders import aic_grid, choose_differences, unit_root_tests
+from hydrolib.records.correlograms import acf, noise_band, pacf
+from hydrolib.records.record import longest_stretch, require_values
+from hydrolib.records.resample import resample
+from hydrolib.records.sources import open_record
+from hydrolib.records.steps import format_period
+
+# %% tags=["parameters"]
+# A file, or the name of one of the book's records
+record: str = "zayandehrud"
+# The first month of the water year, for a record finer than annual
+water_year_start: Annotated[int, Field(ge=1, le=12)] = 1
+# The share of a year's flow values that its mean needs
+min_coverage: Annotated[float, Field(gt=0, le=1)] = 0.95
+# The first year of the test period, or the share of the record to fit on
+split: str | int | float = 0.7
+# The ARIMA order as p,d,q; auto uses unit-root tests and the AIC
+order: (
+    Annotated[list[NonNegativeInt], Field(min_length=3, max_length=3)] | Literal["auto"]
+) = "auto"
+# The share of years that the bands should hold
+level: Annotated[float, Field(gt=0, lt=1)] = 0.9
+
+# %% [markdown]
+# ## The record
+
+# %%
+given = open_record(record)
+years = resample(
+    given, "annual", water_year_start=water_year_start, min_coverage=min_coverage
+)
+data = require_values(years, 14)
+training, test = periods(data, split)
+flow = require_values(training, 9, "The training period")["flow"]
+
+# %%
+show.record(given)
+show.changes(given, data)
+if len(data) != len(given):
+    show.figure(
+        "years",
+        plots.hydrograph(data["flow"]),
+        "The annual means.",
+        alt="Flow by year.",
+    )
+show.text(
+    f"Everything is fitted and chosen on {format_period(training.index)},",
+    f"and tested on {format_period(test.index)}.",
+)
+
+# %% [markdown]
+# ## Identifying the ARIMA model
+
+# %%
+tests = unit_root_tests(flow)
+d = choose_differences(tests)
+aic = aic_grid(flow, d)
+p, q = aic.stack().idxmin()
+identified = int(p), d, int(q)
+used = identified if order == "auto" else tuple(order)
+
+# %%
+show.table(
+    "unit-roots",
+    tests,
+    "A small ADF p-value speaks against a unit root. A KPSS p-value under 0.05 calls for another "
+    "difference; its table ends at 0.01 and 0.1.",
+    decimals=3,
+)
+axes = plots.panels(2, 2, sharey=True, height=4.2)
+for row, (name, series) in zip(
+    axes, {"Flow": flow, "Change": flow.diff()}.items(), strict=True
+):
+    for ax, (kind, function) in zip(
+        row, {"ACF": acf, "PACF": pacf}.items(), strict=True
+    ):
+        values = function(series, min(15, len(flow) // 2))
+        plots.correlogram(values, noise_band(series), title=f"{name}: {kind}", ax=ax)
+show.figure(
+    "correlograms",
+    axes,
+    "The flow and its change from year to year, with the 95% band of white noise.",
+    alt="Four bar charts of correlation against lag.",
+)
+show.table(
+    "aic",
+    aic.rename(columns="q = {}".format),
+    f"AIC with d = {d}, by exact likelihood on one sample. A dash marks too few values.",
+    decimals=1,
+)
+orders = pd.DataFrame(
+    [identified, used], index=["identified", "used"], columns=list("pdq")
+)
+show.table(
+    "order",
+    orders,
+    "The order that the tests and the AIC pick, and the one used below.",
+)
+
+# %% [markdown]
+# ## Four estimators (in-sample)
+
+# %%
+unbroken = longest_stretch(flow)
+fits, failures = {}, {}
+for method in METHODS:
+    try:
+        fits[method] = hl.ARIMA(used, method=method).fit(
+            flow if method == "exact" else unbroken
+        )
+    except hl.InputError as error:
+        if method == "exact":
+            raise
+        failures[method] = error
+
+# %%
+if len(unbroken) < len(flow):
+    show.note(
+        "Only the exact likelihood can cross a gap. The other methods use the longest stretch",
+        f"without one, {format_period(unbroken.index)}, so their sums are not comparable with it.",
+    )
+for method, error in failures.items():
+    show.note(f"There is no estimate by the method “{method}”. {error}")
+tables = {method: fit.coefficients() for method, fit in fits.items()}
+estimates = pd.DataFrame(
+    {method: table["estimate"] for method, table in tables.items()}
+).T
+errors = pd.DataFrame(
+    {method: table["standard error"] for method, table in tables.items()}
+).T
+show.table(
+    "estimates",
+    estimates.join(errors.add_prefix("error of ")).assign(
+        SSE=[f.sse_ for f in fits.values()]
+    ),
+    f"ARIMA{used}: coefficients, standard errors and the sum of squared shocks.",
+)
+if edge := [method for method, fit in fits.items() if abs(fit.ma_.sum()) > 0.98]:
+    show.note(
+        f"The moving-average part is at the edge of invertibility for {prose.listing(edge)}.",
+        "The standard errors mean little there."
+        + (" It undoes the differencing." * (used[1] > 0)),
+    )
+checks = pd.DataFrame({method: fit.residual_checks() for method, fit in fits.items()}).T
+show.table(
+    "residual-checks",
+    checks,
+    "A value under 0.05 means that the residuals are correlated (Ljung-Box) or not normal "
+    "(Shapiro-Wilk).",
+    decimals=3,
+)
+w = np.diff(unbroken, used[1])
+if len(w) >= 5:
+    axes = plots.panels(1, 2, sharey=True, height=3.3)
+    for ax, method in zip(axes, ("conditional", "unconditional"), strict=True):
+        plots.sum_of_squares(w - w.mean() * (used[1] == 0), method, ax=ax)
+    show.figure(
+        "surfaces",
+        axes,
+        f"The sum of squares of ARIMA(1, {used[1]}, 1), in percent above its minimum (the star).",
+        alt="Two contour maps over phi and theta.",
+    )
+
+# %% [markdown]
+# ## Does the estimator change the forecast?
+
+# %%
+by_method = league(forecasts_of(fits, data).reindex(test.index))[["rmse", "mre"]]
+hidden = data["flow"].where(data.index < test.index[0])  # the test years as a gap
+from_origin = {
+    m: hl.scores(test["flow"], fit.predict(hidden)) for m, fit in fits.items()
+}
+
+# %%
+by_method = by_method.rename(columns=str.upper)
+by_method = by_method.join(
+    pd.DataFrame(from_origin)
+    .T[["rmse", "mre"]]
+    .rename(columns=lambda c: f"{c.upper()}, one origin")
+)
+show.table(
+    "by-method",
+    by_method,
+    "Root mean squared and mean relative error out of sample: one year ahead, and for all test "
+    f"years from the end of training, as in the paper. {prose.errors_in(data)}",
+)
+axes = plots.panels(1, 2, sharey=True, height=2.2)
+for ax, measure in zip(axes, ("RMSE", "MRE"), strict=True):
+    ax.barh(by_method.index, by_method[measure], height=0.6)
+axes[0].set_xlabel(plots.flow_label(data, "RMSE"))
+axes[1].set_xlabel("Mean relative error")
+show.figure(
+    "by-method", axes, "Errors one year ahead.", alt="Two bar charts by estimator."
+)
+
+# %% [markdown]
+# ## Fuzzy regression (in-sample)
+#
+# Coefficient 0 is the intercept; 1 and 2 multiply the flow one and two years earlier. The skews are
+# those that the paper tries.
+
+# %%
+levels = np.arange(10) / 10
+skews = {
+    1: [None, (1.1, 1.1), (1.2, 1.1), (1.4, 1.6)],
+    2: [None, (1.1, 1.1, 1.1), (1.2, 1.1, 1.0), (1.4, 1.6, 1.9)],
+}
+lagged = pd.DataFrame({lag: data["flow"].shift(lag) for lag in (0, 1, 2)}).dropna()
+known, unseen = lagged[lagged.index < test.index[0]], lagged[test.index[0] :]
+if len(known) < 7 or unseen.empty:
+    raise hl.InputError(
+        "Too few years follow two known ones. Lower min_coverage, or move split."
+    )
+
+
+def sweep(rows: pd.DataFrame, lags: int, skew: list) -> list[hl.FuzzyRegression]:
+    return hl.FuzzyRegression().sweep(inputs(rows, lags), rows[0], h=levels, skew=skew)
+
+
+def inputs(rows: pd.DataFrame, lags: int) -> np.ndarray:
+    return rows.to_numpy()[:, 1 : lags + 1]
+
+
+def rmse(model: hl.FuzzyRegression, rows: pd.DataFrame) -> float:
+    return np.sqrt(
+        np.mean((model.predict(inputs(rows, model.n_features_in_)) - rows[0]) ** 2)
+    )
+
+
+def skew_name(model: hl.FuzzyRegression) -> str:
+    return ", ".join(map(str, model.skew)) if model.skew else "symmetric"
+
+
+fuzzy = {lags: sweep(known, lags, skews[lags]) for lags in skews}
+
+# %%
+symmetric = {}
+for lags, models in fuzzy.items():
+    rows = {
+        model.h: {
+            **{f"centre {j}": value for j, value in enumerate(model.centers_)},
+            **{
+                f"spread {j}": round(value, 8) for j, value in enumerate(model.spreads_)
+            },
+            "RMSE": rmse(model, known),
+        }
+        for model in models[: len(levels)]
+    }
+    symmetric[lags] = pd.DataFrame(rows).T.rename_axis("h")
+    caption = f"Symmetric triangles on {prose.count(lags, 'lag')}, by h."
+    show.table(f"symmetric-{lags}", symmetric[lags], caption)
+axes = plots.panels(1, 3, height=2.5)
+for j, ax in enumerate(axes):
+    ax.plot(symmetric[2][f"centre {j}"], "o-", label="Centre")
+    ax.plot(symmetric[2][f"spread {j}"], "s--", label="Spread")
+    ax.set(xlabel="h", title=f"Lag {j}" if j else plots.flow_label(data, "Intercept"))
+plots.legend_above(axes[0])
+show.figure(
+    "by-h",
+    axes,
+    "Centres and spreads of the two-lag model.",
+    alt="Three panels with a flat line for the centre and a curve for the spread, against h.",
+)
+intercepts = pd.Series({(m.h, skew_name(m)): round(m.spreads_[0], 8) for m in fuzzy[1]})
+show.table(
+    "skewed-spreads",
+    intercepts.unstack(sort=False).rename_axis("h"),
+    "The intercept's left spread with one lag, by skew.",
+)
+
+# %% [markdown]
+# ## Choosing the lags, the skew and h
+#
+# The choice must not see the test years. So each of the last training years is forecast from a fit
+# to the years before it. The lags and the skew go to the lowest error, averaged over h as in the
+# paper. Then h is the lowest at which the support holds enough of those years.
+
+# %%
+trials = []
+for position in range(max(5, len(known) - 12), len(known)):
+    year = known[position : position + 1]
+    for lags in skews:
+        for model in sweep(known[:position], lags, skews[lags]):
+            lower, upper = model.predict_interval(inputs(year, lags), h=0)
+            inside = lower[0] <= year[0].item() <= upper[0]
+            trials.append(
+                (lags, skew_name(model), model.h, rmse(model, year) ** 2, inside)
+            )
+trials = pd.DataFrame(trials, columns=["lags", "skew", "h", "squared", "inside"])
+trial = trials.groupby(["lags", "skew", "h"], sort=False).mean()
+
+trial_rmse = (trial["squared"] ** 0.5).groupby(["lags", "skew"], sort=False).mean()
+lags, skew = trial_rmse.idxmin()
+coverage = trial["inside"].sort_index()[lags, skew]
+h = min(coverage.index[coverage >= level], default=levels[-1])
+family = {model.h: model for model in fuzzy[lags] if skew_name(model) == skew}
+
+# %%
+test_rmse = pd.Series(
+    {
+        (k, skew_name(m), m.h): rmse(m, unseen)
+        for k, models in fuzzy.items()
+        for m in models
+    }
+)
+show.table(
+    "by-skew",
+    trial_rmse.to_frame("trial RMSE").assign(
+        **{"test RMSE": test_rmse.groupby(level=[0, 1]).mean()}
+    ),
+    "Errors of the centroid, averaged over h. Only the trial column takes part in the choice.",
+)
+
+
+def band(model: hl.FuzzyRegression) -> pd.DataFrame:
+    lower, upper = model.predict_interval(inputs(unseen, lags), h=0)
+    columns = {"observed": unseen[0], "forecast": model.predict(inputs(unseen, lags))}
+    table = pd.DataFrame(columns).assign(lower=lower, upper=upper)
+    table.attrs = data.attrs
+    return table.clip(lower=0 if flow.min() >= 0 else None)
+
+
+by_h = pd.DataFrame(
+    {value: interval_scores(band(model)) for value, model in family.items()}
+).T
+show.table(
+    "by-h",
+    coverage.to_frame("trial coverage").join(by_h.add_prefix("test ")),
+    "The share of years inside the support, and its mean width.",
+    decimals=2,
+)
+show.finding(f"The choice is {prose.count(lags, 'lag')}, skew: {skew}, and h = {h}.")
+
+# %% [markdown]
+# ## The contest
+#
+# Every model forecasts the same test years, one year ahead. ARIMA is the linear model.
+
+# %%
+arima = fits.get(
+    "unconditional" if len(unbroken) == len(flow) else "exact", fits["exact"]
+)
+models = {
+    "Persistence": hl.Persistence().fit(training),
+    "Long-term mean": hl.Climatology().fit(training),
+    "ARIMA": arima,
+}
+forecasts = forecasts_of(models, data).reindex(test.index)
+forecasts["Fuzzy regression"] = band(family[h])["forecast"]
+
+# %%
+show.contest(forecasts)
+bands = {
+    f"ARIMA, {level:.0%} interval": arima.predict_interval(data, level=level).assign(
+        observed=data["flow"]
+    ),
+    f"Fuzzy support, h = {h}": band(family[h]),
+}
+held = pd.DataFrame(
+    {n: interval_scores(t.reindex(unseen.index)) for n, t in bands.items()}
+).T
+show.table(
+    "bands", held, f"The two bands, over {prose.count(len(unseen), 'test year')}."
+)
+axes = plots.panels(1, 2, sharey=True)
+for ax, (name, table) in zip(axes, bands.items(), strict=True):
+    plots.forecasts(table.reindex(test.index), ax=ax, legend=False).set_title(name)
+axes[0].set_ylabel(plots.flow_label(data))
+axes[1].set_ylabel("")
+plots.legend_above(axes[0])
+show.figure(
+    "bands", axes, "Both bands, one year ahead.", alt="Test years inside two bands."
+)
+show.finding(
+    prose.versus(forecasts, "Fuzzy regression", "ARIMA"),
+    prose.versus(forecasts, "ARIMA", "Persistence"),
+    prose.versus(forecasts, "ARIMA", "Long-term mean"),
+    f"The fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times as wide as "
+    f"ARIMA's. It holds {held['coverage'].iloc[1]:.0%} of the years, against "
+    f"{held['coverage'].iloc[0]:.0%}.",
+)

@@ -1,0 +1,66 @@
+"""Identify an ARIMA model: how often to difference, and which p and q."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.forecasters.arima import ARIMA
+
+
+def unit_root_tests(series: pd.Series, max_d: int = 2) -> pd.DataFrame:
+    """Return two p-values for each number of differences.
+
+    A small ADF value speaks against a unit root. A small KPSS value speaks against
+    stationarity; its table only runs from 0.01 to 0.1. Both tests close up any gaps.
+    """
+    from statsmodels.tsa.stattools import adfuller, kpss
+
+    rows = []
+    for _ in range(max_d + 1):
+        values = series.dropna().to_numpy()
+        lags = int(4 * (len(values) / 100) ** 0.25)
+        if len(values) < 8 or np.ptp(values) == 0:
+            rows.append((np.nan, np.nan))
+        else:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # KPSS warns at the ends of its table
+                adf = adfuller(values, maxlag=min(lags, len(values) // 2 - 3), result_object=True)
+                rows.append((adf.pvalue, kpss(values, nlags=lags, result_object=True).pvalue))
+        series = series.diff()
+    return pd.DataFrame(rows, columns=["ADF p", "KPSS p"]).rename_axis("differences")
+
+
+def choose_differences(tests: pd.DataFrame) -> int:
+    """Return the fewest differences after which KPSS does not reject stationarity at 5%.
+
+    ADF has little power on a few decades, and would difference most rivers needlessly.
+    """
+    rejected = tests["KPSS p"] < 0.05
+    return int(tests.index[-1] if rejected.all() else rejected.idxmin())
+
+
+def aic_grid(series: pd.Series, d: int, largest: int = 2, *, method: str = "exact") -> pd.DataFrame:
+    """Return the AIC for p (rows) and q (columns) up to `largest`.
+
+    Every model has the same d and explains every differenced value, so all share one sample.
+    An order with fewer than five values for each coefficient is left out, as NaN.
+    """
+    orders = pd.RangeIndex(largest + 1)
+    grid = pd.DataFrame(np.nan, index=orders.rename("p"), columns=orders.rename("q"))
+    for p, q in np.ndindex(grid.shape):
+        if 5 * (p + q) <= series.count() - d:
+            try:
+                grid.loc[p, q] = ARIMA((p, d, q), method=method).fit(series).aic_
+            except InputError:
+                if p + q == 0:
+                    raise
+    return grid
+
+
+def choose_order(series: pd.Series, largest: int = 2, *, method: str = "exact") -> tuple[int, ...]:
+    """Return the (p, d, q) that the unit-root tests and the AIC pick."""
+    d = choose_differences(unit_root_tests(series))
+    p, q = aic_grid(series, d, largest, method=method).stack().idxmin()
+    return int(p), d, int(q)

@@ -1,0 +1,69 @@
+"""The linear programme of possibilistic regression (Tanaka, Uejima and Asai 1982)."""
+
+import numpy as np
+
+from hydrolib.errors import InputError
+
+
+def spreads_of(rows: np.ndarray, left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the output's left and right spread. A negative input swaps its coefficient's two."""
+    positive, negative = rows.clip(min=0), (-rows).clip(min=0)
+    return positive @ left + negative @ right, positive @ right + negative @ left
+
+
+class Programme:
+    """The narrowest band that holds every observation, compiled once for any h and skew.
+
+    h enters only as (1 − h) × spread. So the programme is solved for that product, once for
+    each skew, and the answer is scaled to any h.
+    """
+
+    def __init__(self, X: np.ndarray, y: np.ndarray) -> None:
+        import cvxpy as cp
+
+        self.rows, self.y = np.column_stack([np.ones(len(y)), X]), y
+        # Solver tolerances are absolute, so the solver sees numbers near one in any units.
+        sizes, y_size = np.abs(self.rows).max(axis=0), np.abs(y).max() or 1.0
+        sizes[sizes == 0] = 1.0
+        self._to_units = y_size / sizes
+        rows, target, count = self.rows / sizes, y / y_size, len(sizes)
+
+        self._centres, self._left = cp.Variable(count), cp.Variable(count, nonneg=True)
+        self._skew = cp.Parameter(count, pos=True)
+        below, above = spreads_of(rows, self._left, cp.multiply(self._skew, self._left))  # type: ignore[arg-type]
+        middle = rows @ self._centres
+        self._problem = cp.Problem(
+            cp.Minimize(cp.sum(below + above) / len(y)),
+            [middle - below <= target, middle + above >= target],
+        )
+        self._solved: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
+
+    def solve(self, h: float, skew: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the centres and the left spreads, intercept first."""
+        if skew.tobytes() not in self._solved:
+            self._solved[skew.tobytes()] = self._solve_for_zero_h(skew)
+        centres, left = self._solved[skew.tobytes()]
+        return centres.copy(), left / (1 - h)
+
+    def _solve_for_zero_h(self, skew: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        import cvxpy as cp
+
+        self._skew.value = skew
+        try:
+            self._problem.solve(solver=cp.HIGHS, warm_start=False)
+            status = self._problem.status
+        except (cp.SolverError, ValueError):
+            status = "solver error"
+        if status != cp.OPTIMAL:
+            raise InputError(
+                f"The fuzzy regression could not be solved ({status}). "
+                "Bring the skew nearer to 1, and check the inputs for wild values."
+            )
+        centres = self._centres.value * self._to_units
+        left = (self._left.value * self._to_units).clip(min=0)
+        # Widen the intercept by the solver's tolerance, so that no point is left just outside.
+        below, above = spreads_of(self.rows, left, skew * left)
+        error = self.y - self.rows @ centres
+        outside = max(0.0, (-error - below).max(), (error - above).max() / skew[0])
+        left[0] += outside + 1e-12 * self._to_units[0]
+        return centres, left

@@ -1,0 +1,130 @@
+"""Linear regression whose coefficients are triangular fuzzy numbers."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from hydrolib.errors import InputError, require_choice
+from hydrolib.fuzzy.possibilistic import Programme, spreads_of
+
+DEFUZZIFIERS = ("centroid", "mean-of-maximum", "centre-of-sums")
+
+
+class Interval(NamedTuple):
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class FuzzyRegression(RegressorMixin, BaseEstimator):
+    """Ỹ = Ã₀ + Ã₁x₁ + …, with the least total spread that gives every y a membership of h.
+
+    Parameters
+    ----------
+    h : float in [0, 1)
+        It leaves the centres alone, and widens the spreads by 1 / (1 − h).
+    skew : float or sequence of float, optional
+        Each coefficient's right spread divided by its left, intercept first.
+    defuzzify : {"centroid", "mean-of-maximum", "centre-of-sums"}
+        How `predict` turns the output triangle into a number: its centre of area, or its peak.
+        The centre of sums counts overlaps twice; one triangle has none, so it is the centroid.
+
+    Attributes
+    ----------
+    centers_, spreads_, right_spreads_ : ndarray
+        The peaks, left spreads and right spreads, intercept first.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> flow = hl.load_record("zayandehrud")["flow"].to_numpy()
+    >>> model = hl.FuzzyRegression(h=0).fit(flow[:-1, None], flow[1:])
+    >>> model.centers_.round(2), model.spreads_.round(2)
+    (array([8.52, 0.82]), array([2.89, 0.5 ]))
+    """
+
+    def __init__(
+        self,
+        h: float = 0.5,
+        *,
+        skew: float | Sequence[float] | None = None,
+        defuzzify: str = "centroid",
+    ) -> None:
+        self.h = h
+        self.skew = skew
+        self.defuzzify = defuzzify
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Solve the linear programme for rows of inputs `X` and their targets `y`."""
+        return self._solve(self._compile(X, y))
+
+    def sweep(self, X: Any, y: Any, *, h: Iterable[float], skew: Iterable = (None,)) -> list[Self]:
+        """Return a fitted copy for each skew and each h, from one compiled programme."""
+        template, levels = copy.copy(self), list(h)
+        programme, fits = template._compile(X, y), []
+        for ratios in skew:
+            for level in levels:
+                template.h, template.skew = level, ratios
+                fits.append(copy.copy(template)._solve(programme))
+        return fits
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the defuzzified output."""
+        peak, left, right = self._triangles(X)
+        return peak if self.defuzzify == "mean-of-maximum" else peak + (right - left) / 3
+
+    def predict_interval(self, X: Any, *, h: float | None = None) -> Interval:
+        """Return the `lower` and `upper` ends of the output's h-cut.
+
+        By default the cut is at the fitted h, and holds every training point. h=0 gives the
+        whole support. Neither is a probability interval.
+        """
+        peak, left, right = self._triangles(X)
+        share = 1 - (self.h if h is None else _checked_h(h, top_allowed=True))
+        return Interval(peak - share * left, peak + share * right)
+
+    def membership(self, X: Any, y: Any) -> np.ndarray:
+        """Return the grade of each observation in its row's output triangle."""
+        peak, left, right = self._triangles(X)
+        error = np.asarray(y, dtype=float).reshape(peak.shape) - peak
+        return (1 - np.abs(error) / np.where(error < 0, left, right)).clip(min=0)
+
+    def _compile(self, X: Any, y: Any) -> Programme:
+        X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
+        return Programme(X, y.astype(float))
+
+    def _solve(self, programme: Programme) -> Self:
+        require_choice("defuzzify", self.defuzzify, DEFUZZIFIERS)
+        skew = _checked_skew(self.skew, self.n_features_in_ + 1)
+        self.centers_, self.spreads_ = programme.solve(_checked_h(self.h), skew)
+        self.right_spreads_ = skew * self.spreads_
+        return self
+
+    def _triangles(self, X: Any) -> tuple[np.ndarray, ...]:
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=float, reset=False)
+        rows = np.column_stack([np.ones(len(X)), X])
+        return rows @ self.centers_, *spreads_of(rows, self.spreads_, self.right_spreads_)
+
+
+def _checked_h(h: Any, *, top_allowed: bool = False) -> float:
+    if not isinstance(h, Real) or not (0 <= float(h) < 1 or (top_allowed and h == 1)):
+        raise InputError(f"h must be at least 0 and below 1, such as 0.5, not {h!r}.")
+    return float(h)
+
+
+def _checked_skew(skew: Any, count: int) -> np.ndarray:
+    try:
+        ratios = np.asarray(1.0 if skew is None else skew, dtype=float)
+    except (TypeError, ValueError):
+        ratios = np.array(np.nan)
+    if ratios.shape not in ((), (count,)) or not (np.isfinite(ratios) & (ratios > 0)).all():
+        raise InputError(
+            f"skew must be one positive number, or {count} of them (the intercept's, then one "
+            f"for each input), not {skew!r}."
+        )
+    return ratios * np.ones(count)
