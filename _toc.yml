@@ -10,6 +10,8 @@ parts:
       - file: chapters/ar-anfis/method
       - file: chapters/his/method
       - file: chapters/arima-fuzzy/method
+      - file: chapters/anfis-selection/method
+      - file: chapters/p-convex/method
   - caption: Manual
     chapters:
       - file: docs/data

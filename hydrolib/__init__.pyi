@@ -6,7 +6,10 @@ from .forecasters.ar import AR as AR
 from .forecasters.arima import ARIMA as ARIMA
 from .forecasters.baselines import Climatology as Climatology
 from .forecasters.baselines import Persistence as Persistence
+from .forecasters.blends import PConvex as PConvex
+from .forecasters.blends import ResidualHybrid as ResidualHybrid
 from .forecasters.lagged import Lagged as Lagged
+from .forecasters.selection import select_anfis as select_anfis
 from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS

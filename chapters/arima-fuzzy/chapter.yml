@@ -34,7 +34,7 @@ published:
     label: Figures 6 and 7
     what: the unconditional method forecasts best
   table-3:
-    label: Table 3 and Figure 8
+    label: Table 3
     what: centres ignore h, and spreads grow as 1/(1−h)
     columns: [centre 0, spread 0, centre 1, spread 1, RMSE]
     rows:
@@ -48,6 +48,10 @@ published:
       0.7: [71.92, 9.37, 0.92, 2.95, 75.38]
       0.8: [71.92, 14.06, 0.92, 4.42, 46.5]
       0.9: [71.92, 28.12, 0.92, 8.85, 68.6]
+  figure-8:
+    label: Figure 8
+    what: centres and spreads of the two-lag model, by h
+    not_public: Each study draws it for its own river.
   rmse-by-h:
     label: Tables 3 and 4
     what: the RMSE depends on h, so that h has an optimum

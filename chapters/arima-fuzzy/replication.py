@@ -164,8 +164,7 @@ best = {case: errors[1].idxmin() for case, errors in by_skew.items()}
 paper.stand_in(
     "table-5",
     {case: skew == "symmetric" for case, skew in best.items()},
-    f"With one lag, the best skew in the test years is {by_case(best)}. A skew above 1 lowers "
-    "the centre and raises the centroid again, so it only shifts the forecast.",
+    f"With one lag, the best skew in the test years is {by_case(best)}.",
 )
 pairs = {case: errors[:, "symmetric"] for case, errors in by_skew.items()}
 paper.stand_in(
@@ -184,7 +183,7 @@ paper.stand_in(
     "On the same years and at the same lead, the RMSEs are "
     + by_case(
         {
-            c: f"{number(r['Fuzzy regression'])} against {number(r['ARIMA'])}"
+            c: f"{r['Fuzzy regression']:.1f} against {r['ARIMA']:.1f}"
             for c, r in rmse.items()
         }
     )

@@ -1,6 +1,7 @@
 """Sentences that several studies compute from their results."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -48,3 +49,19 @@ def errors_in(data: pd.DataFrame) -> str:
 def date(stamp: pd.Timestamp) -> str:
     """Write a time, without the hour if that is midnight."""
     return f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+
+
+def share(proportion: pd.Series) -> str:
+    """Write a proportion with its interval, as "40% (28–54)"."""
+    return (
+        f"{proportion['share']:.0%} ({100 * proportion['low']:.0f}–{100 * proportion['high']:.0f})"
+    )
+
+
+def network(selection: Any) -> str:
+    """Describe what `select_anfis` chose."""
+    kinds = {"flow": selection.lags, "rain": selection.precip_lags}
+    inputs = [
+        f"{k} lag{'s' * (len(lags) > 1)} {listing(lags)}" for k, lags in kinds.items() if lags
+    ]
+    return f"{', '.join(inputs)}, with {selection.n_mfs} functions and {selection.n_rules} rules"

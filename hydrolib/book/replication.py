@@ -38,7 +38,7 @@ class Replication:
 
     def show_printed(self, item: str, remark: str = "") -> None:
         """Show a published table with the digits that it was printed with."""
-        caption = f"The paper's {self.chapter.published[item]['label']}, as printed. {remark}"
+        caption = f"{self.chapter.published[item]['label']} of the paper, as printed. {remark}"
         show.table(f"printed-{item}", self._printed_text(item), caption)
 
     def study_table(self, case: str, name: str) -> pd.DataFrame:

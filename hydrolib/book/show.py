@@ -106,8 +106,11 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
     note(*after.attrs["notes"][len(before.attrs["notes"]) :])
 
 
-def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", around: Any = None) -> None:
+def contest(
+    forecasts: pd.DataFrame, *, around: Any = None, plotted: list[str] | None = None
+) -> None:
     """Show the scores of a contest between models, and plot its end or the steps near a time."""
+    name = "out-of-sample"
     unit, lead = step_unit(forecasts.index), forecasts.attrs["lead"]
     scores = league(forecasts)[["nse", "kge", "skill", "rmse", "mae", "n"]]
     table(
@@ -122,9 +125,21 @@ def contest(forecasts: pd.DataFrame, *, name: str = "out-of-sample", around: Any
     if around is not None:
         last = min(last, forecasts.index.get_loc(around) + PLOTTED // 2)
     shown = forecasts[: last + 1][-PLOTTED:]
+    shown = shown[["observed", *plotted]] if plotted else shown
     figure(
         name,
         plots.forecasts(shown),
         f"Forecasts {count(lead, unit)} ahead, {format_period(shown.index)}.",
         alt="The observed series and each model's forecasts against time.",
     )
+
+
+def selection(name: str, chosen: Any, caption: str) -> None:
+    """Show the steps of `select_anfis`."""
+    steps = chosen.steps.drop(columns=["stage", "n", "k", "SSE"])
+    steps["inputs"] = steps["inputs"].str.replace(r"\(t−?(\d*)\)", r"\1", regex=True)
+    names = {"n_mfs": "MFs", "n_rules": "rules", "R2": "R²", "increment": "gain", "chosen": "kept"}
+    legend = "Q1 is the series at lag 1, and MFs are membership functions."
+    if chosen.test == "bootstrap":
+        legend += " Only each step's best is tested, and a large p is rough: its trials stop early."
+    table(name, steps.rename(columns=names), f"{caption} {legend}")

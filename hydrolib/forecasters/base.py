@@ -33,7 +33,7 @@ class Forecaster(BaseEstimator):
         self.record_ = record
         # Flow cannot be negative, but a series that has been negative can be again.
         self._floor = 0.0 if record["flow"].min() >= 0 else -np.inf
-        self._bands: dict[int, ErrorBands] = {}
+        self._bands: dict[int, list[ErrorBands]] = {}
         self._rehearsal: Forecaster | None = None
         try:
             self._fit(record)
@@ -92,7 +92,8 @@ class Forecaster(BaseEstimator):
 
     def notes(self) -> list[str]:
         """Return what a reader of this model's results must be told."""
-        return []
+        note = "Rain at the forecast's own time was taken as known: this is a simulation."
+        return [note] if self.rain_known else []
 
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
         """Flag forecasts that rest on inputs beyond the training range, if the model has one."""
@@ -116,8 +117,11 @@ class Forecaster(BaseEstimator):
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
         if lead not in self._bands:
-            self._bands[lead] = ErrorBands(self.record_["flow"], self._rehearse(lead))
-        return self._bands[lead].around(forecast, level)
+            # The trial fit shows how errors grow out of sample; the real one, any bias of its own.
+            trials = self._rehearse(lead), self.predict(self.record_, lead)
+            self._bands[lead] = [ErrorBands(self.record_["flow"], trial) for trial in trials]
+        lowers, uppers = zip(*(b.around(forecast, level) for b in self._bands[lead]), strict=True)
+        return np.minimum(*lowers), np.maximum(*uppers)
 
     def _rehearse(self, lead: int) -> pd.Series:
         """Forecast the later half of the training values with a copy fitted on the earlier."""

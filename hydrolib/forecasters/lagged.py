@@ -85,10 +85,6 @@ class Lagged(Forecaster):
     def rain_known(self) -> bool:
         return not isinstance(self.precip_lags, str) and 0 in self.precip_lags
 
-    def notes(self) -> list[str]:
-        note = "Rain at the forecast's own time was taken as known: this is a simulation."
-        return [note] if self.rain_known else []
-
     def inputs(self, record: Any, lead: int = 1) -> pd.DataFrame:
         """Return the regressor's inputs for each time, on the model's scale."""
         record = self._compatible(record)
@@ -105,7 +101,7 @@ class Lagged(Forecaster):
         """
         if not isinstance(self.regressor, SugenoRegressor):
             raise InputError(f"{self.regressor!r} has no rules. Use ANFIS or HIS.")
-        rows = self._training_rows(1)[0]
+        rows = self.training_rows(1)[0]
         in_units = self._lagged(self.record_, 1).assign(flow=self.record_["flow"])
         return regimes(self.regressor_, rows, in_units.loc[rows.index], self.record_.attrs["units"])
 
@@ -121,7 +117,7 @@ class Lagged(Forecaster):
 
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series:
         """Flag the times at which an input is above or below all of its training values."""
-        inputs, seen = self.inputs(record, lead), self._training_rows(lead)[0]
+        inputs, seen = self.inputs(record, lead), self.training_rows(lead)[0]
         return (inputs.lt(seen.min()) | inputs.gt(seen.max())).any(axis=1)
 
     def _fit(self, record: pd.DataFrame) -> None:
@@ -152,7 +148,8 @@ class Lagged(Forecaster):
         """Return what the regressor's output is added to."""
         return self.scales_["flow"].forward(record["flow"]).shift(lead) if self.difference else 0.0
 
-    def _training_rows(self, lead: int) -> tuple[pd.DataFrame, pd.Series]:
+    def training_rows(self, lead: int = 1) -> tuple[pd.DataFrame, pd.Series]:
+        """Return the inputs and the target that the regressor is fitted on."""
         inputs = self.inputs(self.record_, lead)
         target = self.scales_["flow"].forward(self.record_["flow"])
         target = target - self._starting_level(self.record_, lead)
@@ -166,7 +163,7 @@ class Lagged(Forecaster):
 
     def _regressor(self, lead: int) -> Any:
         if lead not in self._regressors:
-            self._regressors[lead] = seeded_copy(self.regressor).fit(*self._training_rows(lead))
+            self._regressors[lead] = seeded_copy(self.regressor).fit(*self.training_rows(lead))
         return self._regressors[lead]
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
@@ -177,7 +174,7 @@ class Lagged(Forecaster):
 
     def _details(self) -> dict[str, Any]:
         return {
-            "inputs": ", ".join(self._training_rows(1)[0]),
+            "inputs": ", ".join(self.training_rows(1)[0]),
             "scale": str(self.scales_["flow"]),
             "rain taken as known": self.rain_known,
         }

@@ -45,9 +45,6 @@ class Transformed(Forecaster):
     def rain_known(self) -> bool:
         return self.model.rain_known
 
-    def notes(self) -> list[str]:
-        return self.model_.notes()
-
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
         return self.model_.outside_range(self._scaled(self._compatible(record)), lead)
 

@@ -18,14 +18,12 @@ class Clusters:
     memberships: np.ndarray  # (clusters, rows); each row's memberships sum to 1
 
 
-def gustafson_kessel(
-    data: np.ndarray, n_clusters: int, *, thickness: float = THICKNESS
-) -> Clusters:
+def gustafson_kessel(data: np.ndarray, n_clusters: int, *, spherical: bool = False) -> Clusters:
     """Cluster standardised rows, with a fuzziness exponent of 2.
 
     Each cluster measures distance by its own covariance, scaled to unit volume, so it can
     stretch along a local linear relation. The start is not random: equal slices along the
-    data's first principal axis.
+    data's first principal axis. With `spherical`, distance is Euclidean: fuzzy c-means.
     """
     n_rows, n_columns = data.shape
     columns = np.ascontiguousarray(data.T)
@@ -40,10 +38,11 @@ def gustafson_kessel(
         centres = weights @ data
         for k, centre in enumerate(centres):
             offsets = columns - centre[:, None]
-            covariances[k] = (offsets * weights[k]) @ offsets.T + thickness * np.eye(n_columns)
-            variances, axes = np.linalg.eigh(covariances[k])
-            along = (axes * np.sqrt(np.exp(np.log(variances).mean()) / variances)).T @ offsets
-            closeness[k] = 1 / (np.einsum("in,in->n", along, along) + 1e-12)
+            covariances[k] = (offsets * weights[k]) @ offsets.T + THICKNESS * np.eye(n_columns)
+            if not spherical:
+                variances, axes = np.linalg.eigh(covariances[k])
+                offsets = (axes * np.sqrt(np.exp(np.log(variances).mean()) / variances)).T @ offsets
+            closeness[k] = 1 / (np.einsum("in,in->n", offsets, offsets) + 1e-12)
         previous, memberships = memberships, closeness / closeness.sum(axis=0)
         if np.abs(memberships - previous).max() < TOLERANCE:
             break

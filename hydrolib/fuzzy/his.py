@@ -104,8 +104,7 @@ class HIS(SugenoRegressor):
         strength = 0.0 if self.plain else 1.0
         inputs = data.regressors[:-1].T
         clusters = gustafson_kessel(np.column_stack([inputs, data.target]), self._n_clusters)
-        self._line = data.line
-        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
+        self._linear_beyond_range = not self.plain
         return training.levenberg_marquardt(
             data,
             cluster_premises(inputs, clusters.memberships**2, SHAPES["gaussian"]),
@@ -116,9 +115,3 @@ class HIS(SugenoRegressor):
             relative=True,
             tolerance=1e-4,
         )
-
-    def _output(self, regressors: np.ndarray) -> np.ndarray:
-        if self.plain:
-            return super()._output(regressors)
-        inside = regressors.clip(*self._box)
-        return super()._output(inside) + self._line @ (regressors - inside)

@@ -34,10 +34,15 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
     n_rules_, n_premise_parameters_, n_consequent_parameters_ : int
     """
 
+    _linear_beyond_range = False
+
     def fit(self, X: Any, y: Any) -> Self:
         """Learn the rules from rows of inputs `X` and their targets `y`."""
         with one_thread():
-            self._keep(self._train(self._prepare(X, y)))
+            data = self._prepare(X, y)
+            self._keep(self._train(data))
+        self._line = data.line
+        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
         return self
 
     def _train(self, data: LeastSquares) -> Trained:
@@ -74,10 +79,11 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
     def predict(self, X: Any) -> np.ndarray:
         """Return the rules' lines, averaged by firing strength."""
         regressors = self._regressors(X)
-        return self._y_mean + self._y_scale * self._output(regressors)
-
-    def _output(self, regressors: np.ndarray) -> np.ndarray:
-        return sugeno.output(self._premises, self._consequents, regressors)
+        inside = regressors.clip(*self._box) if self._linear_beyond_range else regressors
+        standardised = sugeno.output(self._premises, self._consequents, inside)
+        if self._linear_beyond_range:
+            standardised += self._line @ (regressors - inside)
+        return self._y_mean + self._y_scale * standardised
 
     def firing_strengths(self, X: Any) -> np.ndarray:
         """Return each rule's share of each row, of shape (rows, rules). A row sums to 1."""

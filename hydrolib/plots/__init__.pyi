@@ -1,6 +1,7 @@
 from .diagrams import flowchart as flowchart
 from .diagrams import network as network
 from .errors import error_against_flow as error_against_flow
+from .errors import proportions as proportions
 from .errors import scatter as scatter
 from .fuzzy import clusters as clusters
 from .fuzzy import memberships as memberships

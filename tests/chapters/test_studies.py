@@ -59,3 +59,15 @@ def test_arima_fuzzy_reports_incomplete_water_years(outside, tmp_path):
     report, _ = study(tmp_path, "arima-fuzzy", file, "-p", "water_year_start", 10)
     assert "left as gaps" in report
     assert "1998-10" in report
+
+
+def test_anfis_selection_on_an_annual_record(tmp_path):
+    _, scores = study(tmp_path, "anfis-selection", "delaware")
+    assert {"Persistence", "AR", "Bootstrap choice"} <= set(scores.index)
+
+
+def test_p_convex_on_a_daily_file_with_gaps(outside, tmp_path):
+    file = outside / "panel/fr_esteron_Y643401001.csv"
+    report, scores = study(tmp_path, "p-convex", file, "-p", "simulations", 2)
+    assert "deseasonalised" in report
+    assert scores.loc["Blend", "skill"] > 0

@@ -26,6 +26,8 @@ MODELS = [
     *(hl.ARIMA((1, 0, 1), method=method) for method in arima.METHODS),
     hl.ARIMA((0, 1, 1), method="exact", constant=True),
     hl.Lagged(hl.FuzzyRegression(skew=1.2)),
+    hl.PConvex(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2)), p="auto"),
+    hl.ResidualHybrid(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2))),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
 RECORD = river(400, freq="MS")

@@ -1,0 +1,223 @@
+# %% [markdown]
+# # Replication
+#
+# The paper's series were random, so its tables cannot be matched digit for digit. But they can be
+# checked against themselves, and its Monte Carlo study can be run again.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.replication import Replication
+from hydrolib.evaluation.montecarlo import proportion, replicate
+from hydrolib.fuzzy.selection import Architecture, Search, f_test
+from hydrolib.records.synthetic import linear_process, simulate, wavy_process
+
+# %% [markdown]
+# ## The printed tables
+#
+# The paper does not state $n$ or $k$. With $n = 197$ and $k$ = rules × (inputs + 1), each AIC gives
+# a sum of squares, $\mathrm{SSE} = n \exp((\mathrm{AIC} - 2k)/n)$, and those give $F$.
+
+# %%
+paper = Replication("anfis-selection")
+printed, n = paper.printed("criteria"), 197
+k = (printed["rules"] * (printed["inputs"] + 1)).to_numpy()
+sse = n * np.exp((printed["AIC"].to_numpy() - 2 * k) / n)
+
+# Each step, as the rows of its smaller and its larger network.
+pairs = {"add lag 2": (0, 3), "add lag 3 instead": (0, 4), "add lag 3 as well": (3, 5)}
+pairs |= {"add a function": (6, 7), "add a rule": (7, 8)}
+tests = {step: f_test(sse[i], sse[j], k[i], k[j], n) for step, (i, j) in pairs.items()}
+tests = pd.DataFrame(tests, index=["F", "p"]).T
+
+# %%
+paper.compare("f-statistics", tests)
+paper.compare(
+    "table-3",
+    tests,
+    reason=f"F should be {tests['F'].iloc[-1]:.2f}. The printed p-value fits that, so we infer a "
+    "slip.",
+)
+sbc = printed["AIC"] + k * (np.log(n) - 2)
+show.table(
+    "sbc",
+    printed[["AIC", "SBC"]].assign(**{"SBC from the AIC": sbc}),
+    "The printed criteria. With 197 rows, an SBC must be larger than its AIC.",
+    decimals=2,
+)
+agrees = (sbc - printed["SBC"]).abs() < 0.015
+paper.claim(
+    "criteria",
+    agrees.all(),
+    f"It does in {agrees.filter(regex='Table [23]').sum()} of the 3 rows of Tables 2 and 3, and in "
+    f"{agrees.filter(like='Table 1').sum()} of the 6 rows of Table 1.",
+)
+
+# %% [markdown]
+# ## The Monte Carlo study
+#
+# We run the paper's procedure on 50 series of each length.
+
+
+# %%
+def select(rng: np.random.Generator, length: int) -> dict[str, bool]:
+    chosen = hl.select_anfis(simulate(linear_process, length, rng), max_lag=3, test="f")
+    return {
+        "lag 1": chosen.lags == [1],
+        "lags 1, 2": chosen.lags == [1, 2],
+        "lags 1, 2, 3": chosen.lags == [1, 2, 3],
+        "other lags": chosen.lags not in ([1], [1, 2], [1, 2, 3]),
+        "a third function": chosen.n_mfs == 3,
+        "a further rule": chosen.n_rules > chosen.n_mfs,
+    }
+
+
+runs = {T: replicate(select, 50, seed=T, length=T) for T in (50, 100, 200)}
+
+# %%
+shares = {T: table.apply(proportion) for T, table in runs.items()}
+short = paper.printed("figure-5-short")["share"]
+table = pd.DataFrame(
+    {f"T = {T}": share.apply(prose.share) for T, share in shares.items()}
+)
+table["the paper"] = pd.Series(
+    {
+        **{choice: f"{share:.0%} at T = 50" for choice, share in short.items()},
+        "a third function": "over 60% at T = 200",
+        "a further rule": "under 40%",
+    }
+)
+table.loc["lags 1, 2", "the paper"] += "; at least 60% beyond"
+show.table(
+    "monte-carlo", table, "The share of runs with each outcome, and its 95% interval."
+)
+axes = plots.panels(1, 3, sharey=True, height=2.6)
+for ax, outcome in zip(
+    axes, ("lags 1, 2", "a third function", "a further rule"), strict=True
+):
+    plots.proportions(
+        pd.DataFrame({T: share[outcome] for T, share in shares.items()}), ax=ax
+    )
+    ax.set(title=outcome.capitalize(), xlabel="Length T")
+axes[0].set_ylabel("Share of runs")
+show.figure(
+    "monte-carlo",
+    axes,
+    "Our counterparts of Figures 5 to 7, with 95% intervals.",
+    alt="Three bar charts of the share of runs against the length of the series.",
+)
+
+# %% [markdown]
+# A claim counts as consistent if our 95% interval allows it. The paper does not say how long it
+# trained, and the next section shows how much these shares depend on that. We use the library's
+# default of ten Levenberg-Marquardt steps.
+
+
+# %%
+def at(outcome: str, *lengths: int) -> str:
+    return (
+        "We get "
+        + prose.listing(
+            f"{prose.share(shares[T][outcome])} at T = {T}" for T in lengths
+        )
+        + "."
+    )
+
+
+paper.claim(
+    "figure-5",
+    all(shares[T].loc["high", "lags 1, 2"] >= 0.6 for T in (100, 200)),
+    at("lags 1, 2", 100, 200),
+)
+paper.claim(
+    "figure-5-short",
+    short.between(
+        shares[50].loc["low", short.index], shares[50].loc["high", short.index]
+    ).all(),
+    "We get "
+    + prose.listing(
+        f"{prose.share(shares[50][c])} against {s:.0%} for {c}"
+        for c, s in short.items()
+    )
+    + ".",
+)
+paper.claim(
+    "figure-6",
+    shares[200].loc["high", "a third function"] > 0.6,
+    at("a third function", 200)
+    + " The process is linear, so every one is a false alarm.",
+)
+paper.claim(
+    "figure-7",
+    all(share.loc["low", "a further rule"] < 0.4 for share in shares.values()),
+    at("a further rule", 50, 100, 200),
+)
+
+# %% [markdown]
+# ## False alarms and power
+#
+# Now we isolate one step: a third function on the true lags, at T = 200 and a 5% level. On the
+# linear process a sound test accepts it 5% of the time. On the nonlinear process $Z_t = 1.5
+# \sin(2.5\,Z_{t-1}) + 0.4\,Z_{t-2} + \varepsilon_t$ it should accept it often.
+
+# %%
+variants = {
+    "F, untuned": {"epochs": 0, "n_boot": 0},
+    "F, 3 steps": {"epochs": 3, "n_boot": 0},
+    "F, 10 steps": {"epochs": 10, "n_boot": 0},
+    "F, 30 steps": {"epochs": 30, "n_boot": 0},
+    "Bootstrap, 10 steps": {"epochs": 10, "n_boot": 19},
+}
+
+
+def third_function(rng: np.random.Generator, linear: bool) -> dict[str, bool]:
+    z = simulate(linear_process if linear else wavy_process, 200, rng)
+    X, y, seed = (
+        pd.DataFrame({"1": z.shift(1), "2": z.shift(2)})[2:],
+        z[2:],
+        rng.integers(2**32),
+    )
+    searches = {
+        name: Search(X, y, level=0.05, seed=seed, **v) for name, v in variants.items()
+    }
+    return {
+        n: bool(s.step("functions", Architecture((0, 1)))) for n, s in searches.items()
+    }
+
+
+alarms = replicate(third_function, 100, seed=1, linear=True).apply(proportion)
+power = replicate(third_function, 30, seed=2, linear=False).apply(proportion)
+
+# %%
+show.table(
+    "level-and-power",
+    pd.DataFrame(
+        {"false alarms": alarms.apply(prose.share), "power": power.apply(prose.share)}
+    ),
+    "How often a third function is accepted, in 100 linear and 30 nonlinear series.",
+)
+ax = plots.proportions(alarms)
+ax.axhline(0.05, color="#222222", ls="--", lw=1)
+ax.set_ylabel("False alarms")
+show.figure(
+    "false-alarms",
+    ax,
+    "A test at the 5% level should stay on the dashed line.",
+    alt="Bars that grow with training for the F test, and a low bar for the bootstrap.",
+)
+paper.claim(
+    "effective",
+    alarms.loc["low", "F, 10 steps"] <= 0.05,
+    f"At a stated 5%, it adds a needless function in {prose.share(alarms['F, 10 steps'])} of "
+    f"linear series. A bootstrap test does so in {prose.share(alarms['Bootstrap, 10 steps'])}.",
+)
+
+# %% [markdown]
+# ## Other figures
+
+# %%
+paper.remaining()

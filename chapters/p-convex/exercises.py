@@ -1,0 +1,103 @@
+# %% [markdown]
+# # Exercises
+#
+# These use the record below as `flow`, in months if it is finer. `table` holds one-step forecasts
+# of its last 30% by two simple models.
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import hydrolib as hl
+from hydrolib.book.answers import answer
+from hydrolib.evaluation.backtest import contest
+from hydrolib.records.resample import coarsen
+from hydrolib.records.sources import open_record
+
+# %% tags=["parameters"]
+record: str = "flat-brook-monthly"
+
+# %%
+river = coarsen(open_record(record))
+flow = river["flow"]
+parts = {"ar": hl.AR(1), "mean": hl.Climatology()}
+table = contest(parts, river, split=0.7).dropna()
+
+# %% [markdown] tags=["exercise"]
+# ## The best weight by hand
+#
+# Two unbiased forecasts have errors with standard deviations 3 and 4, and a correlation of 0.5.
+# Find the best weight of the first, `best_p`, and the blend's mean squared error, `best_mse`.
+
+# %% tags=["solution"]
+covariance = 0.5 * 3 * 4
+p = (16 - covariance) / (9 + 16 - 2 * covariance)
+answer("best_p", p)
+answer("best_mse", 9 * p**2 + 16 * (1 - p) ** 2 + 2 * p * (1 - p) * covariance)
+
+# %% [markdown] tags=["exercise"]
+# ## Hindsight
+#
+# Find the weight of `ar` that minimises the squared error in `table`, without limits,
+# `hindsight_p`. Why may you not report the error that it gives?
+
+# %% tags=["solution"]
+gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
+answer("hindsight_p", gap @ miss / (gap @ gap))
+
+# %% [markdown] tags=["solution"]
+# It was chosen on the test period, so it cannot lose to either part there, however useless they
+# are.
+
+# %% [markdown] tags=["exercise"]
+# ## Diebold-Mariano from scratch
+#
+# Take the squared errors of `ar` minus those of `mean`. Divide their mean by its standard error, to
+# get `dm_statistic`. Is the difference more than chance?
+
+# %% tags=["solution"]
+d = (table["ar"] - table["observed"]) ** 2 - (table["mean"] - table["observed"]) ** 2
+answer("dm_statistic", d.mean() / d.sem())
+print(f"p = {2 * stats.t.sf(abs(d.mean() / d.sem()), len(d) - 1):.3f}")
+
+# %% [markdown] tags=["exercise"]
+# ## Find the leak
+#
+# A colleague smooths the record with `flow.rolling(3, center=True).mean()`, and forecasts each
+# value by the smoothed one before it. Give that forecast's NSE over the whole record, `leaky_nse`.
+# Then show the leak by changing a single value.
+
+
+# %% tags=["solution"]
+def colleague(series: pd.Series) -> pd.Series:
+    return series.rolling(3, center=True).mean().shift(1)
+
+
+answer("leaky_nse", hl.scores(flow, colleague(flow))["nse"])
+when = colleague(flow).last_valid_index()
+moved = colleague(flow.mask(flow.index == when, 10 * flow.max())) - colleague(flow)
+print(f"Changing one value moves the forecast of that same value by {moved[when]:.3g}.")
+
+# %% [markdown] tags=["exercise"]
+# ## What should your river blend?
+#
+# Use `hl.PConvex` on pairs of forecasters of your choice. Which pair gains most over its better
+# part? Explain it by the correlation of their errors.
+
+# %% tags=["solution"]
+for name, other in {
+    "mean": hl.Climatology(),
+    "ANFIS": hl.Lagged(hl.ANFIS(epochs=20)),
+}.items():
+    models = {"ar": hl.AR(1), "other": other, "blend": hl.PConvex(hl.AR(1), other)}
+    result = contest(models, river, split=0.7).dropna()
+    errors = result.drop(columns="observed").sub(result["observed"], axis=0)
+    mse, rho = np.square(errors).mean(), errors["ar"].corr(errors["other"])
+    print(
+        f"With {name}: correlation {rho:.2f}, MSE ratio {mse['blend'] / mse[:2].min():.2f}"
+    )
+
+# %% [markdown] tags=["solution"]
+# A blend gains most when its parts know different things, such as the season and the latest flow.
+# Two models of the same lags have little to tell each other.

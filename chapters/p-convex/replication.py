@@ -1,0 +1,218 @@
+# %% [markdown]
+# # Replication
+#
+# Both of the paper's series are public. But it gives no test period, and does not say how $p$, $a$
+# and $b$ were found. **We inferred the test periods** by searching for windows that give its ARIMA
+# rows: 31 October to 28 December 1959 for births, and March 1959 to September 1960 for the airline.
+# All that follows rests on that inference.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.book.replication import Replication
+
+# %%
+paper = Replication("p-convex")
+cases = [case for case in ("births", "airline") if case in paper.available_cases()]
+series = {case: hl.load_record(case)["flow"] for case in cases}
+settings = {case: paper.chapter.cases[case].parameters for case in cases}
+window = {case: series[case][s["split"] : s["end"]] for case, s in settings.items()}
+ours = {case: paper.study_table(case, "errors") for case in cases}
+honest = {case: paper.study_table(case, "out-of-sample-forecasts") for case in cases}
+
+
+def errors(case: str, forecast: pd.Series, row: str) -> pd.DataFrame:
+    scores = hl.scores(window[case], forecast)[["mse", "mae", "mape"]]
+    return scores.rename(str.upper).to_frame(row).T
+
+
+def regress(target: pd.Series, columns: list) -> np.ndarray:
+    """Return the least-squares fit of a target on a constant and some columns."""
+    inputs = np.column_stack([np.ones(len(target)), *columns])
+    return inputs @ np.linalg.lstsq(inputs, target)[0]
+
+
+if "births" not in cases:
+    for item in ("births-arima", "births-network", "births-hybrid"):
+        paper.not_run(item, "births")
+
+# %% [markdown]
+# ## The ARIMA rows
+#
+# Forecasts from the stated models do not give the printed rows. Two other protocols come close. For
+# births, it is the in-sample errors of ARIMA(2,0,1) fitted to the whole year; this was the best of
+# many tries, so the match may be chance. For the airline, it is ARIMA(2,1,2) with a drift on all
+# the logarithms, whose fitted changes are summed from the first month. That sum never meets an
+# observation again, and so drifts away.
+
+# %%
+logs = np.log(series["airline"])
+fitted = hl.ARIMA((2, 1, 2), method="exact", constant=True).fit(logs).predict(logs)
+summed = np.exp(logs.iloc[0] + (fitted - logs.shift()).cumsum())
+
+# %%
+if "births" in cases:
+    in_sample = (
+        hl.ARIMA((2, 0, 1), method="exact")
+        .fit(series["births"])
+        .predict(series["births"])
+    )
+    paper.compare("births-arima", errors("births", in_sample, "ARIMA"))
+recovered, printed = errors("airline", summed, "ARIMA"), paper.printed("airline-arima")
+both = pd.concat([printed, recovered, ours["airline"].loc[["ARIMA", "Persistence"]]])
+labels = ["printed", "summed differences", "true one-step forecasts", "persistence"]
+show.table(
+    "airline-arima", both.set_axis(labels), "ARIMA on the airline's test period."
+)
+gap = (recovered / printed - 1).abs().max(axis=None)
+paper.claim(
+    "airline-arima",
+    gap < 0.02,
+    f"That protocol comes within {gap:.1%}. A true forecast has an MSE of "
+    f"{number(ours['airline'].loc['ARIMA', 'MSE'])}, so we infer that the printed baseline is too "
+    "weak.",
+)
+
+# %% [markdown]
+# ## The networks
+#
+# The paper does not describe its neural network, so only the size of its errors can be compared. We
+# call them consistent if each is within a quarter of ours.
+
+# %%
+for case in cases:
+    theirs, mine = (
+        paper.printed(f"{case}-network").loc["Network"],
+        ours[case].loc["Network"],
+    )
+    paper.claim(
+        f"{case}-network",
+        ((theirs / mine - 1).abs() < 0.25).all(),
+        f"The printed MSE, MAE and MAPE are {prose.listing(map(number, theirs))}. "
+        f"Ours are {prose.listing(map(number, mine))}.",
+    )
+
+# %% [markdown]
+# ## The hybrid, and a bound
+#
+# We give a linear model every advantage: it may mix ARIMA's forecast with the three lags, and is
+# fitted *on the test period itself*. No linear mix of those inputs can do better there. A nonlinear
+# model is not strictly bound by this, but it would have to find far more in three lags, from
+# earlier data alone.
+
+# %%
+bound = {}
+for case in cases:
+    lags = [series[case].shift(lag)[window[case].index] for lag in (1, 2, 3)]
+    best = regress(window[case], [honest[case]["ARIMA"], *lags])
+    bound[case] = np.mean((best - window[case]) ** 2)
+
+# %%
+for case in cases:
+    paper.compare(
+        f"{case}-hybrid",
+        ours[case].loc[[f"Blend, p = {settings[case]['p']}"]].set_axis(["Hybrid"]),
+        reason="Even the best linear mix, fitted on the test period, has an MSE of "
+        f"{number(bound[case])}.",
+    )
+_, mae, mape = paper.printed("airline-hybrid").iloc[0]
+least = mape / 100 * window["airline"].min()
+paper.claim(
+    "airline-mae",
+    mae >= least,
+    f"No value in our test period is below {number(window['airline'].min())}, so a MAPE of "
+    f"{mape}% needs "
+    f"an MAE of at least {least:.1f}. The printed {mae} is also Table 1's, and may have been "
+    "copied.",
+)
+airline = ours["airline"]["MSE"]
+ratios = {
+    c: t.loc[f"Blend, p = {settings[c]['p']}", "MSE"]
+    / t["MSE"][["ARIMA", "Network"]].min()
+    for c, t in ours.items()
+}
+paper.claim(
+    "far-better",
+    max(ratios.values()) < 0.5,
+    "Far better would be half the MSE of the better of the two. We get a ratio of "
+    f"{prose.listing(f'{ratio:.2f} ({case})' for case, ratio in ratios.items())}. On the airline, "
+    "a "
+    f"seasonal ARIMA has {airline['Seasonal ARIMA'] / airline['Blend']:.2f} "
+    "of the blend's MSE.",
+)
+
+# %% [markdown]
+# ## A lesson on leakage
+#
+# > **What follows is wrong practice.** It is here to be recognised, and the library cannot do it.
+#
+# A table of lags is shorter than its series, so its forecasts are easily stored one row too early.
+# The forecast for tomorrow, which has read today's value, then sits beside today. Fit $a$ and $b$
+# on the test period as well, and the regression recovers much of the answer from it.
+
+# %%
+leaks = {}
+for case in cases:
+    observed, p = window[case], settings[case]["p"]
+    network = hl.Lagged(hl.ANFIS(membership="gaussian", epochs=30), flow_lags=[1, 2, 3])
+    forecast = network.fit(
+        series[case][series[case].index < observed.index[0]]
+    ).predict(series[case])
+    linear = p * honest[case]["ARIMA"].to_numpy()
+    for name, shift in {
+        "a and b fitted on the test": 0,
+        "and one row early": -1,
+    }.items():
+        misplaced = forecast.shift(shift)[observed.index]  # WRONG when shift is -1
+        leaks[case, name] = linear + regress(observed - linear, [misplaced])  # WRONG
+
+# %%
+table = pd.DataFrame(
+    {
+        case: {
+            "honest": ours[case].loc[f"Blend, p = {settings[case]['p']}", "MSE"],
+            **{
+                name: np.mean((f - window[c]) ** 2)
+                for (c, name), f in leaks.items()
+                if c == case
+            },
+            "printed": paper.printed(f"{case}-hybrid")["MSE"].item(),
+        }
+        for case in cases
+    }
+)
+show.table("leakage", table, "MSE of the blend as the two mistakes are added.")
+case = cases[0]
+drawn = window[case].to_frame("observed")
+drawn["Honest"] = honest[case]["Blend"].to_numpy()
+drawn["Leaking (wrong)"] = leaks[case, "and one row early"]
+show.figure(
+    "leakage",
+    plots.forecasts(drawn),
+    "An honest forecast turns after the series does. One that turns with it has seen the answer.",
+    alt="The observed series, a smooth honest forecast, and a leaking one that follows each turn.",
+)
+
+# %% [markdown]
+# This shows that such a slip *can* produce gains of the printed kind. We have not seen the paper's
+# code, and do not claim that it happened there. One check catches every leak of this sort: change
+# the data after some date, and confirm that no earlier forecast moves. Each forecaster in this book
+# passes it.
+#
+# ## The open question, and the figures
+
+# %%
+by_bend = paper.study_table("airline", "linearity")["mean"]
+paper.claim(
+    "linearity",
+    by_bend.iloc[0] > by_bend.iloc[-1] + 0.2,
+    f"In the airline study's simulations, the mean p goes from {by_bend.iloc[0]:.2f} on linear "
+    "series "
+    f"to {by_bend.iloc[-1]:.2f} on the most nonlinear.",
+)
+paper.remaining()

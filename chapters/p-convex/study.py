@@ -1,0 +1,277 @@
+# %% [markdown]
+# # Blending ARIMA and ANFIS
+#
+# This study blends a linear and a neuro-fuzzy forecast, as Goyo (2021) proposes:
+# p × ARIMA + (1 − p) × (a × ANFIS + b). It scores the blend on unseen values, beside its parts, a
+# neural network, an additive hybrid and two baselines.
+
+# %%
+import warnings
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, NonNegativeInt, PositiveInt
+from scipy import stats
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.book.markup import number
+from hydrolib.evaluation.backtest import forecasts_of, league, periods
+from hydrolib.evaluation.montecarlo import replicate
+from hydrolib.evaluation.statistics import diebold_mariano
+from hydrolib.forecasters.orders import choose_differences, unit_root_tests
+from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.records.record import require_values
+from hydrolib.records.resample import coarsen
+from hydrolib.records.sources import open_record
+from hydrolib.records.steps import format_period, steps_per_year
+from hydrolib.records.synthetic import simulate
+
+# %% tags=["parameters"]
+# A file, or the name of one of the book's records
+record: str = "flat-brook-monthly"
+# The step to model; auto turns a finer record into months
+step: Literal["auto", "as-given", "daily", "monthly", "annual"] = "auto"
+# The first date of the test period, or the share of the record to fit on
+split: str | int | float = 0.7
+# The last date to use; by default the record's last
+end: str | None = None
+# The ARIMA order, such as 2,1,2; auto is 1,d,1 with d from a unit-root test
+order: (
+    Annotated[list[NonNegativeInt], Field(min_length=3, max_length=3)] | Literal["auto"]
+) = "auto"
+# A fixed weight of ARIMA to score beside the estimated one
+p: Annotated[float, Field(ge=0, le=1)] | None = None
+# The networks read this many lags
+n_lags: PositiveInt = 3
+# Whether the parts work on deseasonalised logarithms; by default, if the record has seasons
+deseasonalise: bool | None = None
+# The period of the seasonal ARIMA, in steps; by default 12 for months, and otherwise none
+season: Annotated[int, Field(ge=2)] | None = None
+# Simulated series for each degree of nonlinearity; 0 skips that section
+simulations: NonNegativeInt = 8
+
+# %% [markdown]
+# ## The record
+
+# %%
+given = open_record(record)
+data = require_values(coarsen(given, step=step), 30)
+training, test = periods(data, split, end=end)
+
+# %%
+seasonal = has_seasons(training["flow"][: len(training) // 2])
+deseasonalise = seasonal if deseasonalise is None else deseasonalise
+log = "log" if training["flow"].min() >= 0 else None
+
+
+def suited(model: hl.ARIMA | hl.Lagged | hl.ResidualHybrid) -> hl.Transformed:
+    return hl.Transformed(
+        model, transform=log if deseasonalise else None, deseasonalise=deseasonalise
+    )
+
+
+if order == "auto":
+    scaled = suited(hl.Persistence()).fit(training).model_.record_["flow"]
+    order = [1, choose_differences(unit_root_tests(scaled, 1)), 1]
+if season is None and seasonal and steps_per_year(data.index) == 12:
+    season = 12
+show.record(given)
+show.changes(given, data)
+if deseasonalise:
+    show.note(
+        "The parts work on a deseasonalised series. Their forecasts are blended in the record's "
+        "units."
+    )
+show.text(
+    f"Everything is fitted on {format_period(training.index)}, and tested on",
+    f"{format_period(test.index)}. The linear part is ARIMA{tuple(order)}.",
+    "It differences the series, so the networks work on differences too."
+    * (order[1] > 0),
+    "" if season else "There is no season to model, and so no seasonal ARIMA.",
+)
+# The baseline network has a fixed budget of iterations, which also limits its overfitting.
+warnings.filterwarnings("ignore", category=ConvergenceWarning)
+perceptron = MLPRegressor(
+    hidden_layer_sizes=(8,), activation="tanh", solver="lbfgs", alpha=1.0, max_iter=300
+)
+perceptron = make_pipeline(StandardScaler(), perceptron)
+perceptron = TransformedTargetRegressor(perceptron, transformer=StandardScaler())
+
+# %% [markdown]
+# ## The models
+
+# %%
+lags = {"flow_lags": range(1, n_lags + 1), "difference": order[1] > 0}
+anfis = hl.ANFIS(membership="gaussian", epochs=30)
+arima = hl.ARIMA(order, method="exact")
+
+blend = hl.PConvex(suited(arima), suited(hl.Lagged(anfis, **lags)), p="auto").fit(
+    training
+)
+additive = hl.ResidualHybrid(arima, hl.Lagged(anfis, flow_lags=lags["flow_lags"]))
+models = {
+    "Persistence": hl.Persistence().fit(training),
+    "ARIMA": blend.linear_,
+    "ANFIS": blend.nonlinear_,
+    "Blend": blend,
+    "Additive": suited(additive).fit(training),
+    "Network": suited(hl.Lagged(perceptron, **lags)).fit(training),
+}
+
+# %%
+if season:
+    small = (0, 1, 1) if order[1] else (1, 0, 0)
+    airline_model = hl.ARIMA(small, method="exact", seasonal_order=(0, 1, 1, season))
+    models["Seasonal ARIMA"] = hl.Transformed(airline_model, transform=log).fit(
+        training
+    )
+forecasts = forecasts_of(models, data).reindex(test.index)
+parts = blend.parts(data).reindex(test.index)
+
+
+def blended(weight: float, table: pd.DataFrame) -> pd.Series:
+    return weight * table["linear"] + (1 - weight) * table["rescaled"]
+
+
+if p is not None:
+    forecasts[f"Blend, p = {p}"] = blended(p, parts)
+weights = pd.Series({"p": blend.p_, "a": blend.a_, "b": blend.b_}, name="estimate")
+show.table("weights", weights, "From rolling forecasts within the training period.")
+errors = league(forecasts)[["mse", "mae", "mape"]].rename(columns=str.upper)
+show.table(
+    "errors",
+    errors,
+    "The paper's three measures, one step ahead and out of sample. MAPE is in percent. "
+    + prose.errors_in(data),
+)
+better = errors["MSE"][["ARIMA", "ANFIS"]].idxmin()
+excess = errors["MSE"]["Blend"] / errors["MSE"][better] - 1
+show.finding(
+    f"The blend's MSE is {abs(excess):.1%} {'above' if excess > 0 else 'below'} that of its "
+    f"better part, {better}.",
+    "That is over 10% worse: the trial forecasts were a poor guide."
+    * bool(excess > 0.1),
+    f"The lowest MSE of all goes to: {errors['MSE'].idxmin()}.",
+)
+
+# %% [markdown]
+# ## Error against p
+#
+# The estimate is the lowest point of the training curve. The test curve is hindsight: its lowest
+# point could not have been known.
+
+# %%
+trials = blend.rolling().assign(rescaled=lambda t: blend.a_ * t["nonlinear"] + blend.b_)
+tables = {
+    "training trials": trials,
+    "test": parts.assign(observed=test["flow"]).dropna(),
+}
+curves = pd.DataFrame(
+    {
+        name: {
+            w: ((blended(w, t) - t["observed"]) ** 2).mean() for w in np.arange(21) / 20
+        }
+        for name, t in tables.items()
+    }
+).rename_axis("p")
+show.table("error-by-p", curves.iloc[::5], "MSE by the weight of ARIMA.")
+ax = plots.panels(height=2.8)
+for dashes, name in zip(("-", "--"), curves, strict=True):
+    ax.plot(curves[name] / curves[name].min(), dashes, label=name.capitalize())
+ax.axvline(blend.p_, color="#222222", lw=0.8, ls=":", label="Estimated p")
+ax.set(
+    xlabel="p (0 is ANFIS alone, 1 is ARIMA alone)", ylabel="MSE relative to its lowest"
+)
+plots.legend_above(ax)
+show.figure(
+    "error-by-p",
+    ax,
+    "Error against p.",
+    alt="Two parabolas of relative error against p.",
+)
+misses = forecasts.drop(columns="observed").sub(forecasts["observed"], axis=0)
+show.text(
+    "The two parts' test errors have a correlation of "
+    f"{number(misses['ARIMA'].corr(misses['ANFIS']))}.",
+    "The nearer that is to 1, the less a blend can gain.",
+)
+
+# %% [markdown]
+# ## Does the best p follow the linearity?
+#
+# The paper leaves this open. We simulate Z(t) = (1 − λ) × 0.7 Z(t−1) + λ × 2 sin(1.5 Z(t−1)) +
+# noise, which is linear at λ = 0, and blend an AR model with the same ANFIS. The record plays no
+# part.
+
+
+# %%
+def best_p(rng: np.random.Generator, bend: float) -> dict[str, float]:
+    z = simulate(
+        lambda x, _: (1 - bend) * 0.7 * x + bend * 2 * np.sin(1.5 * x), 300, rng
+    )
+    model = hl.PConvex(hl.AR(3), hl.Lagged(anfis, flow_lags=[1, 2, 3]), p="auto")
+    return {"λ": bend, "p": model.fit(z).p_}
+
+
+bends = (0, 0.25, 0.5, 0.75, 1)
+runs = [
+    replicate(best_p, simulations, seed=i, jobs=1, bend=b) for i, b in enumerate(bends)
+]
+
+# %%
+if simulations:
+    runs = pd.concat(runs)
+    by_bend = runs.groupby("λ")["p"].agg(["mean", "min", "max"])
+    show.table(
+        "linearity",
+        by_bend,
+        f"The estimated p, in {simulations} series each.",
+        decimals=2,
+    )
+    ax = plots.panels(height=2.8)
+    ax.plot(runs["λ"], runs["p"], "o", alpha=0.35, label="One series")
+    ax.plot(by_bend["mean"], "s-", label="Mean")
+    ax.set(xlabel="Nonlinearity λ", ylabel="Estimated p", xticks=bends)
+    plots.legend_above(ax)
+    show.figure(
+        "linearity", ax, "p against nonlinearity.", alt="A scatter of p against lambda."
+    )
+    show.finding(
+        f"The rank correlation of p with nonlinearity is {number(stats.spearmanr(runs)[0])}.",
+        f"On linear series p runs from {by_bend['min'][0]:.2f} to {by_bend['max'][0]:.2f}. "
+        "The network can be linear too, and then any p will do.",
+    )
+else:
+    show.text("Skipped in this run. Set the parameter simulations to run it.")
+
+# %% [markdown]
+# ## Is any gain more than chance?
+
+# %%
+common = misses.where(misses.notna().all(axis=1), axis=0)
+tests = (
+    common.drop(columns="Blend")
+    .apply(lambda rival: diebold_mariano(common["Blend"], rival))
+    .T
+)
+show.contest(forecasts, plotted=["ARIMA", "Blend", "Network"])
+show.table(
+    "diebold-mariano",
+    tests.rename_axis("blend against"),
+    "Diebold-Mariano tests. A negative statistic favours the blend.",
+    decimals=3,
+)
+show.finding(
+    *(
+        prose.versus(forecasts, "Blend", rival)
+        for rival in ("Persistence", "ARIMA", "ANFIS")
+    )
+)

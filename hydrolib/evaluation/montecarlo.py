@@ -1,0 +1,39 @@
+"""Repeat a random experiment in parallel, and say how sure its proportions are."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy import stats
+
+from hydrolib.fuzzy.threads import one_thread
+
+
+def replicate(
+    experiment: Callable[..., dict[str, Any]],
+    count: int,
+    *,
+    seed: int,
+    jobs: int = -1,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Return one row for each call of `experiment(rng, **settings)`.
+
+    Each call has its own random stream, so the result is the same at any number of `jobs`.
+    """
+    streams = np.random.SeedSequence(seed).spawn(count)
+    return pd.DataFrame(Parallel(jobs)(delayed(_call)(experiment, s, settings) for s in streams))
+
+
+def _call(experiment: Callable, stream: np.random.SeedSequence, settings: dict) -> dict[str, Any]:
+    with one_thread():
+        return experiment(np.random.default_rng(stream), **settings)
+
+
+def proportion(outcomes: Iterable[bool]) -> pd.Series:
+    """Return the share of true outcomes, with Wilson's 95% interval."""
+    values = np.fromiter(outcomes, dtype=bool)
+    low, high = stats.binomtest(int(values.sum()), len(values)).proportion_ci(method="wilson")
+    return pd.Series({"share": values.mean(), "low": low, "high": high})

@@ -1,0 +1,176 @@
+"""Two ways to join a linear and a nonlinear forecaster, after Goyo (2021)."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from hydrolib.errors import InputError
+from hydrolib.forecasters.base import Forecaster, fitted_copy
+from hydrolib.forecasters.rolling import rolling_fits, rolling_forecasts
+
+
+class Pair(Forecaster):
+    """What a forecaster made of a `linear` and a `nonlinear` part takes from them."""
+
+    linear: Forecaster
+    nonlinear: Forecaster
+
+    @property
+    def rain_known(self) -> bool:
+        return self.linear.rain_known or self.nonlinear.rain_known
+
+
+class PConvex(Pair):
+    """p × linear + (1 − p) × (a × nonlinear + b).
+
+    Both parts forecast the later half of the training period in three blocks, each from a fit
+    to what came before it. On those forecasts, a and b are the regression of the flow on the
+    nonlinear part if that helps steadily, and otherwise 1 and 0. Then p is the least-squares
+    weight within [0, 1]. Each lead gets its own three values.
+
+    Parameters
+    ----------
+    linear, nonlinear : forecaster
+        Any two.
+    p : float in [0, 1], or "auto"
+
+    Attributes
+    ----------
+    p_, a_, b_ : float
+        For a lead of one step.
+    linear_, nonlinear_ : forecaster
+        The parts, fitted on the whole training period.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> model = hl.PConvex(hl.AR(2), hl.Lagged(hl.ANFIS(epochs=10))).fit(hl.load_record("nile"))
+    >>> 0 <= model.p_ <= 1
+    True
+    """
+
+    def __init__(
+        self, linear: Forecaster, nonlinear: Forecaster, *, p: float | str = "auto"
+    ) -> None:
+        self.linear = linear
+        self.nonlinear = nonlinear
+        self.p = p
+
+    def parts(self, record: Any, lead: int = 1) -> pd.DataFrame:
+        """Return the two forecasts that p weights: `linear`, and `rescaled` nonlinear."""
+        _, a, b = self._weights(lead)
+        rescaled = a * self.nonlinear_.predict(record, lead) + b
+        return pd.DataFrame({"linear": self.linear_.predict(record, lead), "rescaled": rescaled})
+
+    def rolling(self, lead: int = 1) -> pd.DataFrame:
+        """Return the forecasts within the training period that a, b and p are estimated from."""
+        linear, nonlinear = (rolling_forecasts(fits, self.record_, lead) for fits in self._fits)
+        columns = {"observed": self.record_["flow"], "linear": linear, "nonlinear": nonlinear}
+        table = pd.DataFrame(columns).dropna()
+        if len(table) < 3:
+            raise InputError(f"Too few rolling forecasts at lead {lead}. Use a longer record.")
+        return table
+
+    def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
+        return self.nonlinear_.outside_range(record, lead)
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        if self.p != "auto" and not (isinstance(self.p, Real) and 0 <= float(self.p) <= 1):
+            raise InputError(f"p must be from 0 to 1, or 'auto', not {self.p!r}.")
+        self.linear_ = fitted_copy(self.linear, record)
+        self.nonlinear_ = fitted_copy(self.nonlinear, record)
+        self._fits = [rolling_fits(part, record) for part in (self.linear, self.nonlinear)]
+        self._by_lead: dict[int, tuple[float, float, float]] = {}
+        self.p_, self.a_, self.b_ = self._weights(1)
+
+    def _weights(self, lead: int) -> tuple[float, float, float]:
+        if lead not in self._by_lead:
+            observed, linear, nonlinear = self.rolling(lead).to_numpy().T
+            helps = _rescaling_helps(nonlinear, observed)
+            a, b = _line(nonlinear, observed) if helps else (1.0, 0.0)
+            rescaled = a * nonlinear + b
+            best = np.clip(_slope(linear - rescaled, observed - rescaled, otherwise=1.0), 0, 1)
+            self._by_lead[lead] = float(best if self.p == "auto" else self.p), a, b
+        return self._by_lead[lead]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        parts = self.parts(record, lead)
+        return _blend(parts["linear"], parts["rescaled"], self._weights(lead)[0])
+
+    def _rehearse(self, lead: int) -> pd.Series:
+        (p, a, b), rolling = self._weights(lead), self.rolling(lead)
+        return _blend(rolling["linear"], a * rolling["nonlinear"] + b, p)
+
+    def _details(self) -> dict[str, Any]:
+        return {"p": self.p_, "a": self.a_, "b": self.b_}
+
+
+class ResidualHybrid(Pair):
+    """The linear forecast, plus a nonlinear model's forecast of the linear model's error.
+
+    Parameters
+    ----------
+    linear, nonlinear : forecaster
+        The second is fitted to the first's training errors at the same lead, so it should have
+        no transform.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> model = hl.ResidualHybrid(hl.ARIMA((1, 1, 1)), hl.Lagged(hl.ANFIS(epochs=10)))
+    >>> len(model.fit(hl.load_record("nile")).forecast(2))
+    2
+    """
+
+    def __init__(self, linear: Forecaster, nonlinear: Forecaster) -> None:
+        self.linear = linear
+        self.nonlinear = nonlinear
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        self.linear_ = fitted_copy(self.linear, record)
+        self._by_lead: dict[int, Forecaster] = {}
+        self.nonlinear_ = self._corrector(1)
+
+    def _errors(self, record: pd.DataFrame, lead: int) -> pd.DataFrame:
+        return record.assign(flow=record["flow"] - self.linear_.predict(record, lead))
+
+    def _corrector(self, lead: int) -> Forecaster:
+        if lead not in self._by_lead:
+            self._by_lead[lead] = fitted_copy(self.nonlinear, self._errors(self.record_, lead))
+        return self._by_lead[lead]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        correction = self._corrector(lead)._predict(self._errors(record, lead), lead)
+        return self.linear_.predict(record, lead) + correction
+
+
+def _blend(linear: pd.Series, rescaled: pd.Series, p: float) -> pd.Series:
+    # A part with no weight must not pass its gaps on.
+    return linear if p == 1 else rescaled if p == 0 else p * linear + (1 - p) * rescaled
+
+
+def _line(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
+    slope = _slope(x - x.mean(), y - y.mean(), otherwise=1.0)
+    return slope, float(np.mean(y - slope * x))
+
+
+def _rescaling_helps(forecast: np.ndarray, observed: np.ndarray) -> bool:
+    """Whether a line fitted to two thirds of the forecasts steadily improves the other third.
+
+    A wet or dry spell looks like a bias for as long as it lasts. So the evidence is counted in
+    blocks of time rather than in values, with a one-sided t test at 5%.
+    """
+    gains = []
+    for block in np.array_split(np.arange(len(observed)), 3):
+        a, b = _line(np.delete(forecast, block), np.delete(observed, block))
+        raw, rescaled = (f - observed[block] for f in (forecast[block], a * forecast[block] + b))
+        gains.append(np.linalg.norm(raw) - np.linalg.norm(rescaled))
+    return bool(np.mean(gains) > stats.t.isf(0.05, 2) * np.std(gains, ddof=1) / np.sqrt(3))
+
+
+def _slope(x: np.ndarray, y: np.ndarray, *, otherwise: float) -> float:
+    """Regress y on x through the origin. If x is nothing but rounding, return `otherwise`."""
+    return float(x @ y / (x @ x)) if x @ x > 1e-20 * (y @ y) else otherwise

@@ -1,0 +1,63 @@
+"""A Sugeno network that starts with one rule per membership function, and can grow."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrolib.fuzzy import training
+from hydrolib.fuzzy.clustering import gustafson_kessel
+from hydrolib.fuzzy.consequents import LeastSquares
+from hydrolib.fuzzy.memberships import SHAPES
+from hydrolib.fuzzy.partitions import cluster_premises
+from hydrolib.fuzzy.regressor import SugenoRegressor
+from hydrolib.fuzzy.sugeno import Premises
+
+Rule = tuple[int, ...]  # for each input, the number of its function
+RIDGE = 1e-3  # of the SSE; keeps a rule that covers few rows from taking wild slopes
+
+
+def starting_premises(inputs: np.ndarray, n_mfs: int) -> Premises:
+    """Return one Gaussian rule for each round cluster of the standardised inputs."""
+    clusters = gustafson_kessel(inputs, n_mfs, spherical=True)
+    return cluster_premises(inputs, clusters.memberships**2, SHAPES["gaussian"])
+
+
+def with_rule(premises: Premises, rule: Rule) -> Premises:
+    """Add a rule that combines functions which are there already."""
+    row = np.zeros((len(rule), len(premises.inputs) // len(rule)))
+    row[range(len(rule)), rule] = 1.0
+    return dataclasses.replace(premises, incidence=np.vstack([premises.incidence, row.ravel()]))
+
+
+def tune(data: LeastSquares, premises: Premises, epochs: int) -> training.Trained:
+    return training.levenberg_marquardt(
+        data, premises, ridge=RIDGE, epochs=epochs, relative=True, tolerance=1e-4
+    )
+
+
+def grow(
+    data: LeastSquares, start: Premises, rules: Sequence[Rule], epochs: int
+) -> training.Trained:
+    """Tune the starting rules, then add the others one by one and tune again."""
+    trained = tune(data, start, epochs)
+    for rule in rules:
+        trained = tune(data, with_rule(trained.premises, rule), epochs)
+    return trained
+
+
+class GrownANFIS(SugenoRegressor):
+    """The network that `select_anfis` chose. Like HIS, it is linear beyond the training range."""
+
+    _linear_beyond_range = True
+
+    def __init__(
+        self, n_mfs: int = 2, *, extra_rules: Sequence[Rule] = (), epochs: int = 10
+    ) -> None:
+        self.n_mfs = n_mfs
+        self.extra_rules = extra_rules
+        self.epochs = epochs
+
+    def _train(self, data: LeastSquares) -> training.Trained:
+        start = starting_premises(data.regressors[:-1].T, self.n_mfs)
+        return grow(data, start, self.extra_rules, self.epochs)
