@@ -14,5 +14,6 @@ parts:
       - file: chapters/p-convex/method
   - caption: Manual
     chapters:
+      - file: docs/your-basin
       - file: docs/data
       - file: docs/benchmarks

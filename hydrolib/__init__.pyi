@@ -15,4 +15,4 @@ from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS
 from .fuzzy.regression import FuzzyRegression as FuzzyRegression
 from .records.catalogue import load_record as load_record
-from .records.reading import read_record as read_record
+from .records.reading.reader import read_record as read_record

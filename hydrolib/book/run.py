@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from hydrolib.book.chapters import Chapter
 from hydrolib.book.execute import execute, in_parallel
 from hydrolib.book.folders import result_folder
-from hydrolib.book.parameters import resolve
+from hydrolib.book.parameters import resolve, study_parameters
 from hydrolib.book.report import notebook_parts, write_report
 from hydrolib.checksums import checksum
 from hydrolib.records.sources import open_record, source_path, write_snapshot
@@ -28,7 +28,10 @@ def run_study(
     `reading` holds options of `read_record`. Parameters and the record are checked first.
     """
     study, reading = chapter.notebook("study"), dict(reading or {})
-    values = resolve(study, parameters or {})
+    parameters = dict(parameters or {})
+    if "water_year_start" in reading and "water_year_start" in study_parameters(study):
+        parameters.setdefault("water_year_start", reading["water_year_start"])
+    values = resolve(study, parameters)
     record = open_record(source, **reading)
     description = {
         "chapter": chapter.name,

@@ -28,7 +28,7 @@ class Commands(click.Group):
             signal.signal(signal.SIGTERM, previous)
 
 
-@click.group(cls=Commands, commands=[book.build, book.run, records.download])
+@click.group(cls=Commands, commands=[book.build, book.run, records.read, records.download])
 @click.version_option(package_name="hydrolib-book")
 def main() -> None:
     """Build the book on river-flow forecasting, or run its methods on your own river."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from hydrolib.cli.options import jobs_option, out_option, tell
+from hydrolib.cli.options import jobs_option, out_option, reading_options, tell
 from hydrolib.errors import InputError
 
 
@@ -35,6 +35,7 @@ def build(out: Path, jobs: int | None) -> None:
     help="Set a parameter of the study. Write a list as 1,2,3.",
 )
 @out_option("The run folder.  [default: runs/CHAPTER-RECORD]")
+@reading_options
 def run(
     chapter: str,
     record: str,

@@ -1,6 +1,29 @@
 """Commands that fetch and inspect records."""
 
+from typing import Any
+
 import click
+
+from hydrolib.cli.options import reading_options, tell
+
+
+@click.command()
+@click.argument("file")
+@click.option("--csv", is_flag=True, help="Print the record as date,flow[,precip,temp].")
+@reading_options
+def read(file: str, csv: bool, **reading: Any) -> None:
+    """Say what was understood of FILE: its format, columns, units, period, gaps and changes."""
+    from hydrolib.records.sources import open_record
+    from hydrolib.records.summary import as_csv, summarise
+
+    record = open_record(file, **reading)
+    if csv:
+        click.echo(as_csv(record), nl=False)
+        for note in record.attrs["notes"]:
+            tell(note)
+        return
+    for key, value in [*summarise(record).items(), *(("note", n) for n in record.attrs["notes"])]:
+        click.echo(f"{key:<8}{value}")
 
 
 @click.command()

@@ -13,8 +13,7 @@ import yaml
 from hydrolib.checksums import checksum
 from hydrolib.content import CONTENT
 from hydrolib.errors import InputError, require_choice
-from hydrolib.records.reading import read_record
-from hydrolib.records.record import as_record
+from hydrolib.records.reading.reader import read_record
 
 
 @cache
@@ -52,11 +51,8 @@ def load_record(name: str) -> pd.DataFrame:
         raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib download")
     if "sha256" in entry and checksum(path) != entry["sha256"]:
         raise _changed_file(path)
-    if "column" in entry:
-        table = pd.read_csv(path, index_col=0, converters={0: str})[[entry["column"]]]
-        record = as_record(table.set_axis(pd.to_datetime(table.index).rename("date")))
-    else:
-        record = read_record(path)
+    record = read_record(path, flow_column=entry.get("column"))
+    record = record.loc[: record["flow"].last_valid_index()]
     record.attrs["name"] = entry["title"]
     record.attrs["units"]["flow"] = entry["units"]
     record.attrs["quantity"] = entry.get("quantity", "Flow")

@@ -18,39 +18,50 @@ def resample(
     name it. A sum of rain always needs the whole period. A water year is stamped with its
     first day, in the month `water_year_start`.
     """
-    require_choice("step", step, STEPS)
-    require_choice("first month of the water year", water_year_start, range(1, 13))
+    offset = step_offset(step, water_year_start)
     if min_coverage != 1:
         require_fraction("min_coverage", min_coverage)
     record = as_record(record)
     if not isinstance(record.index, pd.DatetimeIndex):
         raise InputError("A record without dates cannot be resampled. Give it a DatetimeIndex.")
-    offset = {
-        "hourly": pd.offsets.Hour(),
-        "daily": pd.offsets.Day(),
-        "monthly": pd.offsets.MonthBegin(),
-        "annual": pd.offsets.YearBegin(month=water_year_start),
-    }[step]
     source = step_name(record.index)
     if source == step:
         return record
-    periods = record.resample(offset)
-    result = periods.mean()
+    result, coverage = aggregate(record, offset, min_coverage)
     if steps_per_year(result.index) > steps_per_year(record.index):
         raise InputError(f"The record is {source}, so it cannot be made {step}. Use a longer step.")
-
-    coverage = periods.count().div(_rows_expected(record.index, offset)[result.index], axis=0)
-    result = result.where(coverage >= min_coverage)
-    if "precip" in record:
-        result["precip"] = periods["precip"].sum().where(coverage["precip"] >= 1)
     result.attrs = record.attrs
     result = with_note(result, f"Aggregated from {source} to {step} values; flow is the mean.")
     return _note_incomplete(result, coverage["flow"], min_coverage)
 
 
+def step_offset(step: str, water_year_start: int = 1) -> pd.DateOffset:
+    require_choice("step", step, STEPS)
+    require_choice("first month of the water year", water_year_start, range(1, 13))
+    return {
+        "hourly": pd.offsets.Hour(),
+        "daily": pd.offsets.Day(),
+        "monthly": pd.offsets.MonthBegin(),
+        "annual": pd.offsets.YearBegin(month=water_year_start),
+    }[step]
+
+
+def aggregate(
+    table: pd.DataFrame, offset: pd.DateOffset, min_coverage: float = 1.0
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return each period's values, and the share of its rows that each column has."""
+    periods, counts = table.resample(offset), table.resample(offset).count()
+    coverage = counts.div(_rows_expected(table.index, offset).reindex(counts.index), axis=0)
+    result = periods.mean().where(coverage >= min_coverage)
+    if "precip" in table:
+        result["precip"] = periods["precip"].sum().where(coverage["precip"] >= 1)
+    return result, coverage
+
+
 def _rows_expected(index: pd.DatetimeIndex, offset: pd.DateOffset) -> pd.Series:
     """Count the rows of each period, as if the record ran on past both its ends."""
-    margin = int(steps_per_year(index)) + 2
+    periods_per_year = steps_per_year(pd.date_range("2000", periods=1, freq=offset))
+    margin = int(1.1 * steps_per_year(index) / periods_per_year) + 2
     padded = pd.date_range(
         index[0] - margin * index.freq, index[-1] + margin * index.freq, freq=index.freq
     )

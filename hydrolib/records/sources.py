@@ -8,8 +8,9 @@ import pandas as pd
 
 from hydrolib.errors import InputError
 from hydrolib.records.catalogue import catalogue, load_record, record_path
-from hydrolib.records.reading import read_record
+from hydrolib.records.reading.reader import read_record
 from hydrolib.records.record import as_record
+from hydrolib.records.resample import resample
 
 SNAPSHOT_NAME = "record.json"
 SNAPSHOT_VERSION = 1
@@ -36,11 +37,14 @@ def source_path(source: str) -> Path:
 def open_record(source: str, **reading: Any) -> pd.DataFrame:
     """Open a named record, a snapshot or a user's file, with `read_record`'s options."""
     path = source_path(source)
-    if source in catalogue():
-        return load_record(source)
-    if path.name == SNAPSHOT_NAME:
-        return _read_snapshot(path)
-    return read_record(path, **reading)
+    if source not in catalogue() and path.name != SNAPSHOT_NAME:
+        return read_record(path, **reading)
+    step, month = reading.pop("resample", None), reading.pop("water_year_start", 1)
+    if reading:
+        option = next(iter(reading)).replace("_", "-")
+        raise InputError(f"--{option} is for files, and {source!r} is read already. Drop it.")
+    record = load_record(source) if source in catalogue() else _read_snapshot(path)
+    return resample(record, step, water_year_start=month) if step else record
 
 
 def write_snapshot(record: pd.DataFrame, folder: Path) -> Path:

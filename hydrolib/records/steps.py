@@ -73,3 +73,8 @@ def following(index: pd.Index, steps: int) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex):
         return pd.date_range(index[-1], periods=steps + 1, freq=index.freq, name=index.name)[1:]
     return pd.RangeIndex(index[-1] + 1, index[-1] + 1 + steps, name=index.name)
+
+
+def step_seconds(index: pd.DatetimeIndex) -> np.ndarray:
+    """Return the length of each step, which varies for months and years."""
+    return (index.shift(1) - index).total_seconds().to_numpy()

@@ -69,7 +69,9 @@ def test_backtest_leaves_the_model_and_the_record_alone(model):
     assert (
         table["lower"].between(0, table["forecast"]) & (table["forecast"] <= table["upper"])
     ).all()
-    assert 0.75 < table["observed"].between(table["lower"], table["upper"]).mean() < 1
+    assert table["observed"].between(table["lower"], table["upper"]).mean() > 0.75
+    half = hl.backtest(model, record, split=0.7, level=0.5)
+    assert 0.3 < half["observed"].between(half["lower"], half["upper"]).mean() < 0.85
 
 
 def test_forecast_continues_the_record_and_agrees_with_predict(model):
