@@ -12,6 +12,9 @@ parts:
       - file: chapters/arima-fuzzy/method
       - file: chapters/anfis-selection/method
       - file: chapters/p-convex/method
+  - caption: In practice
+    chapters:
+      - file: chapters/forecast/method
   - caption: Manual
     chapters:
       - file: docs/your-basin

@@ -99,4 +99,4 @@ print(error.groupby(error.index.month).mean().nlargest(3).rename_axis("month").r
 # %% [markdown] tags=["solution"]
 # Errors that gather in spring suggest snowmelt, which calls for temperature. Errors after the dry
 # season suggest soil moisture, which calls for the rain of the last weeks.
-# The closing chapter adds both.
+# [The closing chapter](../forecast/method.ipynb) adds both.

@@ -9,8 +9,8 @@ from tqdm import tqdm
 from hydrolib.book import scoreboard, site
 from hydrolib.book.chapters import load_chapter
 from hydrolib.book.execute import in_parallel
-from hydrolib.book.folders import exclusive
-from hydrolib.book.plan import Page, library_digest, pages_of
+from hydrolib.book.folders import exclusive, library_digest
+from hydrolib.book.plan import Page, pages_of
 from hydrolib.content import CONTENT
 from hydrolib.errors import InputError
 

@@ -33,6 +33,7 @@ class Chapter:
     paper: str
     cases: dict[str, Case]
     published: dict[str, dict[str, Any]]
+    pages: list[str]
 
     @property
     def name(self) -> str:
@@ -56,6 +57,7 @@ def load_chapter(name: str, content: Path = CONTENT) -> Chapter:
         title=settings["title"],
         paper=settings.get("paper", ""),
         cases={name: Case(**case) for name, case in settings["cases"].items()},
+        pages=settings.get("pages", []),
         # Read as text, because the digits that were printed set the precision of a comparison.
         published=yaml.load(text, yaml.BaseLoader).get("published", {}),
     )

@@ -11,7 +11,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from hydrolib.checksums import checksum
+from hydrolib.checksums import checksum, digest
+from hydrolib.content import PACKAGE
 from hydrolib.errors import InputError
 
 FOLDER_VARIABLE = "HYDROLIB_RUN_FOLDER"  # tells a notebook where to save its results
@@ -27,6 +28,13 @@ PACKAGES = (
 def versions() -> dict[str, str]:
     """Return the versions of Python and of the packages that results depend on."""
     return {"python": platform.python_version()} | {p: metadata.version(p) for p in PACKAGES}
+
+
+def library_digest(package: Path = PACKAGE) -> str:
+    """Digest the library's code and the versions under it."""
+    files = sorted(p for p in package.rglob("*.py*") if p.suffix in (".py", ".pyi"))
+    own = [checksum(p) for p in files if "_content" not in p.relative_to(package).parts]
+    return digest(own, versions())
 
 
 @contextmanager
@@ -53,9 +61,7 @@ def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
     Earlier results in `out` are replaced, and any file that the user added to them is kept.
     """
     out = out.resolve()
-    if Path.cwd().is_relative_to(out):
-        raise InputError(f"--out cannot be {out}, which you are working in. Name a new folder.")
-    work = out.with_name(f".{out.name}.hydrolib-partial")
+    work = _work_folder(out)
     new, old = work / "new", work / "old"
     with exclusive(work, out):
         try:
@@ -73,6 +79,22 @@ def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
         finally:
             _put_back(old, out)
             shutil.rmtree(work, ignore_errors=True)
+
+
+def claim(out: Path) -> None:
+    """Make sure that `out` can be replaced later, and mark it as ours if it is new."""
+    out = out.resolve()
+    _put_back(_work_folder(out) / "old", out)
+    _users_files(out)
+    if not (out / MANIFEST).exists():
+        with result_folder(out, {}):
+            pass
+
+
+def _work_folder(out: Path) -> Path:
+    if Path.cwd().is_relative_to(out):
+        raise InputError(f"--out cannot be {out}, which you are working in. Name a new folder.")
+    return out.with_name(f".{out.name}.hydrolib-partial")
 
 
 def _put_back(old: Path, out: Path) -> None:

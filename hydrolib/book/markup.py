@@ -1,6 +1,8 @@
 """Numbers, tables and users' text as HTML and CSV, in which text stays text."""
 
+import base64
 import html
+import io
 import math
 from numbers import Integral, Real
 from pathlib import Path
@@ -37,6 +39,28 @@ def number(value: Any, decimals: int | None = None) -> str:
 def paragraph(text: str, kind: str = "") -> str:
     lines = html.escape(text).replace("\n", "<br>")
     return f'<p class="{PLAIN} {kind}">{lines}</p>'
+
+
+def is_remark(page: str) -> bool:
+    return page.startswith(f'<p class="{PLAIN} remark">')
+
+
+def png(axes: Any) -> bytes:
+    """Close the figure that holds `axes`, and return its picture."""
+    import matplotlib.pyplot as plt
+
+    drawn, buffer = np.ravel(axes)[0].figure, io.BytesIO()
+    drawn.savefig(buffer, format="png", dpi=130)
+    plt.close(drawn)
+    return buffer.getvalue()
+
+
+def figure_html(picture: bytes, caption: str, alt: str) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    return (
+        f'<figure class="result {PLAIN}"><img src="{source}" alt="{html.escape(alt)}">'
+        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
+    )
 
 
 def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -> str:

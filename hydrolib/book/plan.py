@@ -10,11 +10,9 @@ import nbformat
 
 from hydrolib.book.chapters import Case, Chapter
 from hydrolib.book.execute import execute, warnings_in
-from hydrolib.book.folders import versions
 from hydrolib.book.parameters import resolve
 from hydrolib.book.replication import CONTENT_VARIABLE, STUDIES_VARIABLE
 from hydrolib.checksums import checksum, digest
-from hydrolib.content import PACKAGE
 from hydrolib.errors import BookError, InputError
 from hydrolib.records.catalogue import catalogue, download_folder, record_path
 
@@ -67,13 +65,6 @@ class Page:
         (self.folder / STAMP).write_text(self.key)  # last, so that a stopped run never counts
 
 
-def library_digest(package: Path = PACKAGE) -> str:
-    """Digest the library's code and the versions under it."""
-    files = sorted(p for p in package.rglob("*.py*") if p.suffix in (".py", ".pyi"))
-    own = [checksum(p) for p in files if "_content" not in p.relative_to(package).parts]
-    return digest(own, versions())
-
-
 def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
     """Return a chapter's pages in reading order."""
 
@@ -93,6 +84,7 @@ def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
         for name, case in chapter.cases.items()
     ]
     pages = [page("method", chapter.notebook("method")), *studies]
+    pages += [page(name, chapter.notebook(name)) for name in chapter.pages]
     if chapter.published:
         also = chapter.published, [study.key for study in studies]
         pages.append(page("replication", chapter.notebook("replication"), also=also))

@@ -8,12 +8,13 @@ import nbformat
 from nbformat import NotebookNode
 
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.execute import execute, in_parallel
+from hydrolib.book.execute import execute, in_parallel, warnings_in
 from hydrolib.book.folders import result_folder
+from hydrolib.book.inputs import describe_input
+from hydrolib.book.markup import is_remark
 from hydrolib.book.parameters import resolve, study_parameters
 from hydrolib.book.report import notebook_parts, write_report
-from hydrolib.checksums import checksum
-from hydrolib.records.sources import open_record, source_path, write_snapshot
+from hydrolib.records.sources import open_record, write_snapshot
 
 
 def run_study(
@@ -34,6 +35,7 @@ def run_study(
     values = resolve(study, parameters)
     record = open_record(source, **reading)
     description = {
+        "command": "run",
         "chapter": chapter.name,
         "parameters": values,
         "input": describe_input(source, reading),
@@ -48,9 +50,12 @@ def run_study(
     return notebook
 
 
-def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what identifies a run's data: names, checksums and reading options."""
-    described = {"source": source, "sha256": checksum(source_path(source)), "options": reading}
-    if reading.get("precip"):
-        described["precip_sha256"] = checksum(Path(reading["precip"]))
-    return described
+def default_folder(chapter: str, source: str) -> Path:
+    return Path("runs", f"{chapter}-{Path(source).stem}")
+
+
+def remarks_in(notebook: NotebookNode) -> list[str]:
+    """Return a study's cautions and its notes on the data, and anything that Python warned of."""
+    shown = (o.get("data", {}) for cell in notebook.cells for o in cell.get("outputs", []))
+    remarks = [data["text/plain"] for data in shown if is_remark(data.get("text/html", ""))]
+    return remarks + [warning.strip() for warning in warnings_in(notebook)]

@@ -4,14 +4,11 @@ In a run, each table and figure is also saved in the run folder. In plain Jupyte
 """
 
 import base64
-import html
-import io
 import os
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from IPython.display import display
 
@@ -57,19 +54,13 @@ def table(
 
 def figure(name: str, axes: Any, caption: str, *, alt: str) -> None:
     """Show the figure that holds `axes`, and save it as figures/NAME.png."""
-    drawn, buffer = np.ravel(axes)[0].figure, io.BytesIO()
-    drawn.savefig(buffer, format="png", dpi=130)
-    plt.close(drawn)
+    picture = markup.png(axes)
     if path := saved_as(f"figures/{name}.png"):
-        path.write_bytes(buffer.getvalue())
-    encoded = base64.b64encode(buffer.getvalue()).decode()
-    page = (
-        f'<figure class="result {markup.PLAIN}">'
-        f'<img src="data:image/png;base64,{encoded}" alt="{html.escape(alt)}">'
-        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
-    )
+        path.write_bytes(picture)
+    page = markup.figure_html(picture, caption, alt)
     # Viewers that drop inline images from HTML fall back on the plain picture.
-    display({"text/html": page, "image/png": encoded, "text/plain": caption}, raw=True)
+    plain = {"image/png": base64.b64encode(picture).decode(), "text/plain": caption}
+    display({"text/html": page, **plain}, raw=True)
 
 
 def record(data: pd.DataFrame) -> None:

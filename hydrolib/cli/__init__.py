@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from hydrolib.cli import book, records
+from hydrolib.cli import book, forecasting, records
 from hydrolib.errors import BookError, InputError
 
 
@@ -28,7 +28,17 @@ class Commands(click.Group):
             signal.signal(signal.SIGTERM, previous)
 
 
-@click.group(cls=Commands, commands=[book.build, book.run, records.read, records.download])
+@click.group(
+    cls=Commands,
+    commands=[
+        book.build,
+        book.run,
+        forecasting.forecast,
+        forecasting.compare,
+        records.read,
+        records.download,
+    ],
+)
 @click.version_option(package_name="hydrolib-book")
 def main() -> None:
     """Build the book on river-flow forecasting, or run its methods on your own river."""

@@ -45,14 +45,13 @@ def run(
 ) -> None:
     """Run one CHAPTER's study on RECORD, a file or the name of one of the book's records."""
     from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.execute import warnings_in
-    from hydrolib.book.run import run_study
+    from hydrolib.book.run import default_folder, remarks_in, run_study
 
     names = [name for name, _ in parameters]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"The parameter {repeated[0]} is given twice. Give it once.")
-    out = out or Path("runs", f"{chapter}-{Path(record).stem}")
+    out = out or default_folder(chapter, record)
     notebook = run_study(load_chapter(chapter), record, out, dict(parameters), reading)
-    for warning in warnings_in(notebook):
-        tell(warning.strip())
+    for remark in remarks_in(notebook):
+        tell(remark)
     click.echo(out / "report.html")

@@ -53,11 +53,8 @@ class Forecaster(BaseEstimator):
 
     def predict_interval(self, record: Any, lead: int = 1, *, level: float = 0.9) -> pd.DataFrame:
         """Return `forecast`, with the `lower` and `upper` ends of its interval."""
-        level = require_fraction("level", level)
         forecast = self.predict(record, lead)
-        lower, upper = self._interval(self._compatible(record), forecast, lead, level)
-        table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
-        return table.clip(lower=self._floor)
+        return self._with_interval(self._compatible(record), forecast, lead, level)
 
     def forecast(self, steps: int, level: float = 0.9, *, precip: Any = None) -> pd.DataFrame:
         """Forecast the `steps` times after the training record, with intervals.
@@ -67,10 +64,7 @@ class Forecaster(BaseEstimator):
         steps = require_count("steps", steps)
         extended = self._extended(steps, precip)
         known = len(self.record_)
-        rows = [
-            self.predict_interval(extended[: known + lead], lead, level=level)[-1:]
-            for lead in range(1, steps + 1)
-        ]
+        rows = [self._last_row(extended[: known + k], k, level) for k in range(1, steps + 1)]
         table = pd.concat(rows).set_axis(extended.index[known:])
         if table["forecast"].isna().any():
             raise InputError(
@@ -78,6 +72,7 @@ class Forecaster(BaseEstimator):
                 f"{format_stamps(self.record_.index)[-1]}: a value that it needs is missing. "
                 "Cut the record before the gap, or use Auto, which bridges gaps."
             )
+        table.attrs = {**self.record_.attrs, "notes": self.notes()}
         return table
 
     def summary(self) -> pd.Series:
@@ -112,6 +107,16 @@ class Forecaster(BaseEstimator):
 
     def _details(self) -> dict[str, Any]:
         return {}
+
+    def _last_row(self, record: pd.DataFrame, lead: int, level: float) -> pd.DataFrame:
+        return self.predict_interval(record, lead, level=level)[-1:]
+
+    def _with_interval(
+        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
+    ) -> pd.DataFrame:
+        lower, upper = self._interval(record, forecast, lead, require_fraction("level", level))
+        table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
+        return table.clip(lower=self._floor)
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
@@ -162,12 +167,15 @@ class Forecaster(BaseEstimator):
         extended = record.reindex(record.index.append(future))
         if precip is None and self.rain_known:
             raise InputError(
-                "This model takes the rain at the forecast's own time as known (rain lag 0). "
-                f"Pass precip= with {steps} future values, or drop that lag."
+                "This model takes the rain at the forecast's own time as known. "
+                f"Pass precip= with {steps} future values, or use a model that does not."
             )
         if precip is not None:
             if not self.rain_known:
-                raise InputError("This model does not use future rain. Leave precip out.")
+                raise InputError(
+                    "This model does not use future rain. Leave precip out, or use rain lag 0 or "
+                    "Auto(future_rain=True)."
+                )
             if isinstance(precip, pd.Series) and isinstance(precip.index, pd.DatetimeIndex):
                 precip = precip.reindex(future)
             rain = np.asarray(precip, dtype=float)

@@ -17,6 +17,7 @@ from hydrolib.fuzzy.partitions import cluster_premises
 from hydrolib.fuzzy.regressor import SugenoRegressor
 
 FOLDS = 10
+RIDGE, ANCHOR = 0.05, 0.002
 
 
 class HIS(SugenoRegressor):
@@ -67,8 +68,8 @@ class HIS(SugenoRegressor):
         *,
         max_rules: int = 6,
         epochs: int = 15,
-        ridge: float = 0.05,
-        anchor: float = 0.002,
+        ridge: float = RIDGE,
+        anchor: float = ANCHOR,
         plain: bool = False,
     ) -> None:
         self.n_rules = n_rules

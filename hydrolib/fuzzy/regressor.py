@@ -40,9 +40,7 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         """Learn the rules from rows of inputs `X` and their targets `y`."""
         with one_thread():
             data = self._prepare(X, y)
-            self._keep(self._train(data))
-        self._line = data.line
-        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
+            self._keep(data, self._train(data))
         return self
 
     def _train(self, data: LeastSquares) -> Trained:
@@ -55,17 +53,18 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         self._x_mean, self._x_scale = X.mean(axis=0), _spread(X)
         self._y_mean, self._y_scale = y.mean(), float(_spread(y))
         self.input_range_ = np.array([X.min(axis=0), X.max(axis=0)])
-        self._n_rows = len(y)
         regressors = sugeno.with_ones((X - self._x_mean) / self._x_scale)
         return LeastSquares(regressors, (y - self._y_mean) / self._y_scale)
 
-    def _keep(self, trained: Trained) -> None:
+    def _keep(self, data: LeastSquares, trained: Trained) -> None:
         """Store a trained system, and its description in the data's units."""
         self._premises, self._consequents = trained.premises, trained.consequents
+        self._line = data.line
+        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
         slopes = self._y_scale * trained.consequents[:, :-1] / self._x_scale
         intercepts = self._y_mean + self._y_scale * trained.consequents[:, -1]
         self.consequents_ = np.column_stack([intercepts - slopes @ self._x_mean, slopes])
-        rmse = self._y_scale * np.sqrt(np.array(trained.history) / self._n_rows)
+        rmse = self._y_scale * np.sqrt(np.array(trained.history) / data.n_rows)
         self.history_ = pd.Series(rmse, name="rmse").rename_axis("epoch")
         self.n_rules_ = trained.premises.n_rules
         self.n_premise_parameters_ = trained.premises.parameters.size

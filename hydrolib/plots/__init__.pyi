@@ -1,5 +1,6 @@
 from .diagrams import flowchart as flowchart
 from .diagrams import network as network
+from .errors import distributions as distributions
 from .errors import error_against_flow as error_against_flow
 from .errors import proportions as proportions
 from .errors import scatter as scatter

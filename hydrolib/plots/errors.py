@@ -34,3 +34,31 @@ def proportions(shares: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax.bar(shares.columns.astype(str), share, 0.6, yerr=reach, capsize=3, color=style.SKY)
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     return ax
+
+
+def distributions(
+    scores: pd.DataFrame, measure: str, models: list[str], *, ax: Axes | None = None
+) -> Axes:
+    """Draw each model's scores over basins, from rows of (basin, model). Below −1 counts as −1."""
+    ax = style.axes_or_new(ax)
+    for position, model in enumerate(models):
+        values = scores.loc[scores["model"] == model, measure].dropna().clip(lower=-1)
+        if len(values) >= 8:
+            ax.barh(
+                position,
+                values.quantile(0.75) - values.quantile(0.25),
+                0.6,
+                values.quantile(0.25),
+                color=style.SKY,
+                alpha=0.4,
+            )
+        ax.plot(values, [position] * len(values), "o", color=style.BLUE, alpha=0.6, mew=0, ms=5)
+        ax.plot(values.median(), position, "|", color=style.INK, ms=12)
+    ax.axvline(0, color=style.GREY, lw=0.8)
+    ax.set_yticks(range(len(models)), models)
+    ax.set(
+        xlabel={"nse": "NSE"}.get(measure, measure.capitalize()),
+        ylim=(len(models) - 0.5, -0.5),
+        xlim=(-1.1, 1.05),
+    )
+    return ax

@@ -1,5 +1,7 @@
 """Each study, on records that are not among the book's own cases."""
 
+import re
+
 import pandas as pd
 import pytest
 from helpers import command
@@ -13,7 +15,8 @@ def study(tmp_path, *arguments):
     """Run a study. Return its report and its out-of-sample scores."""
     out = tmp_path / "out"
     result = command("run", *arguments, "--out", out)
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0, result.stderr
+    assert not re.search(r"\wWarning:", result.stderr)
     report = (out / "report.html").read_text()
     assert " nan" not in report
     return report, pd.read_csv(out / "tables/out-of-sample.csv", index_col=0)

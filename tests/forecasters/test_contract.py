@@ -28,6 +28,7 @@ MODELS = [
     hl.Lagged(hl.FuzzyRegression(skew=1.2)),
     hl.PConvex(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2)), p="auto"),
     hl.ResidualHybrid(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2))),
+    hl.Auto(),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
 RECORD = river(400, freq="MS")

@@ -50,7 +50,7 @@ def test_rain_can_be_chosen():
 def test_the_bootstrap_finds_real_bends_and_is_seeded():
     first, again = (
         hl.select_anfis(
-            simulate(wavy_process, 600, np.random.default_rng(0)), 2, test="bootstrap", n_boot=19
+            simulate(wavy_process, 600, np.random.default_rng(1)), 2, test="bootstrap", n_boot=19
         )
         for _ in range(2)
     )

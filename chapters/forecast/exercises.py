@@ -1,0 +1,94 @@
+# %% [markdown]
+# # Exercises
+#
+# These use the record below. `table` holds a backtest of `Auto` on its last 30%, one step ahead,
+# with 90% intervals.
+
+# %%
+import numpy as np
+
+import hydrolib as hl
+from hydrolib.book.answers import answer
+from hydrolib.records.sources import open_record
+
+# %% tags=["parameters"]
+record: str = "flat-brook-monthly"
+
+# %%
+river = open_record(record)
+table = hl.backtest(hl.Auto(), river, split=0.7, level=0.9).dropna()
+
+# %% [markdown] tags=["exercise"]
+# ## From efficiency to skill
+#
+# A model has an NSE of 0.96 on a river where persistence has 0.95. By hand, find its skill over
+# persistence, `skill`.
+
+# %% [markdown] tags=["solution"]
+# One minus the NSE is the squared error, in units of the flow's variance.
+
+# %% tags=["solution"]
+answer("skill", 1 - (1 - 0.96) / (1 - 0.95))
+
+# %% [markdown] tags=["exercise"]
+# ## Does the interval keep its word?
+#
+# Find the share of observations inside the interval, `coverage`. If misses were independent, how
+# far from 0.9 could it fall by chance?
+
+# %% tags=["solution"]
+inside = table["observed"].between(table["lower"], table["upper"])
+answer("coverage", inside.mean())
+print(f"Two standard errors are {2 * np.sqrt(0.9 * 0.1 / len(table)):.3f}.")
+
+# %% [markdown] tags=["exercise"]
+# ## Coverage in floods
+#
+# Find the coverage among the tenth of times with the highest *observed* flow, `flood_coverage`.
+# Then do the same for the highest *forecasts*. Which is the fair test?
+
+# %% tags=["solution"]
+highest = {c: table[c] >= table[c].quantile(0.9) for c in ("observed", "forecast")}
+answer("flood_coverage", inside[highest["observed"]].mean())
+print(f"Among the highest forecasts it is {inside[highest['forecast']].mean():.2f}.")
+
+# %% [markdown] tags=["solution"]
+# The second. Choosing times by their outcome picks out the surprises, so even a perfect interval
+# fails the first test.
+
+# %% [markdown] tags=["exercise"]
+# ## When does the river forget?
+#
+# Backtest persistence and climatology at leads 1 to 30. Give the first lead at which climatology
+# has the lower RMSE, `horizon`, or 31 if there is none.
+
+
+# %% tags=["solution"]
+def rmse(model: hl.Persistence | hl.Climatology, lead: int) -> float:
+    test = hl.backtest(model, river, split=0.7, lead=lead, level=None)
+    return hl.scores(test["observed"], test["forecast"])["rmse"]
+
+
+usual = rmse(hl.Climatology(), 1)
+answer(
+    "horizon", next((k for k in range(1, 31) if rmse(hl.Persistence(), k) > usual), 31)
+)
+
+# %% [markdown] tags=["exercise"]
+# ## A warning for your river
+#
+# Choose a flow that matters on your river, or else the one exceeded 5% of the time. Compare two
+# rules: warn when the forecast passes it, or when the upper end of the interval does. Which would
+# you adopt, given what a false alarm and a missed flood cost?
+
+# %% tags=["solution"]
+threshold = table["observed"].quantile(0.95)
+flood = table["observed"] >= threshold
+for column in ("forecast", "upper"):
+    warned = table[column] >= threshold
+    hits, false = (warned & flood).sum(), (warned & ~flood).sum()
+    print(f"By {column}: {hits} of {flood.sum()} caught, with {false} false alarms.")
+
+# %% [markdown] tags=["solution"]
+# Acting pays when the chance of the flood exceeds the cost of acting divided by the loss that it
+# prevents. The upper end of a 90% interval warns at a 5% chance, so it suits a ratio of 1 to 20.

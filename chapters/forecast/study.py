@@ -1,0 +1,147 @@
+# %% [markdown]
+# # A forecast, and its track record
+#
+# This report forecasts the next values of a record, with models that are chosen and blended
+# automatically. It then shows how the same procedure would have done in the past.
+
+# %%
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field, PositiveInt
+from sklearn.linear_model import LinearRegression
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import prose, show
+from hydrolib.evaluation.backtest import forecasts_of, periods
+from hydrolib.evaluation.track_record import track_record
+from hydrolib.records.sources import open_record
+from hydrolib.records.steps import format_period, step_unit
+
+# %% tags=["parameters"]
+# A file, or the name of one of the book's records
+record: str = "au-saumon"
+# How far to forecast; by default 12 hours, 7 days, or 3 longer steps
+steps: PositiveInt | None = None
+# The intervals' probability
+level: Annotated[float, Field(gt=0, lt=1)] = 0.9
+# The rain that you expect at each step; by default it is unknown
+future_precip: list[Annotated[float, Field(ge=0)]] | None = None
+# The first date of the track record, or the share of the record before it
+split: str | int | float = 0.7
+
+# %% [markdown]
+# ## The record
+
+# %%
+data = open_record(record)
+unit = step_unit(data.index)
+steps = steps or len(future_precip or []) or {"hour": 12, "day": 7}.get(unit, 3)
+if future_precip and len(future_precip) != steps:
+    raise hl.InputError(
+        f"Give one future rain for each of the {steps} steps, not {len(future_precip)}."
+    )
+show.record(data)
+
+# %% [markdown]
+# ## The forecast
+
+# %%
+model = hl.Auto(future_rain=bool(future_precip)).fit(data)
+outlook = model.forecast(steps, level, precip=future_precip)
+
+# %%
+show.note(*outlook.attrs["notes"])
+if data["flow"].iloc[-1] > data["flow"].quantile(0.999) and len(data) > 1000:
+    show.note(
+        "The latest flow is among the highest on record, where the fit has least to go on."
+    )
+show.table(
+    "forecast",
+    outlook,
+    f"{plots.flow_label(data)}, with a {level:.0%} interval. "
+    + (
+        "The rain that you gave is taken as certain."
+        if future_precip
+        else "The coming weather is unknown."
+    ),
+)
+inner = model.forecast(steps, level * 5 / 9, precip=future_precip)
+show.figure(
+    "fan",
+    plots.fan(data[-max(20, 3 * steps) :], {level: outlook, level * 5 / 9: inner}),
+    "The end of the record, and the forecast.",
+    alt="The latest flows, followed by a forecast inside two bands.",
+)
+choices = pd.concat(
+    [pd.Series({"units": data.attrs["units"]["flow"]}), model.summary()[1:]]
+)
+show.table(
+    "choices",
+    choices.rename("choice"),
+    "What was chosen, by validation within the record.",
+)
+
+# %% [markdown]
+# ## Track record
+#
+# The whole procedure is run again on the earlier part of the record alone, and forecasts the rest.
+# Skill is the share of persistence's squared error that it removes. Coverage is the share of
+# observations inside the interval.
+
+# %%
+try:
+    training, test = periods(data.loc[: data["flow"].last_valid_index()], split)
+    earlier = hl.Auto(future_rain=bool(future_precip)).fit(training)
+    past = track_record(earlier, data, range(1, steps + 1), level)
+except hl.InputError as error:
+    past = None
+    show.note(f"There is no track record, so treat the forecast with caution. {error}")
+
+# %%
+if past is not None:
+    show.table(
+        "track-record",
+        past,
+        f"Out of sample, {format_period(test.index)}. {prose.errors_in(data)}",
+    )
+    axes = plots.panels(1, 2, height=2.7)
+    axes[0].plot(past["RMSE"], "o-", label="This forecast")
+    axes[0].plot(past["RMSE of persistence"], "s--", label="Persistence")
+    axes[0].set(
+        xlabel=f"Lead ({unit}s)", ylabel=plots.flow_label(data, "RMSE"), ylim=(0, None)
+    )
+    axes[1].plot(past["coverage"], "o-")
+    axes[1].axhline(level, color="#222222", ls=":")
+    axes[1].set(xlabel=f"Lead ({unit}s)", ylabel="Coverage", ylim=(0, 1.05))
+    for ax in axes:
+        ax.locator_params("x", integer=True)
+    plots.legend_above(axes[0])
+    show.figure(
+        "track-record",
+        axes,
+        "Error and coverage by lead. The dotted line is the stated level.",
+        alt="RMSE against lead for the forecast and persistence, and coverage against lead.",
+    )
+    if len(behind := past.index[past["skill"] <= 0]):
+        show.note(f"It did not beat persistence at lead {prose.listing(behind)}.")
+    if len(useless := past.index[past["NSE"] <= 0]):
+        show.note(
+            f"It did not beat the test period's mean at lead {prose.listing(useless)}."
+        )
+    linear = hl.Lagged(
+        LinearRegression(), precip_lags="auto" if "precip" in data else ()
+    )
+    models = {"Persistence": hl.Persistence().fit(training), "Auto": earlier}
+    try:
+        models["Linear"] = linear.fit(training)
+    except hl.InputError:
+        models["Linear"] = linear.set_params(flow_lags=[1], precip_lags=()).fit(
+            training
+        )
+    forecasts = forecasts_of(models, data).reindex(test.index)
+    show.contest(forecasts)
+    show.finding(
+        *(prose.versus(forecasts, "Auto", rival) for rival in ("Persistence", "Linear"))
+    )

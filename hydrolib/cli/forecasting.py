@@ -1,0 +1,117 @@
+"""Commands that forecast a river, and compare the methods on many."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hydrolib.cli.options import jobs_option, out_option, reading_options, tell
+from hydrolib.errors import InputError
+
+
+@click.command()
+@click.argument("record")
+@click.option(
+    "--steps",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="How far to forecast.  [default: 12 hours, 7 days, or 3 longer steps]",
+)
+@click.option(
+    "--level",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=0.9,
+    show_default=True,
+    help="The intervals' probability.",
+)
+@click.option(
+    "--future-precip",
+    metavar="A,B,...",
+    help="The rain that you expect at each step, in the units that `read` reports.",
+)
+@out_option("The run folder.  [default: runs/forecast-RECORD]")
+@reading_options
+def forecast(
+    record: str,
+    steps: int | None,
+    level: float,
+    future_precip: str | None,
+    out: Path | None,
+    **reading: Any,
+) -> None:
+    """Forecast the next values of RECORD, with intervals and a track record."""
+    import pandas as pd
+
+    from hydrolib.book.chapters import load_chapter
+    from hydrolib.book.markup import number
+    from hydrolib.book.run import default_folder, remarks_in, run_study
+
+    out = out or default_folder("forecast", record)
+    parameters = {"steps": steps, "level": level, "future_precip": future_precip}
+    notebook = run_study(load_chapter("forecast"), record, out, parameters, reading)
+    for remark in remarks_in(notebook):
+        tell(remark)
+    for name, title in {
+        "forecast": f"Forecast, with a {level:.0%} interval",
+        "track-record": "Track record, out of sample",
+    }.items():
+        if (path := out / "tables" / f"{name}.csv").exists():
+            table = pd.read_csv(path, converters={0: str})
+            text = table.to_string(
+                index=False, float_format=lambda x: number(x).replace("−", "-").replace(",", "")
+            )
+            click.echo(f"{title}\n{text}\n")
+    choices = pd.read_csv(out / "tables" / "choices.csv", index_col=0).iloc[:, 0]
+    click.echo("\n".join(f"{key}: {value}" for key, value in choices.items()))
+    tell(f"Saved, with a fan chart: {out / 'report.html'}")
+
+
+@click.command()
+@click.argument("records", nargs=-1, required=True)
+@out_option("The folder for scores.csv and the report.", required=True)
+@click.option(
+    "--split",
+    default="0.5",
+    show_default=True,
+    metavar="WHEN",
+    help="The first date to test on, or the share to fit on.",
+)
+@click.option(
+    "--lead",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Steps ahead.",
+)
+@jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+@reading_options
+def compare(
+    records: tuple[str, ...],
+    out: Path,
+    split: str,
+    lead: int,
+    jobs: int | None,
+    scheduler: str | None,
+    **reading: Any,
+) -> None:
+    """Score every method of the book on each of RECORDS. If stopped, the same command resumes."""
+    if jobs and scheduler:
+        raise InputError("--jobs and --scheduler exclude each other. Drop one.")
+    from hydrolib.book.compare import compare as run_comparison
+    from hydrolib.book.markup import number
+    from hydrolib.evaluation.methods import rankings
+
+    scores = run_comparison(
+        records,
+        out,
+        split=split,
+        lead=lead,
+        reading=reading,
+        jobs=jobs,
+        scheduler=scheduler,
+        tell=tell,
+    )
+    click.echo(rankings(scores).reset_index().to_string(index=False, float_format=number))
+    tell(f"Saved: {out / 'scores.csv'} and {out / 'report.html'}")

@@ -1,0 +1,99 @@
+"""Every method of the book, with settings that suit a record, and their scores on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import LinearRegression
+
+from hydrolib.errors import InputError
+from hydrolib.evaluation.backtest import league, periods
+from hydrolib.forecasters.ar import AR
+from hydrolib.forecasters.arima import ARIMA
+from hydrolib.forecasters.auto import Auto
+from hydrolib.forecasters.base import Forecaster, fitted_copy
+from hydrolib.forecasters.baselines import Climatology, Persistence
+from hydrolib.forecasters.blends import PConvex, ResidualHybrid
+from hydrolib.forecasters.lagged import Lagged
+from hydrolib.forecasters.lags import choose_precip_lags
+from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.selection import select_anfis
+from hydrolib.forecasters.transformed import Transformed
+from hydrolib.fuzzy.anfis import ANFIS
+from hydrolib.fuzzy.his import HIS
+from hydrolib.fuzzy.regression import FuzzyRegression
+from hydrolib.fuzzy.threads import one_thread
+from hydrolib.records.record import longest_stretch, require_values
+from hydrolib.records.steps import step_name, steps_per_year
+
+MEASURES = ["nse", "kge", "skill", "rmse", "mae", "n"]
+
+
+def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
+    """Return a maker for each method. Only the training period shapes their settings."""
+    flow, fine = training["flow"], steps_per_year(training.index) > 12
+    has_rain = "precip" in training and training["precip"].count() > flow.count() / 2
+    positive = training.drop(columns="temp", errors="ignore").min(axis=None) >= 0
+    seasons = {"deseasonalise": not fine and has_seasons(flow[: len(flow) // 2])}
+    scale: dict[str, Any] = {"transform": "sqrt" if fine and positive else None, **seasons}
+    rain = choose_precip_lags(training)[: 3 if fine else 1] if has_rain else []
+    unbroken = len(longest_stretch(flow)) == flow.count()
+    arima = ARIMA((2 if fine else 1, 0, 1), method="unconditional" if unbroken else "exact")
+    linear_part = Transformed(arima, **seasons)
+    anfis = ANFIS(membership="gaussian", epochs=20)
+
+    def lagged(regressor: Any, **settings: Any) -> Lagged:
+        return Lagged(regressor, flow_lags=[1, 2], precip_lags=rain).set_params(**scale | settings)
+
+    small_anfis = lagged(anfis, precip_lags=rain[:1])  # a grid doubles with each input
+    return {
+        "Persistence": Persistence,
+        "Climatology": Climatology,
+        "AR": lambda: Transformed(AR(3 if fine else 2), **seasons),
+        "ARIMA": lambda: linear_part,
+        "Linear": lambda: lagged(LinearRegression(), transform=None),
+        "Fuzzy regression": lambda: lagged(FuzzyRegression()),
+        "ANFIS": lambda: small_anfis,
+        "Selected ANFIS": lambda: (
+            select_anfis(training, 2, precip_lags=rain, max_rules=4, **scale).model
+        ),
+        "HIS": lambda: lagged(HIS(4 if fine else 2)),
+        "p-convex": lambda: PConvex(linear_part, small_anfis),
+        "Additive hybrid": lambda: ResidualHybrid(linear_part, Lagged(anfis, precip_lags=rain[:1])),
+        "Auto": Auto,
+    }
+
+
+def score_methods(record: pd.DataFrame, split: Any, lead: int) -> list[dict[str, Any]]:
+    """Return a row for each method, scored on the same times. One that fails has an `error`."""
+    record = require_values(record, 14, "The comparison")
+    training, test = periods(record, split)
+    forecasts, errors = {"observed": test["flow"]}, {}
+    makers = book_methods(require_values(training, 8, "The training period"))
+    with one_thread():
+        for name, make in makers.items():
+            try:
+                forecasts[name] = fitted_copy(make(), training).predict(record, lead)[
+                    len(training) :
+                ]
+            except (InputError, np.linalg.LinAlgError) as error:
+                errors[name] = str(error)
+    table = league(pd.DataFrame(forecasts))[MEASURES].to_dict("index")
+    shared = {"step": step_name(record.index), "units": record.attrs["units"]["flow"]}
+    return [{"model": n, **table.get(n, {}), **shared, "error": errors.get(n, "")} for n in makers]
+
+
+def rankings(scores: pd.DataFrame) -> pd.DataFrame:
+    """Summarise rows of (basin, model) scores, the best mean rank first."""
+    rank = scores.groupby("basin")["rmse"].rank(method="min")
+    by_model = scores.assign(rank=rank, best=rank == 1, worse=scores["skill"] < 0).groupby("model")
+    columns = {
+        "mean rank": by_model["rank"].mean(),
+        "median NSE": by_model["nse"].median(),
+        "median skill": by_model["skill"].median(),
+        "best on": by_model["best"].sum(),
+        "worse than persistence on": by_model["worse"].sum(),
+        "basins": by_model["rmse"].count(),
+    }
+    return pd.DataFrame(columns).sort_values("mean rank")

@@ -1,0 +1,95 @@
+"""The inputs of Auto's rule ensemble: the state of the river, the basin and the weather."""
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.forecasters.lags import choose_precip_lags
+from hydrolib.forecasters.scales import Scale
+from hydrolib.forecasters.seasons import has_seasons, year_angle
+from hydrolib.forecasters.wetness import wetness
+from hydrolib.records.steps import steps_per_year
+
+POWERS = (0.25, 0.5, 1.0)
+
+
+class Features:
+    """Turns a record into inputs, with all that must be learned taken from the training record."""
+
+    def __init__(self, training: pd.DataFrame, *, future_rain: bool) -> None:
+        self.training, self.future_rain = training, future_rain
+        flow = training["flow"]
+        powers = POWERS if flow.min() >= 0 else (1.0,)
+        self.scales = {power: Scale(flow, power, linear_tail=True) for power in powers}
+        self.columns = [name for name in training if training[name].count() > flow.count() / 2]
+        self.seasonal = has_seasons(flow)
+        self._per_day = max(steps_per_year(flow.index) / 365.25, 1 / 7)
+        self._response = choose_precip_lags(training) if "precip" in self.columns else []
+        self.depth = 3  # the number of lags
+
+    @property
+    def precip_lags(self) -> list[int]:
+        return sorted({*range(1, self.depth + 1), *self._response}) if self._response else []
+
+    def tables(self, record: pd.DataFrame, lead: int) -> dict[float, pd.DataFrame]:
+        """Return the inputs for each target time, for each power. The first is the latest flow."""
+        basin = wetness(record, self.training[self.columns]) if self._response else None
+        tables = {}
+        for power in self.scales:
+            known = pd.DataFrame(self._at_issue(record, basin, power)).shift(lead)
+            tables[power] = known.assign(**self._at_target(record, basin, lead))
+        return tables
+
+    def _at_issue(
+        self, record: pd.DataFrame, basin: pd.DataFrame | None, power: float
+    ) -> dict[str, pd.Series]:
+        latest = self.scales[power].forward(record["flow"])
+        flow = latest.ffill()
+        # Only the latest flow must be there. A change that would span a gap counts as none.
+        change = latest.diff().fillna(0)
+        columns = {
+            "flow": latest,
+            "change": change,
+            **{f"change {k}": change.shift(k, fill_value=0) for k in range(1, self.depth - 1)},
+            "rise": change.clip(lower=0),
+            "recent mean": flow.ewm(halflife=7 * self._per_day).mean() - flow,
+            "recent low": flow.rolling(max(3, round(10 * self._per_day)), 1).min() - flow,
+        }
+        if "temp" in self.columns:
+            temp = record["temp"].ffill().fillna(self.training["temp"].mean())
+            columns |= {"temperature": temp, "warming": temp.diff().fillna(0)}
+        if basin is None:
+            return columns
+        soften = 0.75 if power < 0.5 else 1.0
+        rain, level = basin["rain"], record["flow"].ffill().clip(lower=0).shift().fillna(0)
+        soaking = (rain * basin["soil"].shift(fill_value=0.5) ** 2) ** soften
+        columns |= {
+            "rain": np.sqrt(rain),
+            **{f"rain {k}": (rain**soften).shift(k - 1, fill_value=0) for k in self.precip_lags},
+            "rain on wet soil": soaking,
+            "earlier rain on wet soil": soaking.shift(self._response[1] - 1, fill_value=0),
+            "rain at high flow": rain**soften * level ** (power / 2),
+            "wetness": np.sqrt(
+                (rain + basin.get("melt", 0)).ewm(halflife=5 * self._per_day).mean()
+            ),
+            "soil": basin["soil"],
+        }
+        if "snow" in basin:
+            thaw = flow * columns["warming"] * basin["snow"]
+            columns |= {"melt": basin["melt"] ** soften, "snow": basin["snow"], "thaw": thaw}
+        return columns
+
+    def _at_target(
+        self, record: pd.DataFrame, basin: pd.DataFrame | None, lead: int
+    ) -> dict[str, np.ndarray | pd.Series]:
+        columns: dict[str, np.ndarray | pd.Series] = {}
+        if self.seasonal:
+            angle = year_angle(record.index)
+            columns |= {"season": np.cos(angle), "season, shifted": np.sin(angle)}
+        if self.future_rain and basin is not None:
+            # The basin's stores are not used here: they would read the future temperature.
+            rain = record["precip"].clip(lower=0).fillna(self.training["precip"].mean())
+            soil = basin["soil"].shift(lead, fill_value=0.5)
+            for lag in sorted({0, 1, 2, *self._response}):
+                columns[f"coming rain {lag}"] = rain.shift(lag, fill_value=0) * soil
+            columns["coming rain"] = np.sqrt(rain.rolling(lead, 1).mean().clip(lower=0))
+        return columns
