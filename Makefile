@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PEERS := benchmarks/.envs
 INSTALLED := .venv/.installed
 
-.PHONY: book test lint
+.PHONY: book test lint bench
 
 book: $(INSTALLED)
 	$(BIN)/hydrolib build
@@ -14,6 +15,17 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(INSTALLED) $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed
+	for name in speed scale his_safety selection_level forecast_skill compare_memory; do \
+	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; \
+	done
+
+# Peers are no dependency of the book, and pyFUME pins an old numpy.
+$(PEERS)/%/.installed: benchmarks/peers-%.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet -r $<
+	touch $@
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'

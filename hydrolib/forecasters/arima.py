@@ -149,9 +149,7 @@ class ARIMA(Forecaster):
         structure, (p, _, q) = self._structure, self._structure.order
         centre, scale = np.nanmean(self._w) * structure.constant, np.nanstd(self._w) or 1.0
         filled = np.nan_to_num((self._w - centre) / scale)
-        minima = arma.least_squares(filled, p, q, constant=False, method="conditional")
-        distinct = {tuple(np.append(m.ar, m.ma).round(1)): m for m in reversed(minima)}
-        starts = [m for m in minima if any(m is kept for kept in distinct.values())][:3]
+        starts = arma.least_squares(filled, p, q, constant=False, method="conditional")[:3]
         fit = maximise_likelihood(structure, (flow - self._baseline(flow, centre)) / scale, starts)
         first = int(structure.constant)
         self.mean_ = float(centre + scale * fit.params[:first].sum())

@@ -3,7 +3,7 @@
 Signs are Box and Jenkins's: (1 − φ₁B − …) w = (1 − θ₁B − …) e.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 
 from hydrolib.errors import InputError
 
+SHORT = 80  # values
 EDGE = 0.999  # on each partial autocorrelation, which keeps the roots off the unit circle
 
 
@@ -124,16 +125,30 @@ def least_squares(w: np.ndarray, p: int, q: int, *, constant: bool, method: str)
     if p + q == 0:
         return [Estimate(np.zeros(0), np.zeros(0), centre)]
     starts = np.pad(_starting_points(p + q), ((0, 0), (0, int(constant))))
-    # The conditional sum is cheap, and ranks the starts well enough for both methods.
+    count = 3 * (p + q) if p + q > 2 or len(w) < SHORT else 3
     costs = [np.square(shocks(start, conditional_shocks)).sum() for start in starts]
-    minima = []
-    for start in starts[np.argsort(costs)[: 3 if p + q < 3 else 3 * (p + q)]]:
-        free, _, found, *_ = optimize.leastsq(
-            shocks, start, ftol=1e-9, maxfev=50 * (1 + len(start)), full_output=True
+    best = starts[np.argsort(costs)[:count]]
+    minima = _descend(lambda free: shocks(free, conditional_shocks), best)
+    if method == "unconditional":
+        # Its minima lie near the cheaper conditional ones, or with an MA root on the edge. Only
+        # where the start-up fades slowly, on a short record, can that edge be far from them.
+        edge = [1.4 * np.eye(len(best[0]))[p]] if q and len(w) < SHORT else []
+        minima = _descend(shocks, [*minima, *edge])
+    return [Estimate(ar, ma, centre + scale * mean) for ar, ma, mean in map(unpack, minima)]
+
+
+def _descend(
+    shocks: Callable[[np.ndarray], np.ndarray], starts: Iterable[np.ndarray]
+) -> list[np.ndarray]:
+    """Return the distinct minima that the starts lead to, the lowest first."""
+    found = {}
+    for start in starts:
+        limit = 50 * (1 + len(start))
+        free, _, result, *_ = optimize.leastsq(
+            shocks, start, ftol=1e-9, maxfev=limit, full_output=True
         )
-        minima.append((found["fvec"] @ found["fvec"], *unpack(free)))
-    minima.sort(key=lambda minimum: minimum[0])
-    return [Estimate(ar, ma, centre + scale * mean) for _, ar, ma, mean in minima]
+        found[float(f"{result['fvec'] @ result['fvec']:.6g}")] = free
+    return [found[sse] for sse in sorted(found)]
 
 
 def moments(w: np.ndarray, p: int, q: int, *, constant: bool) -> Estimate:

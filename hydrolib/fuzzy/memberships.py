@@ -6,12 +6,16 @@ make a width negative or put a triangle's corners out of order.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 # Straight-sided shapes fade exponentially below this grade, rather than stop at zero,
 # so that a value outside every support still belongs to the nearest function.
 TAIL = 1e-9
+
+# Returns ∂ ln μ / ∂ parameter, as one (functions, rows) array for each parameter.
+Derivatives = Callable[[], tuple[np.ndarray, ...]]
 
 
 class Shape(ABC):
@@ -39,12 +43,8 @@ class Shape(ABC):
         return np.column_stack([mean + scale * centres, *scaled])
 
     @abstractmethod
-    def log_grade(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """Return ln μ, of shape (functions, rows)."""
-
-    @abstractmethod
-    def derivatives(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """Return ∂ ln μ / ∂ parameter, of shape (functions, k, rows)."""
+    def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
+        """Return ln μ, (functions, rows), and a function that reuses its terms for derivatives."""
 
 
 class Gaussian(Shape):
@@ -53,15 +53,12 @@ class Gaussian(Shape):
     parameter_names = ("centre", "sigma")
     _start = ((1 / np.sqrt(2 * np.log(2)), True),)
 
-    def log_grade(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        centre, sigma = _unpack(parameters)
-        return (x - centre) ** 2 * (-0.5 / sigma**2)
-
-    def derivatives(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
         centre, sigma = _unpack(parameters)
         offset = x - centre
-        by_centre = offset / sigma**2
-        return np.stack([by_centre, by_centre * offset], axis=1)
+        by_centre = offset * sigma**-2
+        by_sigma = by_centre * offset
+        return -0.5 * by_sigma, lambda: (by_centre, by_sigma)
 
 
 class Bell(Shape):
@@ -71,22 +68,22 @@ class Bell(Shape):
     # A slope of 1 overlaps more than the customary 2, and trains to a lower error.
     _start = ((1.0, True), (1.0, False))
 
-    def log_grade(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        _, _, log_power = self._terms(x, parameters)
-        return -np.maximum(log_power, 0) - np.log1p(np.exp(-np.abs(log_power)))
-
-    def derivatives(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        offset, exponent, log_power = self._terms(x, parameters)
-        complement = 0.5 + 0.5 * np.tanh(0.5 * log_power)  # 1 − μ, without overflow
-        by_width = exponent * complement
-        return np.stack([by_width / offset, by_width, -complement * log_power], axis=1)
-
-    @staticmethod
-    def _terms(x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, ...]:
+    def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
         centre, width, slope = _unpack(parameters)
         offset = x - centre
-        offset[offset == 0] = 1e-100  # keeps the logarithm finite at the very centre
-        return offset, 2 * slope, 2 * slope * np.log(np.abs(offset) / width)
+        offset += 1e-100  # keeps the logarithm finite at the very centre
+        log_power = np.log(np.square(offset / width))
+        log_power *= slope
+        bounded = np.minimum(np.maximum(log_power, -300), 40)  # beyond, the 1 or the power is lost
+        power = np.exp(bounded)
+        total = 1 + power
+
+        def derivatives() -> tuple[np.ndarray, ...]:
+            complement = power / total  # 1 − μ
+            by_width = 2 * slope * complement
+            return by_width / offset, by_width, -complement * log_power
+
+        return np.minimum(bounded - log_power, 0) - np.log(total), derivatives
 
 
 class Trapezoidal(Shape):
@@ -95,23 +92,24 @@ class Trapezoidal(Shape):
     parameter_names: tuple[str, ...] = ("centre", "left", "right", "plateau")
     _start: tuple[tuple[float, bool], ...] = ((1.2, True), (1.2, True), (0.4, True))
 
-    def log_grade(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        ramp = 1 - self._terms(x, parameters)[0]
-        return np.log(np.maximum(ramp, TAIL)) + np.minimum(ramp - TAIL, 0)
-
-    def derivatives(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        drop, on_left, side, plateau = self._terms(x, parameters)
-        by_ramp = (drop > 0) / np.where(1 - drop > TAIL, 1 - drop, 1)
-        columns = [np.where(on_left, -1, 1) / side, drop * on_left, drop * ~on_left, plateau / side]
-        return np.stack(columns[: parameters.shape[1]], axis=1) * by_ramp[:, None]
-
-    @staticmethod
-    def _terms(x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, ...]:
+    def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
         centre, left, right, *rest = _unpack(parameters)
-        plateau = rest[0] if rest else np.zeros_like(centre)
-        on_left = x < centre
+        plateau, on_left = rest[0] if rest else 0.0, x < centre
         side = np.where(on_left, left, right)
-        return np.maximum(np.abs(x - centre) - plateau, 0) / side, on_left, side, plateau
+        drop = np.maximum(np.abs(x - centre) - plateau, 0) / side
+        ramp = 1 - drop
+
+        def derivatives() -> tuple[np.ndarray, ...]:
+            by_ramp = (drop > 0) / np.where(ramp > TAIL, ramp, 1)
+            of_ramp = (
+                np.where(on_left, -1, 1) / side,
+                drop * on_left,
+                drop * ~on_left,
+                plateau / side,
+            )
+            return tuple(by_ramp * part for part in of_ramp[: parameters.shape[1]])
+
+        return np.log(np.maximum(ramp, TAIL)) + np.minimum(ramp - TAIL, 0), derivatives
 
 
 class Triangular(Trapezoidal):
@@ -131,5 +129,6 @@ SHAPES: dict[str, Shape] = {
 
 def _unpack(parameters: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return the centre and each positive parameter as a column."""
-    columns = parameters.T[:, :, None]
-    return columns[0], *np.exp(columns[1:])
+    return parameters[:, :1], *(
+        np.exp(parameters[:, k : k + 1]) for k in range(1, parameters.shape[1])
+    )

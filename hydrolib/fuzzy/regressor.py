@@ -106,7 +106,7 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         own = np.flatnonzero(self._premises.inputs == position)
         parameters = self._premises.parameters[own]
         x = (np.asarray(values, dtype=float) - self._x_mean[position]) / self._x_scale[position]
-        logs = self._premises.shape.log_grade(np.tile(x, (len(own), 1)), parameters)
+        logs = self._premises.shape.evaluate(np.tile(x, (len(own), 1)), parameters)[0]
         table = pd.DataFrame(np.exp(logs.T), index=values, columns=self._words()[own])
         return table.iloc[:, parameters[:, 0].argsort()]
 

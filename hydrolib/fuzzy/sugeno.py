@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrolib.fuzzy.memberships import Shape
+from hydrolib.fuzzy.memberships import Derivatives, Shape
 
 BLOCK_ROWS = 1024  # few enough that a block's design matrix stays in the processor's cache
 FARTHEST = 1e6  # standard deviations; beyond this the premises see no difference
@@ -43,21 +43,51 @@ class Premises:
     def moved(self, step: np.ndarray) -> "Premises":
         """Return these premises with a flat step added to their parameters."""
         parameters = self.parameters + step.reshape(self.parameters.shape)
-        parameters[:, 1:] = parameters[:, 1:].clip(-LOG_LIMIT, LOG_LIMIT)
+        parameters[:, 1:] = np.minimum(np.maximum(parameters[:, 1:], -LOG_LIMIT), LOG_LIMIT)
         return Premises(self.shape, parameters, self.inputs, self.incidence)
 
-    def strengths(self, regressors: np.ndarray) -> np.ndarray:
-        """Return the normalised firing strengths, (rules, rows).
+    def fire(self, regressors: np.ndarray) -> "Firing":
+        """Grade a block of rows, and normalise the rules' firing strengths.
 
         They are normalised as logarithms: far from the data every product of grades
         underflows to zero, but their ratios stay exact.
         """
-        graded = regressors[self.inputs].clip(-FARTHEST, FARTHEST)
-        logs = self.incidence @ self.shape.log_grade(graded, self.parameters)
+        log_grades, derivatives = self.shape.evaluate(regressors[self.inputs], self.parameters)
+        logs = self.incidence @ log_grades
         logs -= logs.max(axis=0)
         strengths = np.exp(np.maximum(logs, FAINTEST, out=logs), out=logs)
         strengths *= 1 / strengths.sum(axis=0)
-        return strengths
+        return Firing(self, regressors, strengths, derivatives)
+
+    def strengths(self, regressors: np.ndarray) -> np.ndarray:
+        """Return the normalised firing strengths, (rules, rows), of inputs however far out."""
+        return self.fire(regressors.clip(-FARTHEST, FARTHEST)).strengths
+
+
+@dataclass(frozen=True)
+class Firing:
+    """The premises' response to one block of rows."""
+
+    premises: Premises
+    regressors: np.ndarray
+    strengths: np.ndarray  # (rules, rows)
+    derivatives: Derivatives
+
+    def output_and_jacobian(self, consequents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the output and its derivatives, (premise parameters, rows).
+
+        With ŷ = Σ w̄ᵣ fᵣ, the derivative by a rule's log strength is w̄ᵣ (fᵣ − ŷ), and a
+        function's log grade enters the log strength of each rule that uses it.
+        """
+        by_rule = consequents @ self.regressors
+        fitted = np.einsum("rn,rn->n", self.strengths, by_rule)
+        by_rule -= fitted
+        by_rule *= self.strengths
+        by_grade = self.premises.incidence.T @ by_rule
+        jacobian = np.empty((*self.premises.parameters.shape, len(fitted)))
+        for position, derivative in enumerate(self.derivatives()):
+            np.multiply(derivative, by_grade, out=jacobian[:, position])
+        return fitted, jacobian.reshape(-1, len(fitted))
 
 
 def blocks(n_rows: int) -> Iterator[slice]:
@@ -70,31 +100,9 @@ def with_ones(standardised: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.vstack([standardised.T, np.ones(len(standardised))]))
 
 
-def design(strengths: np.ndarray, regressors: np.ndarray) -> np.ndarray:
-    """Return the matrix in which the output is linear, (rules × (inputs + 1), rows)."""
-    return (strengths[:, None, :] * regressors).reshape(-1, regressors.shape[1])
-
-
 def output(premises: Premises, consequents: np.ndarray, regressors: np.ndarray) -> np.ndarray:
     """Return the rules' outputs averaged by firing strength, (rows,)."""
     parts = (regressors[:, rows] for rows in blocks(regressors.shape[1]))
     return np.concatenate(
         [((consequents.T @ premises.strengths(part)) * part).sum(axis=0) for part in parts]
     )
-
-
-def output_and_jacobian(
-    premises: Premises, consequents: np.ndarray, regressors: np.ndarray, strengths: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return one block's output and its derivatives, (premise parameters, rows).
-
-    With ŷ = Σ w̄ᵣ fᵣ, the derivative by a rule's log strength is w̄ᵣ (fᵣ − ŷ), and a function's
-    log grade enters the log strength of each rule that uses it.
-    """
-    by_rule = consequents @ regressors
-    fitted = np.einsum("rn,rn->n", strengths, by_rule)
-    by_rule -= fitted
-    by_rule *= strengths
-    jacobian = premises.shape.derivatives(regressors[premises.inputs], premises.parameters)
-    jacobian *= (premises.incidence.T @ by_rule)[:, None, :]
-    return fitted, jacobian.reshape(-1, len(fitted))

@@ -78,12 +78,12 @@ def full_descent(
     by_consequent = np.zeros_like(consequents)
     for rows in sugeno.blocks(data.n_rows):
         regressors = data.regressors[:, rows]
-        strengths = premises.strengths(regressors)
-        fitted, jacobian = sugeno.output_and_jacobian(premises, consequents, regressors, strengths)
+        firing = premises.fire(regressors)
+        fitted, jacobian = firing.output_and_jacobian(consequents)
         residual = data.target[rows] - fitted
         sse += float(residual @ residual)
         by_premise += jacobian @ residual
-        by_consequent += (strengths * residual) @ regressors.T
+        by_consequent += (firing.strengths * residual) @ regressors.T
     return sse, by_premise, by_consequent
 
 

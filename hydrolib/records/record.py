@@ -44,7 +44,8 @@ def _numeric_columns(data: Any) -> pd.DataFrame:
         raise InputError(
             f"Expected a record, not {data!r}. Open it first, with load_record or read_record."
         )
-    frame = pd.DataFrame(data)
+    # Naming the column at once saves two copies, which a quick fit would notice.
+    frame = data.to_frame("flow") if isinstance(data, pd.Series) else pd.DataFrame(data)
     if frame.empty:
         raise InputError("The record has no rows. Check the dates that it was cut to.")
     if "flow" not in frame:
@@ -55,7 +56,8 @@ def _numeric_columns(data: Any) -> pd.DataFrame:
             )
         frame = frame.set_axis(["flow"], axis="columns")
     try:
-        frame = frame[[column for column in COLUMNS if column in frame]].astype(float)
+        wanted = [column for column in COLUMNS if column in frame]
+        frame = (frame if wanted == list(frame) else frame[wanted]).astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(f"The record must hold numbers, with NaN for gaps ({error}).") from None
     infinite = np.isinf(frame.to_numpy()).any(axis=1)

@@ -131,3 +131,12 @@ def test_order_selection_recovers_known_models():
 def test_errors_name_the_fix(model, data, message):
     with pytest.raises(hl.InputError, match=message):
         model.fit(data)
+
+
+@pytest.mark.parametrize("method", ["conditional", "unconditional"])
+@pytest.mark.parametrize("seed", range(8))
+def test_no_point_of_a_grid_beats_the_fit(method, seed):
+    w = arma([0.3], [0.5], n=[25, 100][seed % 2], seed=seed)
+    grid = np.linspace(-0.95, 0.95, 20)[:, None]
+    lowest = min(sum_of_squares(w, phi, theta, method) for phi in grid for theta in grid)
+    assert hl.ARIMA((1, 0, 1), method=method, constant=False).fit(w).sse_ <= lowest
