@@ -3,10 +3,13 @@ BIN := .venv/bin
 PEERS := benchmarks/.envs
 INSTALLED := .venv/.installed
 
-.PHONY: book test lint bench
+.PHONY: book test lint bench download
 
 book: $(INSTALLED)
 	$(BIN)/hydrolib build
+
+download: $(INSTALLED)
+	$(BIN)/hydrolib download
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto

@@ -7,9 +7,9 @@ only_build_toc_files: true
 execute:
   execute_notebooks: "off"
 
+# Set this to https://github.com/OWNER/NAME to get repository and launch buttons.
 repository:
   url: ""
-  branch: main
 
 launch_buttons:
   binderhub_url: ""

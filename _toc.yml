@@ -5,6 +5,7 @@ parts:
   - caption: Start here
     chapters:
       - file: chapters/scoreboard
+      - file: chapters/primer
   - caption: The papers
     chapters:
       - file: chapters/ar-anfis/method
@@ -18,5 +19,14 @@ parts:
   - caption: Manual
     chapters:
       - file: docs/your-basin
-      - file: docs/data
+      - file: docs/commands
+      - file: docs/api
+      - file: docs/teaching
       - file: docs/benchmarks
+      - file: docs/contributing
+  - caption: Reference
+    chapters:
+      - file: chapters/glossary
+      - file: chapters/bibliography
+      - file: docs/data
+      - file: docs/versions

@@ -32,6 +32,7 @@ def per_epoch(
 ) -> dict[str, float]:
     """Time an epoch as the difference between a long and a short fit, which cancels the set-up."""
     X, y = data[f"{name}_X"], data[f"{name}_y"]
+    fit(X, y, 1, rules, shape)  # the first call pays for imports
     short, _ = quickest(lambda: fit(X, y, 2, rules, shape), 3)
     long, predict = quickest(lambda: fit(X, y, 2 + epochs, rules, shape), 5)
     return {"seconds": (long - short) / epochs, "rmse": rmse(predict, X, y)}

@@ -50,7 +50,7 @@ births:
   title: Daily female births in California
   file: daily-total-female-births.csv
   column: Births
-  quantity: Births
-  units: per day
+  quantity: Count
+  units: births a day
   url: https://raw.githubusercontent.com/jbrownlee/Datasets/d20fcb6402ae34e653d4513b00f39257bb37ed7f/daily-total-female-births.csv
   sha256: 7a0c1bdb32d68f7fa359e561a4f7e1fe8fb2fc26a1ea624a434a97a63735dd72

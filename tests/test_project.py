@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+import hydrolib
 from hydrolib.book.chapters import chapter_names
 from hydrolib.book.site import listed_chapters
 from hydrolib.records.catalogue import catalogue
@@ -34,6 +36,16 @@ def test_imports_point_one_way(layer):
 
 def test_every_chapter_is_in_the_contents():
     assert sorted(listed_chapters(ROOT)) == chapter_names()
+
+
+def test_the_manual_covers_every_public_name():
+    page = (ROOT / "docs/api.md").read_text()
+    assert [n for n in hydrolib.__all__ if not re.search(rf":: (hydrolib\.)?{n}\b", page)] == []
+
+
+def test_import_and_help_load_nothing_heavy():
+    program = "import sys, hydrolib, hydrolib.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 def test_the_data_page_credits_every_record():

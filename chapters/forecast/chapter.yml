@@ -1,7 +1,8 @@
 title: Forecast your river
 cases:
   au-saumon:
-    title: "Study: next week on the Au Saumon"
+    title: "Study: five days ahead on the Au Saumon"
     record: au-saumon
+    parameters: {steps: 5}
 # Further pages, after the cases.
 pages: [comparison]

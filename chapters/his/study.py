@@ -134,7 +134,11 @@ if linear.rain_known:
 # ## The rules
 
 # %%
-search = hl.Lagged(hl.HIS("cv"), **settings).fit(calibration).regressor_
+search = (
+    hl.Lagged(hl.HIS("cv", max_rules=5, epochs=8), **settings)
+    .fit(calibration)
+    .regressor_
+)
 chosen = hl.HIS(search.n_rules_ if n_rules == "cv" else n_rules)
 his = hl.Lagged(chosen, **settings).fit(calibration)
 

@@ -13,7 +13,7 @@ cases:
     record: airline
     parameters:
       {order: [2, 1, 2], p: 0.2, split: "1959-03", end: "1960-09", deseasonalise: false,
-       simulations: 15}
+       simulations: 10}
   flat-brook-monthly:
     title: "Study: Flat Brook, by month"
     record: flat-brook-monthly

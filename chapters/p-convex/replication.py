@@ -54,6 +54,7 @@ if "births" not in cases:
 logs = np.log(series["airline"])
 fitted = hl.ARIMA((2, 1, 2), method="exact", constant=True).fit(logs).predict(logs)
 summed = np.exp(logs.iloc[0] + (fitted - logs.shift()).cumsum())
+theirs = {"airline": summed}
 
 # %%
 if "births" in cases:
@@ -62,6 +63,7 @@ if "births" in cases:
         .fit(series["births"])
         .predict(series["births"])
     )
+    theirs["births"] = in_sample
     paper.compare("births-arima", errors("births", in_sample, "ARIMA"))
 recovered, printed = errors("airline", summed, "ARIMA"), paper.printed("airline-arima")
 both = pd.concat([printed, recovered, ours["airline"].loc[["ARIMA", "Persistence"]]])
@@ -86,30 +88,30 @@ paper.claim(
 
 # %%
 for case in cases:
-    theirs, mine = (
+    given, mine = (
         paper.printed(f"{case}-network").loc["Network"],
         ours[case].loc["Network"],
     )
     paper.claim(
         f"{case}-network",
-        ((theirs / mine - 1).abs() < 0.25).all(),
-        f"The printed MSE, MAE and MAPE are {prose.listing(map(number, theirs))}. "
+        ((given / mine - 1).abs() < 0.25).all(),
+        f"The printed MSE, MAE and MAPE are {prose.listing(map(number, given))}. "
         f"Ours are {prose.listing(map(number, mine))}.",
     )
 
 # %% [markdown]
 # ## The hybrid, and a bound
 #
-# We give a linear model every advantage: it may mix ARIMA's forecast with the three lags, and is
-# fitted *on the test period itself*. No linear mix of those inputs can do better there. A nonlinear
-# model is not strictly bound by this, but it would have to find far more in three lags, from
-# earlier data alone.
+# We give a linear model every advantage: it may mix the ARIMA output just recovered with the three
+# lags, and is fitted *on the test period itself*. No linear mix of those inputs can do better
+# there. A nonlinear model is not strictly bound by this, but it would have to find far more in
+# three lags, from earlier data alone.
 
 # %%
 bound = {}
 for case in cases:
     lags = [series[case].shift(lag)[window[case].index] for lag in (1, 2, 3)]
-    best = regress(window[case], [honest[case]["ARIMA"], *lags])
+    best = regress(window[case], [theirs[case][window[case].index], *lags])
     bound[case] = np.mean((best - window[case]) ** 2)
 
 # %%
@@ -159,7 +161,11 @@ paper.claim(
 leaks = {}
 for case in cases:
     observed, p = window[case], settings[case]["p"]
-    network = hl.Lagged(hl.ANFIS(membership="gaussian", epochs=30), flow_lags=[1, 2, 3])
+    network = hl.Lagged(
+        hl.ANFIS(membership="gaussian", epochs=30),
+        flow_lags=[1, 2, 3],
+        difference=case == "airline",
+    )
     forecast = network.fit(
         series[case][series[case].index < observed.index[0]]
     ).predict(series[case])

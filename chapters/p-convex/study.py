@@ -155,8 +155,7 @@ show.table(
 better = errors["MSE"][["ARIMA", "ANFIS"]].idxmin()
 excess = errors["MSE"]["Blend"] / errors["MSE"][better] - 1
 show.finding(
-    f"The blend's MSE is {abs(excess):.1%} {'above' if excess > 0 else 'below'} that of its "
-    f"better part, {better}.",
+    f"The blend's MSE is {1 + excess:.1%} of that of its better part, {better}.",
     "That is over 10% worse: the trial forecasts were a poor guide."
     * bool(excess > 0.1),
     f"The lowest MSE of all goes to: {errors['MSE'].idxmin()}.",

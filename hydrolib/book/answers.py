@@ -6,6 +6,7 @@ import math
 from numbers import Real
 
 from hydrolib.book import markup, show
+from hydrolib.errors import InputError
 
 ANSWERS_FILE = "answers.json"
 STEP = 0.005  # answers are binned in steps of half a percent; two bins either way count as right
@@ -14,6 +15,8 @@ SMALLEST = 0.01  # below this size the bins are of equal width, so that zero has
 
 def answer(name: str, value: float) -> None:
     """Show a solution's answer, and keep it for the answer key."""
+    if not math.isfinite(value):
+        raise InputError(f"the answer {name} is undefined on this record. Choose another.")
     if path := show.saved_as(ANSWERS_FILE):
         known = json.loads(path.read_text()) if path.exists() else {}
         path.write_text(json.dumps(known | {name: float(value)}))
@@ -26,14 +29,13 @@ def fingerprint(name: str, value: float, shift: int = 0) -> str:
     return hashlib.sha256(f"{name}:{position}".encode()).hexdigest()[:12]
 
 
-def check(name: str, value: float | None, expected: str) -> bool:
+def check(name: str, value: float | None, expected: str) -> None:
     """Say whether an answer is within about 1% of the one with the fingerprint `expected`."""
     if value is None:
         print(f"{name}: not answered yet.")
-        return False
-    if not isinstance(value, Real) or not math.isfinite(value):
+    elif not isinstance(value, Real) or not math.isfinite(value):
         print(f"{name}: give one finite number, not {type(value).__name__} {value!r:.40}.")
-        return False
-    right = expected in (fingerprint(name, value, shift) for shift in range(-2, 3))
-    print(f"{name}: {'right' if right else 'not right yet; give three significant digits'}.")
-    return right
+    elif expected in (fingerprint(name, float(value), shift) for shift in range(-2, 3)):
+        print(f"{name}: right.")
+    else:
+        print(f"{name}: wrong so far. Give three significant digits.")

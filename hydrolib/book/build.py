@@ -6,7 +6,7 @@ from pathlib import Path
 import joblib
 from tqdm import tqdm
 
-from hydrolib.book import scoreboard, site
+from hydrolib.book import reference, scoreboard, site
 from hydrolib.book.chapters import load_chapter
 from hydrolib.book.execute import in_parallel
 from hydrolib.book.folders import exclusive, library_digest
@@ -37,6 +37,8 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
         ]
         generated = {
             "tally.inc": scoreboard.tally(results),
+            "versions.inc": reference.version_table(),
+            "parameters.inc": reference.parameter_tables(chapters),
             "scoreboard.inc": scoreboard.scoreboard(results),
         }
         site.stage(content, out / "source", pages, generated)

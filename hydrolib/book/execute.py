@@ -3,10 +3,6 @@
 import contextlib
 import logging
 import os
-import signal
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -14,19 +10,14 @@ from typing import Any
 
 import jupytext
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
-from hydrolib.book.folders import FOLDER_VARIABLE
+from hydrolib.book import kernels
+from hydrolib.book.folders import FOLDER_VARIABLE, ONE_THREAD
 from hydrolib.errors import BookError, InputError
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
-# Notebooks that run side by side would otherwise each start a thread for every core.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-_running: set[AsyncKernelManager] = set()
 
 
 def read_notebook(source: Path) -> NotebookNode:
@@ -41,6 +32,7 @@ def execute(
     folder: Path,
     parameters: dict[str, Any] | None = None,
     environment: dict[str, str] | None = None,
+    warm: bool = False,
 ) -> NotebookNode:
     """Run a notebook in `folder`, which receives its tables and figures. Return it, executed."""
     variables = os.environ | ONE_THREAD | {FOLDER_VARIABLE: str(folder)} | (environment or {})
@@ -55,7 +47,7 @@ def execute(
             kernel_name="python3",
             progress_bar=False,
             start_timeout=300,
-            kernel_manager_class=_manager_for(folder, variables),
+            kernel_manager_class=kernels.manager_for(folder, variables, warm=warm),
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == InputError.__name__:
@@ -94,39 +86,8 @@ def in_parallel(
             pool.shutdown(wait=False, cancel_futures=True)
             for future in futures:
                 while not future.done():  # a kernel may still be starting
-                    _kill_kernels()
+                    kernels.kill_all()
                     with contextlib.suppress(TimeoutError):
                         future.exception(timeout=0.2)
             raise
     return [future.result() for future in futures]
-
-
-def _kill_kernels() -> None:
-    for manager in list(_running):
-        if process := getattr(manager.provisioner, "process", None):
-            process.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
-
-
-def _manager_for(folder: Path, variables: dict[str, str]) -> type[AsyncKernelManager]:
-    """Give a kernel its folder and environment without changing those of this process."""
-
-    class Manager(AsyncKernelManager):
-        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            # With no folders to search, "python3" is this interpreter, not one the user registered.
-            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-            self.cache_ports = False
-            if sys.platform != "win32":
-                # Sockets in a private folder: no port for another kernel or user to take.
-                self._sockets = tempfile.TemporaryDirectory()
-                self.transport, self.ip = "ipc", f"{self._sockets.name}/kernel"
-            _running.add(self)
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(**options | quiet | {"cwd": str(folder), "env": variables})
-
-        async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
-            await super().cleanup_resources(restart)
-            _running.discard(self)
-            if hasattr(self, "_sockets"):
-                self._sockets.cleanup()
-
-    return Manager

@@ -16,6 +16,8 @@ from hydrolib.content import PACKAGE
 from hydrolib.errors import InputError
 
 FOLDER_VARIABLE = "HYDROLIB_RUN_FOLDER"  # tells a notebook where to save its results
+# Notebooks that run side by side would otherwise each start a thread for every core.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 MANIFEST = "run.json"
 FORMAT_VERSION = 1
 PROJECT = "hydrolib-book"

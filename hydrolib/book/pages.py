@@ -67,6 +67,13 @@ def as_download(notebook: NotebookNode) -> NotebookNode:
     return clean
 
 
+def installation(repository: str) -> NotebookNode:
+    """Return the cell that tells a downloaded notebook's reader what to install."""
+    source = f"git+{repository}" if repository else "path/to/the/book"
+    text = f"This notebook needs the book's library. Install it once, with `%pip install {source}`."
+    return NotebookNode(new_markdown_cell(text), id="installation")
+
+
 def not_downloaded(case: Case) -> NotebookNode:
     """Return the cell that stands in for a case whose record is absent."""
     return new_markdown_cell(

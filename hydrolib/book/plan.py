@@ -56,7 +56,7 @@ class Page:
             "HYDROLIB_DATA": str(download_folder()),  # absolute, as the kernel starts elsewhere
         }
         try:
-            notebook = execute(self.source, self.folder, self.parameters, environment)
+            notebook = execute(self.source, self.folder, self.parameters, environment, warm=True)
         except InputError as error:
             raise InputError(f"{self.document}: {error}") from None
         if warnings := warnings_in(notebook):

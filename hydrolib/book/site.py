@@ -1,5 +1,6 @@
 """The one module that knows Jupyter Book: it stages the pages and builds the HTML."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import yaml
 from hydrolib.book import pages as layout
 from hydrolib.book.execute import KERNELSPEC
 from hydrolib.book.plan import Page
-from hydrolib.errors import BookError
+from hydrolib.errors import BookError, InputError
 
 
 def listed_chapters(content: Path) -> list[str]:
@@ -42,7 +43,24 @@ def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, s
         if own:
             entry["sections"] = [{"file": document} for document in own[1:]]
     _write_yaml(source / "_toc.yml", contents)
-    _write_yaml(source / "_config.yml", _read_yaml(content / "_config.yml"))
+    _write_yaml(source / "_config.yml", with_buttons(_read_yaml(content / "_config.yml")))
+
+
+def with_buttons(config: dict[str, Any]) -> dict[str, Any]:
+    """Switch on the repository and launch buttons, if `repository.url` is set."""
+    url = config["repository"]["url"].rstrip("/")
+    if not url:
+        return config
+    if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
+        raise InputError(
+            f"repository.url in _config.yml is {url!r}. Write https://github.com/OWNER/NAME."
+        )
+    return config | {
+        # Colab opens notebooks from a branch, and they exist only in the published pages.
+        "repository": {"url": url, "branch": "gh-pages", "path_to_book": "_sources"},
+        "html": {"use_repository_button": True, "use_issues_button": True},
+        "launch_buttons": {"binderhub_url": "", "colab_url": "https://colab.research.google.com"},
+    }
 
 
 def build_html(source: Path, pages: list[Page]) -> Path:
@@ -58,9 +76,12 @@ def build_html(source: Path, pages: list[Page]) -> Path:
         ]
         raise BookError("The pages did not build:\n" + ("\n".join(problems) or result.stderr))
     html = source / "_build" / "html"
+    (html / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with _
+    repository = _read_yaml(source / "_config.yml")["repository"]["url"]
     for page in pages:
         # The download button would otherwise hand out solutions and raw directives.
         download = layout.as_download(_notebook(page))
+        download.cells.insert(1, layout.installation(repository))
         nbformat.write(download, html / "_sources" / f"{page.document}.ipynb")
     return html
 

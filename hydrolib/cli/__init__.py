@@ -33,6 +33,7 @@ class Commands(click.Group):
     commands=[
         book.build,
         book.run,
+        book.assignment,
         forecasting.forecast,
         forecasting.compare,
         records.read,

@@ -41,7 +41,8 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
     unbroken = len(longest_stretch(flow)) == flow.count()
     arima = ARIMA((2 if fine else 1, 0, 1), method="unconditional" if unbroken else "exact")
     linear_part = Transformed(arima, **seasons)
-    anfis = ANFIS(membership="gaussian", epochs=20)
+    # The automatic ridge assumes errors of one size, and is too weak where there are floods.
+    anfis = ANFIS(membership="gaussian", epochs=20, ridge=0.002 if fine else "auto")
 
     def lagged(regressor: Any, **settings: Any) -> Lagged:
         return Lagged(regressor, flow_lags=[1, 2], precip_lags=rain).set_params(**scale | settings)

@@ -15,7 +15,7 @@ from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.rolling import rolling_fits, rolling_forecasts
 from hydrolib.forecasters.seasons import has_seasons
 from hydrolib.forecasters.transformed import Transformed
-from hydrolib.fuzzy.narrow import NarrowHIS
+from hydrolib.fuzzy.narrow import NarrowHIS, with_new_lines
 from hydrolib.fuzzy.threads import one_thread
 
 BLOCKS = 4
@@ -32,10 +32,12 @@ PREMISES = {
 
 def skill_weights(trials: pd.DataFrame, observed: pd.Series) -> pd.Series:
     """Weight members by their out-of-sample errors. Regression weights would fit one flood."""
-    mse = (trials.sub(observed, axis=0).dropna() ** 2).mean()
+    squares = trials.sub(observed, axis=0).dropna() ** 2
+    mse = squares.mean()
     if mse.isna().any():
         raise InputError("The record is too short for this lead. Forecast fewer steps.")
-    weights = (max(mse.min(), 1e-200) / mse.clip(lower=1e-200)) ** SHARPNESS
+    sharpness = min(SHARPNESS, len(squares) / 8)  # a few trials cannot tell members apart
+    weights = (max(mse.min(), 1e-200) / mse.clip(lower=1e-200)) ** sharpness
     return weights / weights.sum()
 
 
@@ -129,25 +131,30 @@ class RuleEnsemble:
                     table[rows].to_numpy(),
                     self.features.scales[power].forward(flow)[rows].to_numpy(),
                 )
-                for kind in PREMISES:
-                    key, kept = (kind, power), [block != b for b in range(BLOCKS)]
-                    fits[key] = [
-                        self._member(key, b, list(table), X[k], y[k]) for b, k in enumerate(kept)
-                    ]
-                    left_out = [fit.predict(X[~k]) for fit, k in zip(fits[key], kept, strict=True)]
-                    trials[key] = self._in_units(power, np.concatenate(left_out))
+                kept = [block != b for b in range(BLOCKS)]
+                by_block = [
+                    self._members(power, b, list(table), X[k], y[k]) for b, k in enumerate(kept)
+                ]
+                for kind, own in zip(PREMISES, zip(*by_block, strict=True), strict=True):
+                    left_out = [fit.predict(X[~k]) for fit, k in zip(own, kept, strict=True)]
+                    fits[kind, power] = list(own)
+                    trials[kind, power] = self._in_units(power, np.concatenate(left_out))
         members = pd.DataFrame(trials, index=flow.index[rows])
         self._fits[lead], self._weights[lead] = fits, skill_weights(members, flow)
         self._trials[lead] = self._combine(members, flow.shift(lead), lead)
 
-    def _member(
-        self, key: tuple[str, float], block: int, names: list[str], X: np.ndarray, y: np.ndarray
-    ) -> NarrowHIS:
+    def _members(
+        self, power: float, block: int, names: list[str], X: np.ndarray, y: np.ndarray
+    ) -> list[NarrowHIS]:
+        """Fit one member of each kind."""
         if self._fits:  # the basin's regimes are the same at every lead
-            return self._fits[1][key][block].with_new_lines(X, y)
-        n_rules, deciding = PREMISES[key[0]]
-        positions = [names.index(name) for name in deciding if name in names]
-        return NarrowHIS(n_rules, premise_inputs=positions).fit(X, y)
+            return with_new_lines([self._fits[1][kind, power][block] for kind in PREMISES], X, y)
+        return [
+            NarrowHIS(n_rules, premise_inputs=[names.index(n) for n in deciding if n in names]).fit(
+                X, y
+            )
+            for n_rules, deciding in PREMISES.values()
+        ]
 
     def _in_units(self, power: float, values: np.ndarray) -> np.ndarray:
         floor = 0 if self.record["flow"].min() >= 0 else None

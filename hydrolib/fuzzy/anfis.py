@@ -37,7 +37,8 @@ class ANFIS(SugenoRegressor):
         Adam's step for "hybrid" and "backpropagation", in standard deviations.
     ridge : float or "auto"
         The pull of each rule's line toward a shared one, per row of standardised data.
-        "auto" estimates it from the training data; 0 gives Jang's plain least squares.
+        "auto" estimates it from the training data; 0 gives Jang's plain least squares. The
+        estimate assumes errors of one size. For a river with floods, try 0.002, or use `HIS`.
     random_state : int
         Seeds the clustering.
 

@@ -30,19 +30,26 @@ def gustafson_kessel(data: np.ndarray, n_clusters: int, *, spherical: bool = Fal
     axis = np.linalg.eigh(columns @ data)[1][:, -1]
     ranks = (data @ axis * np.sign(axis.sum() or 1)).argsort(kind="stable").argsort()
     memberships = (ranks * n_clusters // n_rows == np.arange(n_clusters)[:, None]) + 1e-6
+    # Moments and distances are both linear in these terms, so each is one matrix product.
+    i, j = np.triu_indices(n_columns)
+    terms = np.vstack([columns[i] * columns[j], columns, np.ones(n_rows)])
     covariances = np.empty((n_clusters, n_columns, n_columns))
-    closeness = np.empty((n_clusters, n_rows))
     for _ in range(MOST_ITERATIONS):
-        weights = memberships**2
-        weights /= weights.sum(axis=1, keepdims=True)
-        centres = weights @ data
-        for k, centre in enumerate(centres):
-            offsets = columns - centre[:, None]
-            covariances[k] = (offsets * weights[k]) @ offsets.T + THICKNESS * np.eye(n_columns)
-            if not spherical:
-                variances, axes = np.linalg.eigh(covariances[k])
-                offsets = (axes * np.sqrt(np.exp(np.log(variances).mean()) / variances)).T @ offsets
-            closeness[k] = 1 / (np.einsum("in,in->n", offsets, offsets) + 1e-12)
+        sums = memberships**2 @ terms.T
+        products, centres = np.split(sums[:, :-1] / sums[:, -1:], [len(i)], axis=1)
+        covariances[:, i, j] = covariances[:, j, i] = products - centres[:, i] * centres[:, j]
+        covariances += THICKNESS * np.eye(n_columns)
+        metrics = np.broadcast_to(np.eye(n_columns), covariances.shape)
+        if not spherical:
+            volumes = np.exp(np.linalg.slogdet(covariances)[1] / n_columns)
+            metrics = volumes[:, None, None] * np.linalg.inv(covariances)
+        pulled = np.einsum("kij,kj->ki", metrics, centres)
+        quadratic = [
+            metrics[:, i, j] * np.where(i == j, 1, 2),
+            -2 * pulled,
+            (pulled * centres).sum(1),
+        ]
+        closeness = 1 / np.maximum(np.column_stack(quadratic) @ terms, 1e-12)
         previous, memberships = memberships, closeness / closeness.sum(axis=0)
         if np.abs(memberships - previous).max() < TOLERANCE:
             break

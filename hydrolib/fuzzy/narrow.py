@@ -3,7 +3,6 @@
 import copy
 import dataclasses
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
@@ -27,14 +26,6 @@ class NarrowHIS(SugenoRegressor):
         self.n_rules = n_rules
         self.premise_inputs = premise_inputs
 
-    def with_new_lines(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """Return a copy with the same premises, and lines fitted to another target."""
-        data = LeastSquares(self._regressors(X), (y - self._y_mean) / self._y_scale)
-        solution = data.solve(self._premises, RIDGE * data.linear_sse)
-        refitted = copy.copy(self)
-        refitted._keep(data, training.Trained(self._premises, solution.consequents, [solution.sse]))
-        return refitted
-
     def _train(self, data: LeastSquares) -> training.Trained:
         chosen = np.array(self.premise_inputs)
         sample = slice(None, None, 1 + data.n_rows // CLUSTERED_ROWS)
@@ -52,3 +43,13 @@ class NarrowHIS(SugenoRegressor):
             relative=True,
             tolerance=1e-3,
         )
+
+
+def with_new_lines(models: list[NarrowHIS], X: np.ndarray, y: np.ndarray) -> list[NarrowHIS]:
+    """Copy models that were fitted to the same rows, with their lines refitted to new ones."""
+    first, copies = models[0], [copy.copy(model) for model in models]
+    data = LeastSquares(first._regressors(X), (y - first._y_mean) / first._y_scale)
+    for model in copies:
+        solution = data.solve(model._premises, RIDGE * data.linear_sse)
+        model._keep(data, training.Trained(model._premises, solution.consequents, [solution.sse]))
+    return copies

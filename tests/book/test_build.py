@@ -1,9 +1,12 @@
 import json
 
 import pytest
+import yaml
 from helpers import command, contents, edit
 
 from hydrolib.book.build import build_book
+from hydrolib.book.site import with_buttons
+from hydrolib.content import CONTENT
 from hydrolib.errors import BookError
 
 pytestmark = pytest.mark.slow
@@ -11,6 +14,11 @@ pytestmark = pytest.mark.slow
 
 def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book, tmp_path):
     out = tmp_path / "out {x}"
+    edit(
+        tiny_book / "_config.yml",
+        'url: ""\n\nlaunch',
+        "url: https://github.com/owner/book\n\nlaunch",
+    )
     build_book(out, content=tiny_book)
     html = out / "html"
     front = (html / "chapters/index.html").read_text()
@@ -18,6 +26,8 @@ def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book
     assert "hydrolib download" in (html / "chapters/mean/study-births.html").read_text()
     assert "flow.max" not in (html / "_sources/chapters/mean/exercises.ipynb").read_text()
     assert str(tmp_path) not in (html / "chapters/mean/study-nile.html").read_text()
+    launch = "colab.research.google.com/github/owner/book/blob/gh-pages/_sources/chapters/mean/"
+    assert launch + "study-nile.ipynb" in (html / "chapters/mean/study-nile.html").read_text()
     verdicts = json.loads((out / "runs/mean/replication/verdicts.json").read_text())
     assert verdicts["table-1"]["verdict"] == "reproduced"
 
@@ -38,6 +48,13 @@ def test_a_failing_or_warning_cell_fails_the_build(tiny_book, tmp_path, code, me
     with pytest.raises(BookError, match=message):
         build_book(tmp_path / "out", content=tiny_book)
     assert not (tmp_path / "out/html").exists()
+
+
+def test_buttons_are_absent_until_the_repository_is_set():
+    config = yaml.safe_load((CONTENT / "_config.yml").read_text())
+    config["repository"]["url"] = ""
+    assert "html" not in with_buttons(config)
+    assert not any(with_buttons(config)["launch_buttons"].values())
 
 
 def test_a_folder_that_is_not_a_build_is_left_alone(tmp_path):

@@ -1,0 +1,27 @@
+# Ignores constraints.txt, so that a new release of a dependency breaks this before it breaks a user.
+name: Build with the latest dependencies
+
+on:
+  schedule:
+    - cron: "17 4 * * 1"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  drift:
+    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.x"]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: pip install -e '.[dev]'
+      - run: hydrolib download
+      - run: hydrolib build
+      - run: pytest -n auto

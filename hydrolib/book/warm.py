@@ -1,0 +1,19 @@
+"""Imported once by the process that a build's kernels are forked from."""
+
+import importlib
+import os
+
+from hydrolib.book.folders import ONE_THREAD
+
+os.environ.update(ONE_THREAD)  # before numpy, which reads it on import
+os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+
+for name in (
+    "ipykernel.kernelapp",
+    "ipykernel.ipkernel",
+    "pydantic.types",
+    "statsmodels.tsa.stattools",
+    "hydrolib.evaluation.methods",
+    "matplotlib.pyplot",
+):
+    importlib.import_module(name)
