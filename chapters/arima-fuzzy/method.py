@@ -93,7 +93,7 @@ estimates["standard error of θ1"] = [f.coefficients().iloc[1, 1] for f in fits.
 show.table("estimates", estimates, "ARIMA(1,1,1) for the Nile, 1871-1970.", decimals=3)
 ax = plots.panels(height=2.4)
 ax.plot(nile.index.year[1:], start_up)
-ax.set(xlabel="Year", ylabel="Difference in the shock (10⁸ m³)")
+ax.set(xlabel="Year", ylabel="Difference (10⁸ m³)")
 show.figure(
     "start-up",
     ax,

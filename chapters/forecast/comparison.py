@@ -28,33 +28,30 @@ scores = pd.DataFrame(
 
 # %%
 skill = scores.pivot(index="model", columns="basin", values="skill")
-groups = {
-    "Annual": scores[scores["step"] == "annual"],
-    "Monthly": scores[scores["step"] == "monthly"],
-    "Daily and hourly": scores[scores["step"].isin(["daily", "hourly"])],
-}
+groups = {step.capitalize(): rows for step, rows in scores.groupby("step", sort=False)}
 order = list(scores["model"].unique())
-show.table(
-    "skill",
-    skill.loc[order, rivers].rename(columns=lambda name: name.replace("-", " ")),
-    "Skill over persistence, out of sample: 0 is no better, and 1 is perfect.",
-    decimals=2,
-)
-axes = plots.panels(1, 3, sharey=True, height=4)
+for name, chosen in {"annual": rivers[:4], "finer": rivers[4:]}.items():
+    show.table(
+        f"skill-{name}",
+        skill.loc[order, chosen],
+        f"Skill over persistence on the {name} records: 0 is no better, and 1 is perfect.",
+        decimals=2,
+    )
+axes = plots.panels(1, 4, sharey=True, height=4)
 for ax, (name, rows) in zip(axes, groups.items(), strict=True):
     plots.distributions(rows, "skill", order, ax=ax).set_title(name)
 show.figure(
     "skill",
     axes,
     "The same scores by time step. Those below −1 are drawn at −1.",
-    alt="Three panels with the skill of each method on each river.",
+    alt="Four panels with the skill of each method on each river.",
 )
 
 # %% [markdown]
 # ## What these rivers say
 #
-# The advice below is computed from the table. A method counts as good enough if its median skill is
-# within 0.03 of the best, and the first such method in the table is the simplest.
+# The advice below is computed from the tables. A method counts as good enough if its median skill
+# is within 0.03 of the best, and the first such method in the tables is the simplest.
 
 # %%
 advice = []
@@ -76,7 +73,7 @@ show.finding(
 
 # %% [markdown]
 # Eight records are a small sample, and two of them are the same brook.
-# [The benchmarks](../../docs/benchmarks.md) repeat the test on 29 daily basins. The reasons behind
+# [The benchmarks](../../docs/benchmarks.md) test `Auto` on 29 daily basins. The reasons behind
 # the pattern carry over better than the ranks.
 #
 # - **From year to year** most rivers remember little. Persistence is then a weak rival, so compare

@@ -68,9 +68,10 @@ show.figure(
 )
 
 # %% [markdown]
-# A model's weight is proportional to $\mathrm{MSE}^{-8}$, so 10% more error halves it. Persistence
-# gets the share $3/(3 + m)$, where $m = (\sum \Delta Q^2)^2 / \sum \Delta Q^4$ counts, in effect,
-# the floods that the record holds. On a desert river with five floods, no fit deserves much trust.
+# A model's weight is proportional to $\mathrm{MSE}^{-8}$, so 10% more error about halves it.
+# Persistence gets the share $3/(3 + m)$, where $m = (\sum \Delta Q^2)^2 / \sum \Delta Q^4$ counts,
+# in effect, the floods that the record holds. On a desert river with five floods, no fit deserves
+# much trust.
 #
 # A monthly, annual or short record cannot support all this. It gets a blend of AR models, a
 # regression on rain, persistence and climatology; with under 25 values, only the last two.

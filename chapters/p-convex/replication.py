@@ -161,15 +161,12 @@ paper.claim(
 leaks = {}
 for case in cases:
     observed, p = window[case], settings[case]["p"]
-    network = hl.Lagged(
-        hl.ANFIS(membership="gaussian", epochs=30),
-        flow_lags=[1, 2, 3],
-        difference=case == "airline",
-    )
+    network = hl.Lagged(hl.ANFIS(membership="gaussian", epochs=30), flow_lags=[1, 2, 3])
     forecast = network.fit(
         series[case][series[case].index < observed.index[0]]
     ).predict(series[case])
     linear = p * honest[case]["ARIMA"].to_numpy()
+    leaks[case, "honest"] = linear + (1 - p) * forecast[observed.index].to_numpy()
     for name, shift in {
         "a and b fitted on the test": 0,
         "and one row early": -1,
@@ -181,7 +178,6 @@ for case in cases:
 table = pd.DataFrame(
     {
         case: {
-            "honest": ours[case].loc[f"Blend, p = {settings[case]['p']}", "MSE"],
             **{
                 name: np.mean((f - window[c]) ** 2)
                 for (c, name), f in leaks.items()
@@ -192,10 +188,14 @@ table = pd.DataFrame(
         for case in cases
     }
 )
-show.table("leakage", table, "MSE of the blend as the two mistakes are added.")
+show.table(
+    "leakage",
+    table,
+    "MSE of a blend with the network on levels, as the two mistakes are added.",
+)
 case = cases[0]
 drawn = window[case].to_frame("observed")
-drawn["Honest"] = honest[case]["Blend"].to_numpy()
+drawn["Honest"] = leaks[case, "honest"]
 drawn["Leaking (wrong)"] = leaks[case, "and one row early"]
 show.figure(
     "leakage",
@@ -205,7 +205,8 @@ show.figure(
 )
 
 # %% [markdown]
-# This shows that such a slip *can* produce gains of the printed kind. We have not seen the paper's
+# Such a slip *can* produce a large, false gain, though here it does not reach the printed figures.
+# We have not seen the paper's
 # code, and do not claim that it happened there. One check catches every leak of this sort: change
 # the data after some date, and confirm that no earlier forecast moves. Each forecaster in this book
 # passes it.

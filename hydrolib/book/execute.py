@@ -32,7 +32,9 @@ def execute(
     folder: Path,
     parameters: dict[str, Any] | None = None,
     environment: dict[str, str] | None = None,
+    *,
     warm: bool = False,
+    progress: bool = False,
 ) -> NotebookNode:
     """Run a notebook in `folder`, which receives its tables and figures. Return it, executed."""
     variables = os.environ | ONE_THREAD | {FOLDER_VARIABLE: str(folder)} | (environment or {})
@@ -45,7 +47,7 @@ def execute(
             None,
             parameters=parameters,
             kernel_name="python3",
-            progress_bar=False,
+            progress_bar=progress,
             start_timeout=300,
             kernel_manager_class=kernels.manager_for(folder, variables, warm=warm),
         )

@@ -29,7 +29,7 @@ def versus(forecasts: pd.DataFrame, model: str, rival: str) -> str:
     errors, rival_errors = (common[name] - common["observed"] for name in (model, rival))
     rmse, rival_rmse = ((e**2).mean() ** 0.5 for e in (errors, rival_errors))
     start = f"{model} has an RMSE of {number(rmse)}, against {number(rival_rmse)} for {rival}"
-    if abs(rmse - rival_rmse) <= 0.001 * rival_rmse:
+    if number(rmse) == number(rival_rmse):
         return f"{start}: a tie."
     side = "better" if rmse < rival_rmse else "worse"
     p = diebold_mariano(errors, rival_errors, lead=forecasts.attrs.get("lead", 1))["p"]

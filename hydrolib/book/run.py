@@ -1,6 +1,8 @@
 """Run one chapter's study on one record, into a run folder."""
 
+import sys
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +45,8 @@ def run_study(
     with result_folder(out, description) as folder:
         # The notebook reads the copy beside it, so the folder can be moved and run again.
         injected = {"record": write_snapshot(record, folder).name, **values}
-        (notebook,) = in_parallel([lambda: execute(study, folder, injected)], jobs=1)
+        task = partial(execute, study, folder, injected, progress=sys.stderr.isatty())
+        (notebook,) = in_parallel([task], jobs=1)
         nbformat.write(notebook, folder / "study.ipynb")
         title = f"{chapter.title}: {record.attrs['name']}"
         write_report(folder / "report.html", title, notebook_parts(notebook))

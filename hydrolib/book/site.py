@@ -70,7 +70,7 @@ def build_html(source: Path, pages: list[Page]) -> Path:
     result = subprocess.run([*command, source], capture_output=True, text=True, errors="replace")
     if result.returncode:
         problems = [
-            line.replace(f"{source}/", "")
+            re.sub(r"\x1b\[[\d;]*m", "", line).replace(f"{source}/", "")
             for line in result.stderr.splitlines()
             if "WARNING" in line or "ERROR" in line
         ]

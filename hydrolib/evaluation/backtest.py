@@ -121,8 +121,8 @@ def split_position(index: pd.Index, split: Any) -> int:
         position = int(len(index) * require_fraction("A fractional split", split) + 1e-9)
     elif isinstance(index, pd.DatetimeIndex):
         position = int(np.sum(index < _iso_date("split", split, index)))
-    elif isinstance(split, Integral):
-        position = int(np.sum(index < split))
+    elif str(split).isdigit():
+        position = int(np.sum(index < int(split)))
     else:
         raise InputError(f"The record has no dates, so split={split!r} must be a fraction.")
     if not 0 < position < len(index):

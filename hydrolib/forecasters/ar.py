@@ -34,7 +34,7 @@ class AR(Forecaster):
     sigma2_ : float
         The mean squared one-step residual of Z (in-sample).
     aic_ : float
-        n ln(sigma2_) + 2p, where n counts the values.
+        n ln(`sigma2_`) + 2p, where n counts the values.
     network_, local_coef_ : ANFIS, DataFrame
         For "anfis": the network, and its rules' slopes averaged by firing strength at each time.
 

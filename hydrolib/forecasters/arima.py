@@ -41,7 +41,7 @@ class ARIMA(Forecaster):
     sse_, sigma2_ : float
         The method's sum of squared shocks, and that sum per differenced value.
     aic_ : float
-        n ln(sigma2_) + 2k, for k coefficients. For "exact", the likelihood on the same scale.
+        n ln(`sigma2_`) + 2k, for k coefficients. For "exact", the likelihood on the same scale.
     loglik_ : float
         For "exact" only.
 

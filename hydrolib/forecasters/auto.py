@@ -71,8 +71,8 @@ class Auto(Forecaster):
         flow = record["flow"]
         if flow.count() < FEWEST_VALUES:
             raise InputError(f"Auto needs {FEWEST_VALUES} flow values, and has {flow.count()}.")
-        if self.future_rain:
-            require_precip(record)
+        if self.future_rain and require_precip(record).count() <= flow.count() / 2:
+            raise InputError("Most past rain is missing, so future rain cannot be used. Drop it.")
         long = flow.diff().count() >= FEWEST_FOR_RULES and steps_per_year(record.index) > 12
         kind = RuleEnsemble if long and flow.nunique() > 1 else SimpleMix
         self._mix = kind(record, future_rain=self.future_rain)

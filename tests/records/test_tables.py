@@ -52,6 +52,7 @@ SAVES = {
     "commented header": lambda t: "# " + t,
     "footer": lambda t: t + ",,\nMean,31.5\nSource: the agency, 2020\n",
     "empty rows": lambda t: t.replace("\n", ",,\n,,\n\n"),
+    "t for time": lambda t: t.replace("date", "t") if "-" in t else t,
     "capitals": lambda t: t.replace("flow", "VAZÃO").replace("precip", "Prcp").upper(),
     "Persian digits": lambda t: t.translate(PERSIAN),
     "reversed": lambda t: rows(t.split()[0], *t.split()[:0:-1]),

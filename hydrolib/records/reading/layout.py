@@ -104,7 +104,7 @@ def _date_parts(source: Source, table: Table) -> dict[str, str]:
 def _unnamed_parts(source: Source, table: Table, taken: set[str]) -> dict[str, str]:
     """Find the date by content: one column, or a year followed by a month, a day and an hour."""
     cells = table.cells
-    names = [name for name in cells if name not in taken and role_of(name) is None]
+    names = [name for name in cells if name not in taken and _may_be_dates(name, cells[name])]
     dated = [name for name in names if _mostly_dates(cells[name])]
     if not dated:
         raise source.error(f"none of {some(cells)} holds dates. Choose one with --date-column.")
@@ -136,6 +136,11 @@ def _unnamed_parts(source: Source, table: Table, taken: set[str]) -> dict[str, s
             "this may be years down and months across. Add a header that names the months."
         )
     return parts
+
+
+def _may_be_dates(name: str, column: pd.Series) -> bool:
+    """A flow can look like a year, so its heading rules it out. A column "t" of dates is not."""
+    return role_of(name) is None or not any(map(is_number, column[:PROBED]))
 
 
 def _drop_footer(source: Source, table: Table, key: str) -> None:
