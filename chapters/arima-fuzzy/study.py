@@ -228,7 +228,7 @@ skews = {
 }
 lagged = pd.DataFrame({lag: data["flow"].shift(lag) for lag in (0, 1, 2)}).dropna()
 known, unseen = lagged[lagged.index < test.index[0]], lagged[test.index[0] :]
-if len(known) < 7 or unseen.empty:
+if len(known) < 6 or unseen.empty:
     raise hl.InputError(
         "Too few years follow two known ones. Lower min_coverage, or move split."
     )

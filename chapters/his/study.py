@@ -145,14 +145,15 @@ his = hl.Lagged(chosen, **settings).fit(calibration)
 # %%
 folds = search.cv_rmse_
 mean = folds.mean(axis=1)
-error = (folds - folds.loc[mean.idxmin()]).sem(axis=1)
+error = (folds - folds.loc[mean[1:].idxmin()]).sem(axis=1)
 show.table(
     "cross-validation",
     pd.DataFrame(
         {"mean RMSE": mean, "error": error, "picked": mean.index == search.n_rules_}
     ),
     "Cross-validation on ten blocks of time, with the standard error of the difference from the "
-    "best. It picks the fewest rules within one such error. One rule is a linear model.",
+    "best. It picks the fewest rules within one such error. One rule, a linear model, is there "
+    "for reference.",
     decimals=4,
 )
 ax = plots.panels(height=2.4)

@@ -109,5 +109,6 @@ def _is_prose(column: list[Any]) -> bool:
 
 
 def _cell(tag: str, value: Any, side: str) -> str:
-    short = " short" if len(str(value)) <= 16 and (tag == "td" or side == "left") else ""
-    return f'<{tag} class="{side}{short}">{html.escape(str(value))}</{tag}>'
+    size = " short" if len(str(value)) <= 16 and (tag == "td" or side == "left") else ""
+    size = " long" if len(str(value)) > 80 else size
+    return f'<{tag} class="{side}{size}">{html.escape(str(value))}</{tag}>'

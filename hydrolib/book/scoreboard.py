@@ -1,4 +1,4 @@
-"""Gather every chapter's verdicts for the scoreboard and the front page."""
+"""Gather every chapter's verdicts for the scoreboard."""
 
 import json
 from collections import Counter

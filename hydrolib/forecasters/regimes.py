@@ -45,7 +45,7 @@ def regimes(
             "if": [" and ".join(parts) for parts in zip(*clauses, strict=True)],
             "then the flow averages": amounts("flow"),
             "share of time": strengths.mean(axis=0),
-            "share of floods": strengths[floods].mean(axis=0),
+            "share of floods": strengths[floods].mean(axis=0).round(3),
             "line": model.rules()["then"].to_numpy(),
         }
     ).iloc[typical["flow"].argsort()]

@@ -32,7 +32,7 @@ class HIS(SugenoRegressor):
     Parameters
     ----------
     n_rules : int or "cv"
-        "cv" compares 1 to `max_rules` rules by cross-validation on ten unshuffled blocks of rows.
+        "cv" compares 2 to `max_rules` rules by cross-validation on ten unshuffled blocks of rows.
         It takes the fewest rules that come within one standard error of the best.
     epochs : int
         The most Levenberg-Marquardt steps.
@@ -47,7 +47,8 @@ class HIS(SugenoRegressor):
     Attributes
     ----------
     cv_rmse_ : DataFrame
-        For "cv": the RMSE of each block (columns) by number of rules (rows).
+        For "cv": the RMSE of each block (columns) by number of rules (rows), from one, which
+        is a linear model.
 
     References
     ----------
@@ -83,7 +84,8 @@ class HIS(SugenoRegressor):
         """Learn the rules from rows of inputs `X`, in time order, and their targets `y`."""
         if self.n_rules == "cv":
             self.cv_rmse_ = self._cross_validate(*check_X_y(X, y, y_numeric=True))
-            excess = self.cv_rmse_ - self.cv_rmse_.loc[self.cv_rmse_.mean(axis=1).idxmin()]
+            contenders = self.cv_rmse_[1:]  # one rule, a linear model, is there for reference
+            excess = contenders - contenders.loc[contenders.mean(axis=1).idxmin()]
             self._n_clusters = int((excess.mean(axis=1) <= excess.sem(axis=1)).idxmax())
         else:
             self._n_clusters = require_count("n_rules (if not 'cv')", self.n_rules)
@@ -92,7 +94,9 @@ class HIS(SugenoRegressor):
     def _cross_validate(self, X: np.ndarray, y: np.ndarray) -> pd.DataFrame:
         if len(y) < 2 * FOLDS:
             raise InputError(f"n_rules='cv' needs {2 * FOLDS} rows, not {len(y)}. Give a number.")
-        counts = pd.RangeIndex(1, require_count("max_rules", self.max_rules) + 1, name="rules")
+        counts = pd.RangeIndex(
+            1, require_count("max_rules", self.max_rules, minimum=2) + 1, name="rules"
+        )
         rmse = pd.DataFrame(np.nan, index=counts, columns=range(1, FOLDS + 1))
         for block, (kept, held_out) in enumerate(KFold(FOLDS).split(X), start=1):
             for count in counts:

@@ -65,7 +65,7 @@ def format_stamps(index: pd.Index) -> list[str]:
 def format_period(index: pd.Index) -> str:
     """Write the first and last stamp, as in "1980 to 2012"."""
     stamps = format_stamps(index[:2].append(index[-1:]))
-    return f"{stamps[0]} to {stamps[-1]}"
+    return stamps[0] if len(index) == 1 else f"{stamps[0]} to {stamps[-1]}"
 
 
 def following(index: pd.Index, steps: int) -> pd.Index:

@@ -58,7 +58,7 @@ def test_cross_validation_uses_blocks_and_prefers_more_than_a_line():
         LinearRegression(), X, y, cv=KFold(10), scoring="neg_root_mean_squared_error"
     )
     np.testing.assert_allclose(model.cv_rmse_.loc[1], -blocks, rtol=1e-6)
-    assert model.n_rules_ > 1
+    assert model.cv_rmse_.loc[model.n_rules_].mean() < -blocks.mean() / 2
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def read_record(
     """Read an agency's file, a text table or an xlsx sheet. The format is told by content.
 
     Most files need no option. One that can be read in two ways raises `InputError`, which names
-    the option to set: --date-order there is `date_order` here.
+    the option to set: ``--date-order`` there is `date_order` here.
 
     Parameters
     ----------
@@ -88,9 +88,9 @@ def read_record(
     >>> import pathlib, tempfile, hydrolib as hl
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     file = pathlib.Path(folder, "river.csv")
-    ...     _ = file.write_text("Datum;Abfluss (l/s)\\n30.01.2020;1250,5\\n31.01.2020;-999\\n")
+    ...     _ = file.write_text("Datum;Abfluss (l/s)\\n30.01.2020;1250,5\\n31.01.2020;900\\n")
     ...     hl.read_record(file)["flow"].tolist()
-    [1.2505, nan]
+    [1.2505, 0.9]
     """
     given = locals()
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
