@@ -5,17 +5,16 @@ from pathlib import Path
 import pandas as pd
 from joblib import Parallel, delayed
 from panel import basins
+from sklearn.base import clone
 
 import hydrolib as hl
 
-LAGS = {"flow_lags": [1, 2], "precip_lags": [0, 1, 2]}
+PLAIN = hl.Lagged(hl.HIS(4, plain=True), transform="log", offset=0.01, linear_tail=False)
+FORMS = {str(t): hl.Lagged(hl.HIS(4), transform=t) for t in (None, "sqrt", "log", "box-cox")}
 MODELS = {
-    str(transform): hl.Lagged(hl.HIS(4), transform=transform, **LAGS)
-    for transform in (None, "sqrt", "log", "box-cox")
-} | {
-    "plain, log": hl.Lagged(
-        hl.HIS(4, plain=True), transform="log", offset=0.01, linear_tail=False, **LAGS
-    )
+    f"{name}; rain {lags}": clone(model).set_params(flow_lags=[1, 2], precip_lags=lags)
+    for lags in ([0, 1, 2], [1, 2, 3])
+    for name, model in (FORMS | {"plain, log": PLAIN}).items()
 }
 
 

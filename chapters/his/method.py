@@ -166,6 +166,7 @@ show.table(
 )
 
 # %% [markdown]
+# The pull on the lines is stronger on a river whose record holds only a few floods.
 # [The benchmarks](../../docs/benchmarks.md) repeat this on 29 basins, where the plain form can fare
 # far worse. The guards do not make a forecast of a record flood *right*; no fit to smaller floods
 # can promise that. They keep it large and finite. `backtest` marks such forecasts in its

@@ -17,6 +17,7 @@ from hydrolib.fuzzy.partitions import cluster_premises
 from hydrolib.fuzzy.regressor import SugenoRegressor
 
 FOLDS = 10
+FEW_EVENTS = 13
 RIDGE, ANCHOR = 0.05, 0.002
 
 
@@ -38,6 +39,7 @@ class HIS(SugenoRegressor):
         The most Levenberg-Marquardt steps.
     ridge : float
         The pull of each rule's line toward a shared one, as a multiple of the squared error.
+        It is raised steeply if a dozen floods or fewer make up a linear model's error.
     anchor : float
         The pull of each membership function toward its cluster, on the same scale.
     plain : bool
@@ -113,10 +115,17 @@ class HIS(SugenoRegressor):
         return training.levenberg_marquardt(
             data,
             cluster_premises(inputs, clusters.memberships**2, SHAPES["gaussian"]),
-            ridge=strength * require_non_negative("ridge", self.ridge),
+            ridge=strength * require_non_negative("ridge", self.ridge) * _caution(data),
             anchor=strength * require_non_negative("anchor", self.anchor),
             # A single rule fires everywhere, so its premise has nothing to learn.
             epochs=require_count("epochs", self.epochs, minimum=0) * (self._n_clusters > 1),
             relative=True,
             tolerance=1e-4,
         )
+
+
+def _caution(data: LeastSquares) -> float:
+    """Return a factor for the ridge. On an arid river, rules would be fitted to single floods."""
+    squares = (data.target - data.line @ data.regressors) ** 2
+    events = squares.sum() ** 2 / (squares @ squares) if squares.sum() > 1e-12 else np.inf
+    return 1 + (FEW_EVENTS / events) ** 6

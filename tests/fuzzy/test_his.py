@@ -80,9 +80,10 @@ def test_validation_efficiency(request, name, years, n_rules, settings, least):
 
 @pytest.mark.parametrize("transform", [None, "sqrt", "log", "box-cox"])
 @pytest.mark.parametrize("basin", ["frio_08205500", "santa_ysabel_11025500", "los_gatos_11224500"])
-def test_no_explosion_on_the_driest_basins(outside, basin, transform):
+@pytest.mark.parametrize("rain", [[0, 1, 2], [1, 2, 3]])
+def test_no_explosion_on_the_driest_basins(outside, basin, transform, rain):
     record = hl.read_record(outside / f"panel/us_{basin}.csv")
-    model = hl.Lagged(hl.HIS(4), transform=transform, **DAILY)
+    model = hl.Lagged(hl.HIS(4), transform=transform, precip_lags=rain)
     table = hl.backtest(model, record, split=0.5, level=None)
     assert hl.scores(table["observed"], table["forecast"])["nse"] > 0
     assert table["forecast"].min() >= 0
