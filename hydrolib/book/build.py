@@ -51,8 +51,10 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
 def run_stale(pages: list[Page], jobs: int) -> None:
     """Run the pages whose inputs changed. Replications wait for the studies that they read."""
     stale = [page for page in pages if page.runnable and not page.fresh]
-    studies = [page for page in stale if page.case]
-    others = [page for page in stale if not page.case]
+    # The long pages go first, so that no core is left alone with one at the end.
+    long = [page for page in stale if page.name in page.chapter.pages]
+    long += [page for page in stale if page.case]
+    rest = sorted((p for p in stale if p not in long), key=lambda p: p.name != "replication")
     with tqdm(total=len(stale), desc="Notebooks", unit="page", disable=not stale) as progress:
-        for batch in (studies, others):
+        for batch in (long, rest):
             in_parallel([page.run for page in batch], jobs=jobs, on_done=progress.update)
