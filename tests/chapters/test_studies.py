@@ -17,7 +17,8 @@ def study(tmp_path, *arguments):
     result = command("run", *arguments, "--out", out)
     assert result.exit_code == 0, result.stderr
     assert not re.search(r"\wWarning:", result.stderr)
-    report = (out / "report.html").read_text()
+    page = (out / "report.html").read_text()
+    report = re.sub(r"<details>.*?</details>", "", page, flags=re.S)  # without the folded code
     assert " nan" not in report
     return report, pd.read_csv(out / "tables/out-of-sample.csv", index_col=0)
 
