@@ -119,7 +119,12 @@ show.text(
     f"(correlation {number(response.max())}). The inputs are {prose.listing(inputs)},",
     "where Q is flow and R is rain.",
 )
-if response.max() < 0.3:
+if response.max() < 0.3 and dry > 0.05:
+    show.note(
+        "Rain alone explains little of this river's rises. In a dry basin most of it soaks in,",
+        "and only the rare large storm runs off.",
+    )
+elif response.max() < 0.3:
     show.note(
         "Rain explains little of this river's rises. Snowmelt, groundwater or a dam may drive it,",
         "and this model sees none of them. The forecast command also uses temperature and season.",
