@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from timing import Predict, epoch_tasks, quickest, rmse, time_to_target
 
 import hydrolib as hl
-from hydrolib.forecasters.arma import sum_of_squares
+from hydrolib.forecasters.arima.arma import sum_of_squares
 from hydrolib.records.synthetic import mackey_glass_task
 
 HERE = Path(__file__).resolve().parent

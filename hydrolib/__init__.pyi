@@ -3,8 +3,8 @@ from .errors import InputError as InputError
 from .evaluation.backtest import backtest as backtest
 from .evaluation.scores import scores as scores
 from .forecasters.ar import AR as AR
-from .forecasters.arima import ARIMA as ARIMA
-from .forecasters.auto import Auto as Auto
+from .forecasters.arima.model import ARIMA as ARIMA
+from .forecasters.auto.model import Auto as Auto
 from .forecasters.baselines import Climatology as Climatology
 from .forecasters.baselines import Persistence as Persistence
 from .forecasters.blends import PConvex as PConvex

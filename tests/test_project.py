@@ -11,7 +11,7 @@ import yaml
 
 import hydrolib
 from hydrolib.book.chapters import chapter_names
-from hydrolib.book.site import listed_chapters
+from hydrolib.book.site.jupyter_book import listed_chapters
 from hydrolib.records.catalogue import catalogue
 
 ROOT = Path(__file__).parents[1]

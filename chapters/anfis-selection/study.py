@@ -16,8 +16,8 @@ import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import prose, show
 from hydrolib.evaluation.backtest import forecasts_of, periods
-from hydrolib.forecasters.lags import choose_precip_lags
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.parts.lags import choose_precip_lags
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.records.correlograms import acf, noise_band, pacf
 from hydrolib.records.record import require_values
 from hydrolib.records.resample import coarsen

@@ -20,7 +20,7 @@ from hydrolib.book.markup import number
 from hydrolib.evaluation.backtest import contest, split_position
 from hydrolib.evaluation.statistics import describe
 from hydrolib.forecasters.ar import METHODS, lag_table
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.plots.style import MARKERS
 from hydrolib.records.correlograms import acf, noise_band, pacf
 from hydrolib.records.record import require_values

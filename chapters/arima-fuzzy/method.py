@@ -23,8 +23,8 @@ import pandas as pd
 import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import show
-from hydrolib.forecasters.arima import METHODS
-from hydrolib.forecasters.arma import BackForecast, conditional_shocks
+from hydrolib.forecasters.arima.arma import BackForecast, conditional_shocks
+from hydrolib.forecasters.arima.model import METHODS
 
 # %% [markdown]
 # ## ARIMA

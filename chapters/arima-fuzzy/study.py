@@ -18,8 +18,12 @@ from hydrolib.book import prose, show
 from hydrolib.book.markup import number
 from hydrolib.evaluation.backtest import forecasts_of, league, periods
 from hydrolib.evaluation.scores import interval_scores
-from hydrolib.forecasters.arima import METHODS
-from hydrolib.forecasters.orders import aic_grid, choose_differences, unit_root_tests
+from hydrolib.forecasters.arima.model import METHODS
+from hydrolib.forecasters.arima.orders import (
+    aic_grid,
+    choose_differences,
+    unit_root_tests,
+)
 from hydrolib.records.correlograms import acf, noise_band, pacf
 from hydrolib.records.record import longest_stretch, require_values
 from hydrolib.records.resample import resample

@@ -16,7 +16,7 @@ import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import prose, show
 from hydrolib.book.markup import number
-from hydrolib.evaluation.methods import rankings, score_methods
+from hydrolib.evaluation.basins.methods import rankings, score_methods
 
 # %%
 rivers = ["zayandehrud", "nile", "delaware", "flat-brook", "flat-brook-monthly"]

@@ -19,7 +19,7 @@
 import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import show
-from hydrolib.forecasters.wetness import wetness
+from hydrolib.forecasters.auto.wetness import wetness
 
 # %% [markdown]
 # ## What the papers' inputs leave out

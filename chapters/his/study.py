@@ -21,8 +21,8 @@ from hydrolib.book import prose, show
 from hydrolib.book.markup import number
 from hydrolib.evaluation.backtest import forecasts_of, league, periods
 from hydrolib.evaluation.floods import find_floods, flood_errors
-from hydrolib.forecasters.lags import longest_lag, rain_response
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.parts.lags import longest_lag, rain_response
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.plots.style import MARKERS
 from hydrolib.records.correlograms import acf, cross_correlation, noise_band, pacf
 from hydrolib.records.record import require_precip, require_values

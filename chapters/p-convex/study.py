@@ -26,8 +26,8 @@ from hydrolib.book.markup import number
 from hydrolib.evaluation.backtest import forecasts_of, league, periods
 from hydrolib.evaluation.montecarlo import replicate
 from hydrolib.evaluation.statistics import diebold_mariano
-from hydrolib.forecasters.orders import choose_differences, unit_root_tests
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.arima.orders import choose_differences, unit_root_tests
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.records.record import require_values
 from hydrolib.records.resample import coarsen
 from hydrolib.records.sources import open_record

@@ -46,7 +46,7 @@ class Replication:
         if STUDIES_VARIABLE in os.environ:
             folder = Path(os.environ[STUDIES_VARIABLE], f"study-{case}")
         else:
-            from hydrolib.book.run import run_study
+            from hydrolib.book.running.run import run_study
 
             self._scratch = self._scratch or tempfile.TemporaryDirectory()
             folder, settings = Path(self._scratch.name, case), self.chapter.cases[case]

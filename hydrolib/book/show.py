@@ -14,9 +14,9 @@ from IPython.display import display
 
 from hydrolib import plots
 from hydrolib.book import markup
-from hydrolib.book.folders import FOLDER_VARIABLE
 from hydrolib.book.prose import count, errors_in
 from hydrolib.evaluation.backtest import league
+from hydrolib.folders import FOLDER_VARIABLE
 from hydrolib.plots.style import STYLE
 from hydrolib.records.steps import format_period, step_unit
 from hydrolib.records.summary import summarise

@@ -14,7 +14,7 @@ from hydrolib.errors import InputError
 @jobs_option
 def build(out: Path, jobs: int | None) -> None:
     """Build the whole book, as DIR/html/index.html."""
-    from hydrolib.book.build import build_book
+    from hydrolib.book.site.build import build_book
 
     for page in build_book(out, jobs=jobs):
         if not page.runnable:
@@ -45,7 +45,7 @@ def run(
 ) -> None:
     """Run one CHAPTER's study on RECORD, a file or the name of one of the book's records."""
     from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.run import default_folder, remarks_in, run_study
+    from hydrolib.book.running.run import default_folder, remarks_in, run_study
 
     names = [name for name, _ in parameters]
     if repeated := [name for name in names if names.count(name) > 1]:
@@ -64,8 +64,8 @@ def run(
 @reading_options
 def assignment(chapter: str, records: tuple[str, ...], out: Path, **reading: Any) -> None:
     """Make CHAPTER's exercises into a student notebook and an answer key for each of RECORDS."""
-    from hydrolib.book.assignment import make_assignment
     from hydrolib.book.chapters import load_chapter
+    from hydrolib.book.coursework.assignment import make_assignment
 
     make_assignment(load_chapter(chapter), records, out, reading)
     click.echo(f"To hand out: {out / 'students'}\nTo keep: {out / 'answers'}")

@@ -44,7 +44,7 @@ def forecast(
 
     from hydrolib.book.chapters import load_chapter
     from hydrolib.book.markup import number
-    from hydrolib.book.run import default_folder, remarks_in, run_study
+    from hydrolib.book.running.run import default_folder, remarks_in, run_study
 
     out = out or default_folder("forecast", record)
     parameters = {"steps": steps, "level": level, "future_precip": future_precip}
@@ -99,9 +99,9 @@ def compare(
     """Score every method of the book on each of RECORDS. If stopped, the same command resumes."""
     if jobs and scheduler:
         raise InputError("--jobs and --scheduler exclude each other. Drop one.")
-    from hydrolib.book.compare import compare as run_comparison
     from hydrolib.book.markup import number
-    from hydrolib.evaluation.methods import rankings
+    from hydrolib.book.running.compare import compare as run_comparison
+    from hydrolib.evaluation.basins.methods import rankings
 
     scores = run_comparison(
         records,

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 
 from hydrolib.errors import InputError, require_count, require_fraction
-from hydrolib.forecasters.bands import ErrorBands
+from hydrolib.forecasters.parts.bands import ErrorBands
 from hydrolib.records.record import UNKNOWN_UNITS, as_record
 from hydrolib.records.steps import following, format_period, format_stamps, step_name
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster
-from hydrolib.forecasters.seasons import SeasonalCycle
+from hydrolib.forecasters.parts.seasons import SeasonalCycle
 
 
 class Persistence(Forecaster):

@@ -9,7 +9,7 @@ from scipy import stats
 
 from hydrolib.errors import InputError
 from hydrolib.forecasters.base import Forecaster, fitted_copy
-from hydrolib.forecasters.rolling import rolling_fits, rolling_forecasts
+from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
 
 
 class Pair(Forecaster):

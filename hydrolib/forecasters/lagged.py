@@ -9,9 +9,9 @@ from sklearn.base import clone
 
 from hydrolib.errors import InputError, require_count, require_non_negative
 from hydrolib.forecasters.base import Forecaster
-from hydrolib.forecasters.lags import choose_flow_lags, choose_precip_lags
-from hydrolib.forecasters.regimes import regimes
-from hydrolib.forecasters.scales import Scale
+from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_precip_lags
+from hydrolib.forecasters.parts.regimes import regimes
+from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib.records.record import require_precip
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster, fitted_copy
-from hydrolib.forecasters.scales import Scale
+from hydrolib.forecasters.parts.scales import Scale
 
 
 class Transformed(Forecaster):

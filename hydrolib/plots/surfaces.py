@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from hydrolib.forecasters import arma
+from hydrolib.forecasters.arima import arma
 from hydrolib.plots import style
 
 

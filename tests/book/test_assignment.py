@@ -8,10 +8,10 @@ from helpers import command, river
 from nbclient import NotebookClient
 
 from hydrolib.book.answers import check, fingerprint
-from hydrolib.book.assignment import student_notebook
 from hydrolib.book.chapters import chapter_names, load_chapter
-from hydrolib.book.execute import read_notebook
-from hydrolib.book.pages import tagged
+from hydrolib.book.coursework.assignment import student_notebook
+from hydrolib.book.running.execute import read_notebook
+from hydrolib.book.site.pages import tagged
 
 
 @pytest.mark.slow

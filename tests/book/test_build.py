@@ -4,8 +4,8 @@ import pytest
 import yaml
 from helpers import command, contents, edit
 
-from hydrolib.book.build import build_book
-from hydrolib.book.site import with_buttons
+from hydrolib.book.site.build import build_book
+from hydrolib.book.site.jupyter_book import with_buttons
 from hydrolib.content import CONTENT
 from hydrolib.errors import BookError
 

@@ -5,10 +5,10 @@ import shutil
 import pytest
 from helpers import edit
 
-from hydrolib.book import plan
 from hydrolib.book.chapters import load_chapter
-from hydrolib.book.execute import read_notebook
-from hydrolib.book.folders import library_digest
+from hydrolib.book.running.execute import read_notebook
+from hydrolib.book.site import plan
+from hydrolib.folders import library_digest
 from hydrolib.records.catalogue import record_path
 
 EVERYTHING = {"method", "study-nile", "replication", "exercises"}

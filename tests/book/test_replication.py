@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from hydrolib.book.replication import Replication
-from hydrolib.book.scoreboard import read_verdicts
+from hydrolib.book.site.scoreboard import read_verdicts
 from hydrolib.errors import BookError
 
 

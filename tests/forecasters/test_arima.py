@@ -13,9 +13,14 @@ from statsmodels.tsa.arima_process import arma_acf, arma_acovf
 from statsmodels.tsa.stattools import acf
 
 import hydrolib as hl
-from hydrolib.forecasters.arima import METHODS
-from hydrolib.forecasters.arma import BackForecast, NoMomentSolution, polynomial, sum_of_squares
-from hydrolib.forecasters.orders import choose_order
+from hydrolib.forecasters.arima.arma import (
+    BackForecast,
+    NoMomentSolution,
+    polynomial,
+    sum_of_squares,
+)
+from hydrolib.forecasters.arima.model import METHODS
+from hydrolib.forecasters.arima.orders import choose_order
 
 NILE = hl.load_record("nile")["flow"]
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import river
 
 import hydrolib as hl
-from hydrolib.forecasters.wetness import wetness
+from hydrolib.forecasters.auto.wetness import wetness
 
 RECORD = hl.load_record("au-saumon")["1990":"1995"]
 TRAINING = RECORD[:"1993"]

@@ -11,8 +11,8 @@ from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.forecasters import arima
 from hydrolib.forecasters.ar import METHODS
+from hydrolib.forecasters.arima import model as arima
 from hydrolib.forecasters.base import Forecaster
 
 MODELS = [

@@ -8,7 +8,7 @@ from scipy import stats
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.forecasters.scales import Scale
+from hydrolib.forecasters.parts.scales import Scale
 
 
 def test_lag_1_is_the_latest_known_value_and_rain_lag_0_is_the_targets_own():

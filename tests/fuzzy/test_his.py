@@ -10,7 +10,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import hydrolib as hl
 from hydrolib.evaluation.backtest import periods
 from hydrolib.evaluation.floods import find_floods, flood_errors
-from hydrolib.forecasters.lags import choose_precip_lags
+from hydrolib.forecasters.parts.lags import choose_precip_lags
 from hydrolib.fuzzy.clustering import gustafson_kessel
 
 DAILY = {"flow_lags": [1, 2], "precip_lags": [0, 1, 2]}

@@ -3,7 +3,7 @@
 import importlib
 import os
 
-from hydrolib.book.folders import ONE_THREAD
+from hydrolib.folders import ONE_THREAD
 
 os.environ.update(ONE_THREAD)  # before numpy, which reads it on import
 os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
@@ -13,7 +13,7 @@ for name in (
     "ipykernel.ipkernel",
     "pydantic.types",
     "statsmodels.tsa.stattools",
-    "hydrolib.evaluation.methods",
+    "hydrolib.evaluation.basins.methods",
     "matplotlib.pyplot",
 ):
     importlib.import_module(name)

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from hydrolib.book import workers
-from hydrolib.book.folders import claim, exclusive, library_digest, result_folder
 from hydrolib.book.inputs import describe_input, distinct_names
-from hydrolib.book.league_report import write_league
+from hydrolib.book.running.league_report import write_league
 from hydrolib.checksums import digest
 from hydrolib.errors import InputError
-from hydrolib.evaluation.methods import score_methods
+from hydrolib.evaluation.basins import workers
+from hydrolib.evaluation.basins.methods import score_methods
+from hydrolib.folders import claim, exclusive, library_digest, result_folder
 from hydrolib.records.sources import open_record
 
 FINISHED = "basins"  # one small file for each finished basin, named by all that it depends on

@@ -60,7 +60,7 @@ def kill_all() -> None:
 class _Forking(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
         context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload(["hydrolib.book.warm"])
+        context.set_forkserver_preload(["hydrolib.book.running.warm"])
         arguments = cmd[cmd.index("-f") :]  # what follows "python -m ipykernel_launcher"
         child = context.Process(target=_serve, args=(arguments, options["cwd"], options["env"]))
         child.start()

@@ -9,9 +9,9 @@ from typing import Any
 import nbformat
 
 from hydrolib.book.chapters import Case, Chapter
-from hydrolib.book.execute import execute, warnings_in
-from hydrolib.book.parameters import resolve
 from hydrolib.book.replication import CONTENT_VARIABLE, STUDIES_VARIABLE
+from hydrolib.book.running.execute import execute, warnings_in
+from hydrolib.book.running.parameters import resolve
 from hydrolib.checksums import checksum, digest
 from hydrolib.errors import BookError, InputError
 from hydrolib.records.catalogue import catalogue, download_folder, record_path

@@ -13,9 +13,9 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
-from hydrolib.book import kernels
-from hydrolib.book.folders import FOLDER_VARIABLE, ONE_THREAD
+from hydrolib.book.running import kernels
 from hydrolib.errors import BookError, InputError
+from hydrolib.folders import FOLDER_VARIABLE, ONE_THREAD
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 

@@ -3,8 +3,8 @@
 import json
 
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.folders import versions
-from hydrolib.book.parameters import study_parameters
+from hydrolib.book.running.parameters import study_parameters
+from hydrolib.folders import versions
 
 
 def version_table() -> str:

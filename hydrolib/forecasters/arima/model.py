@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import stats
 
 from hydrolib.errors import InputError, require_choice, require_count
-from hydrolib.forecasters import arma
+from hydrolib.forecasters.arima import arma
+from hydrolib.forecasters.arima.statespace import Structure, filtered_forecasts, maximise_likelihood
 from hydrolib.forecasters.base import Forecaster, normal_interval
-from hydrolib.forecasters.statespace import Structure, filtered_forecasts, maximise_likelihood
 from hydrolib.records.correlograms import acf
 
 METHODS = ("moments", "conditional", "unconditional", "exact")

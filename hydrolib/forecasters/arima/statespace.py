@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from hydrolib.errors import InputError
-from hydrolib.forecasters.arma import Estimate
+from hydrolib.forecasters.arima.arma import Estimate
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.lags import choose_precip_lags
-from hydrolib.forecasters.scales import Scale
-from hydrolib.forecasters.seasons import has_seasons, year_angle
-from hydrolib.forecasters.wetness import wetness
+from hydrolib.forecasters.auto.wetness import wetness
+from hydrolib.forecasters.parts.lags import choose_precip_lags
+from hydrolib.forecasters.parts.scales import Scale
+from hydrolib.forecasters.parts.seasons import has_seasons, year_angle
 from hydrolib.records.steps import steps_per_year
 
 POWERS = (0.25, 0.5, 1.0)

@@ -8,12 +8,12 @@ from sklearn.linear_model import LinearRegression
 
 from hydrolib.errors import InputError
 from hydrolib.forecasters.ar import AR
+from hydrolib.forecasters.auto.features import Features
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Climatology, Persistence
-from hydrolib.forecasters.features import Features
 from hydrolib.forecasters.lagged import Lagged
-from hydrolib.forecasters.rolling import rolling_fits, rolling_forecasts
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.forecasters.transformed import Transformed
 from hydrolib.fuzzy.narrow import NarrowHIS, with_new_lines
 from hydrolib.fuzzy.threads import one_thread

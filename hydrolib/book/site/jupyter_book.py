@@ -10,9 +10,9 @@ from typing import Any
 import nbformat
 import yaml
 
-from hydrolib.book import pages as layout
-from hydrolib.book.execute import KERNELSPEC
-from hydrolib.book.plan import Page
+from hydrolib.book.running.execute import KERNELSPEC
+from hydrolib.book.site import pages as layout
+from hydrolib.book.site.plan import Page
 from hydrolib.errors import BookError, InputError
 
 

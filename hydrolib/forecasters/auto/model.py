@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
-from hydrolib.forecasters.bands import ErrorBands
+from hydrolib.forecasters.auto.ensemble import RuleEnsemble, SimpleMix
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.baselines import Climatology
-from hydrolib.forecasters.ensemble import RuleEnsemble, SimpleMix
+from hydrolib.forecasters.parts.bands import ErrorBands
 from hydrolib.records.correlograms import acf
 from hydrolib.records.record import require_precip
 from hydrolib.records.steps import format_stamps, steps_per_year

@@ -17,12 +17,12 @@ from tqdm import tqdm
 from hydrolib.book import markup
 from hydrolib.book.answers import ANSWERS_FILE, fingerprint
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.execute import execute, in_parallel, read_notebook
-from hydrolib.book.folders import result_folder
 from hydrolib.book.inputs import describe_input, distinct_names
-from hydrolib.book.pages import as_download, retitled, tagged
-from hydrolib.book.report import notebook_parts, write_report
+from hydrolib.book.running.execute import execute, in_parallel, read_notebook
+from hydrolib.book.running.report import notebook_parts, write_report
+from hydrolib.book.site.pages import as_download, retitled, tagged
 from hydrolib.errors import InputError
+from hydrolib.folders import result_folder
 from hydrolib.records.sources import SNAPSHOT_NAME, open_record, write_snapshot
 from hydrolib.records.summary import as_csv
 

@@ -10,14 +10,14 @@ from sklearn.linear_model import LinearRegression
 from hydrolib.errors import InputError
 from hydrolib.evaluation.backtest import league, periods
 from hydrolib.forecasters.ar import AR
-from hydrolib.forecasters.arima import ARIMA
-from hydrolib.forecasters.auto import Auto
+from hydrolib.forecasters.arima.model import ARIMA
+from hydrolib.forecasters.auto.model import Auto
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Climatology, Persistence
 from hydrolib.forecasters.blends import PConvex, ResidualHybrid
 from hydrolib.forecasters.lagged import Lagged
-from hydrolib.forecasters.lags import choose_precip_lags
-from hydrolib.forecasters.seasons import has_seasons
+from hydrolib.forecasters.parts.lags import choose_precip_lags
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.forecasters.selection import select_anfis
 from hydrolib.forecasters.transformed import Transformed
 from hydrolib.fuzzy.anfis import ANFIS

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
-from hydrolib.forecasters.arima import ARIMA
+from hydrolib.forecasters.arima.model import ARIMA
 
 
 def unit_root_tests(series: pd.Series, max_d: int = 2) -> pd.DataFrame:

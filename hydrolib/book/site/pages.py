@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hydrolib.book.chapters import Case
-from hydrolib.book.report import untitled
+from hydrolib.book.running.report import untitled
 
 LONGEST_SHOWN = 14  # lines of code
 DISPLAY_CALL = re.compile(

@@ -8,8 +8,8 @@ import pandas as pd
 from hydrolib import plots
 from hydrolib.book import markup
 from hydrolib.book.prose import count
-from hydrolib.book.report import write_report
-from hydrolib.evaluation.methods import rankings
+from hydrolib.book.running.report import write_report
+from hydrolib.evaluation.basins.methods import rankings
 
 
 def write_league(

@@ -6,13 +6,13 @@ from pathlib import Path
 import joblib
 from tqdm import tqdm
 
-from hydrolib.book import reference, scoreboard, site
 from hydrolib.book.chapters import load_chapter
-from hydrolib.book.execute import in_parallel
-from hydrolib.book.folders import exclusive, library_digest
-from hydrolib.book.plan import Page, pages_of
+from hydrolib.book.running.execute import in_parallel
+from hydrolib.book.site import jupyter_book, reference, scoreboard
+from hydrolib.book.site.plan import Page, pages_of
 from hydrolib.content import CONTENT
 from hydrolib.errors import InputError
+from hydrolib.folders import exclusive, library_digest
 
 MARKER = ".hydrolib-build"
 
@@ -27,7 +27,7 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
         )
     with exclusive(out / MARKER, out):
         library = library_digest()
-        chapters = [load_chapter(name, content) for name in site.listed_chapters(content)]
+        chapters = [load_chapter(name, content) for name in jupyter_book.listed_chapters(content)]
         pages = [page for chapter in chapters for page in pages_of(chapter, out / "runs", library)]
         run_stale(pages, jobs or joblib.cpu_count())
         results = [
@@ -41,8 +41,8 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
             "parameters.inc": reference.parameter_tables(chapters),
             "scoreboard.inc": scoreboard.scoreboard(results),
         }
-        site.stage(content, out / "source", pages, generated)
-        html = site.build_html(out / "source", pages)
+        jupyter_book.stage(content, out / "source", pages, generated)
+        html = jupyter_book.build_html(out / "source", pages)
         shutil.rmtree(out / "html", ignore_errors=True)
         html.rename(out / "html")
     return pages

@@ -1,0 +1,1 @@
+"""Set the chapters as coursework."""

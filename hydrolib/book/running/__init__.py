@@ -1,0 +1,1 @@
+"""Run notebooks and comparisons into result folders."""

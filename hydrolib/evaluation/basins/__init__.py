@@ -1,0 +1,1 @@
+"""Score methods on many basins, on all cores or on a cluster."""

@@ -1,0 +1,1 @@
+"""ARIMA: the model, and the estimators and filters inside it."""

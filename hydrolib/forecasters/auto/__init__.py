@@ -1,0 +1,1 @@
+"""Auto: the model, its two ensembles, and the inputs that they read."""

@@ -1,0 +1,1 @@
+"""What several forecasters share: scales, seasons, lags, trial fits and error bands."""
