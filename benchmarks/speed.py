@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from mackey_glass import mackey_glass_task
 from statsmodels.tsa.arima.model import ARIMA
 from threadpoolctl import threadpool_limits
 from timing import Predict, epoch_tasks, quickest, rmse, time_to_target
 
 import hydrolib as hl
 from hydrolib.forecasters.arima.arma import sum_of_squares
-from hydrolib.records.synthetic import mackey_glass_task
 
 HERE = Path(__file__).resolve().parent
 ENVIRONMENTS = {"pyfume": "pyfume", "anfis-toolbox": "torch", "xanfis": "torch"}

@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +15,6 @@ from hydrolib.fuzzy.anfis import METHODS
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
 from hydrolib.fuzzy.partitions import grid_premises
-from hydrolib.records.synthetic import mackey_glass_task
 
 
 def surface(n=200, seed=0, noise=0.05):
@@ -132,7 +134,8 @@ def test_bad_settings_are_named(setting):
 
 
 def test_mackey_glass():
-    X, y = mackey_glass_task()
+    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "mackey_glass.py"))
+    X, y = benchmark["mackey_glass_task"]()
     model = hl.ANFIS(2, membership="bell", epochs=500).fit(X[:500], y[:500])
     assert model.n_rules_ == 16
     assert hl.scores(y[500:], model.predict(X[500:]))["rmse"] <= 0.0016
