@@ -20,7 +20,9 @@ parts:
     chapters:
       - file: docs/your-basin
       - file: docs/commands
+      - file: docs/own-model
       - file: docs/api
+      - file: docs/notebooks
       - file: docs/teaching
       - file: docs/benchmarks
       - file: docs/contributing

@@ -10,7 +10,6 @@ from panel import basins
 from sklearn.ensemble import HistGradientBoostingRegressor
 
 import hydrolib as hl
-from hydrolib.evaluation.backtest import hindcast
 
 
 def boosting(record: pd.DataFrame, half: int, lead: int) -> pd.Series:
@@ -33,7 +32,7 @@ def measure(path: Path) -> list[dict[str, float]]:
     model = hl.Auto().fit(record[:half])
     seconds, rows = time.process_time() - began, []
     for lead in (1, 3, 7):
-        table = hindcast(model, record, half, lead=lead, level=0.9)
+        table = model.predict_interval(record, lead)[half:].assign(observed=record["flow"])
         table = table.assign(
             boosting=boosting(record, half, lead), latest=record["flow"].shift(lead)
         ).dropna()

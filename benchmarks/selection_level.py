@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.evaluation.montecarlo import replicate
-from hydrolib.records.synthetic import linear_process, simulate
+from hydrolib.stats import replicate, simulate
 
 
 def select(rng: np.random.Generator, test: str) -> dict[str, float]:
-    series, began = simulate(linear_process, 200, rng), time.process_time()
+    series, began = (
+        simulate(lambda last, before: 0.5 * last + 0.4 * before, 200, rng),
+        time.process_time(),
+    )
     chosen = hl.select_anfis(series, test=test)
     return {
         "third function": chosen.n_mfs == 3,

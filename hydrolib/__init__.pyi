@@ -1,10 +1,15 @@
 from . import plots as plots
+from . import stats as stats
 from .errors import InputError as InputError
 from .evaluation.backtest import backtest as backtest
+from .evaluation.backtest import split_record as split_record
+from .evaluation.comparison import Comparison as Comparison
+from .evaluation.comparison import compare as compare
 from .evaluation.scores import scores as scores
 from .forecasters.ar import AR as AR
 from .forecasters.arima.model import ARIMA as ARIMA
 from .forecasters.auto.model import Auto as Auto
+from .forecasters.base import Forecaster as Forecaster
 from .forecasters.baselines import Climatology as Climatology
 from .forecasters.baselines import Persistence as Persistence
 from .forecasters.blends import PConvex as PConvex
@@ -17,3 +22,4 @@ from .fuzzy.his import HIS as HIS
 from .fuzzy.regression import FuzzyRegression as FuzzyRegression
 from .records.catalogue import load_record as load_record
 from .records.reading.reader import read_record as read_record
+from .records.resample import resample as resample

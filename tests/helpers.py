@@ -23,6 +23,15 @@ def arma(ar=(), ma=(), n=300, seed=0):
     return pd.Series(lfilter([1, *-np.array(ma)], [1, *-np.array(ar)], shocks)[200:])
 
 
+def linear_process(last, before):
+    return 0.5 * last + 0.4 * before
+
+
+def wavy_process(last, before):
+    """It has more bends than two rules can follow."""
+    return 1.5 * np.sin(2.5 * last) + 0.4 * before
+
+
 def command(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 

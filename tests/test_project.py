@@ -1,4 +1,5 @@
 import ast
+import importlib
 import re
 import subprocess
 import sys
@@ -38,9 +39,39 @@ def test_every_chapter_is_in_the_contents():
     assert sorted(listed_chapters(ROOT)) == chapter_names()
 
 
+def documented():
+    """The names that the manual's two reference pages pull in."""
+    text = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("api", "notebooks"))
+    names = set(re.findall(r"auto(?:function|class|exception|data):: ([\w.]+)", text))
+    for module, members in re.findall(r"automodule:: (\S+)\n +:members: (.*(?:\n {6}.*)*)", text):
+        names |= {module, *(f"{module}.{name}" for name in re.findall(r"\w+", members))}
+    return {name.removeprefix("hydrolib.") for name in names}
+
+
 def test_the_manual_covers_every_public_name():
-    page = (ROOT / "docs/api.md").read_text()
-    assert [n for n in hydrolib.__all__ if not re.search(rf":: (hydrolib\.)?{n}\b", page)] == []
+    public = {*hydrolib.__all__}
+    for part in ("stats", "plots", "book"):
+        public |= {f"{part}.{n}" for n in importlib.import_module(f"hydrolib.{part}").__all__}
+    assert public - documented() == set()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("chapters/*/*.py")), ids=lambda p: p.stem)
+def test_chapters_use_only_documented_names(path):
+    nodes, known = list(ast.walk(ast.parse(path.read_text()))), documented()
+    homes = {"hl": ""}
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            assert not [name for name in node.names if name.name.startswith("hydrolib.")]
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("hydrolib"):
+            assert node.module in ("hydrolib", "hydrolib.book")
+            for name in node.names:
+                full = f"{node.module}.{name.name}".removeprefix("hydrolib.")
+                assert full in known
+                homes[name.name] = f"{full}."
+    for node in (node for node in nodes if isinstance(node, ast.Attribute)):
+        assert not node.attr.startswith("_"), node.attr
+        if isinstance(node.value, ast.Name) and node.value.id in homes:
+            assert homes[node.value.id] + node.attr in known
 
 
 def test_import_and_help_load_nothing_heavy():

@@ -5,12 +5,10 @@
 
 # %%
 import numpy as np
-from scipy import stats
+import scipy.stats
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, coarsen, open_record
 
 # %% tags=["parameters"]
 record: str = "nile"
@@ -40,7 +38,7 @@ answer("f_statistic", (210 - 200) / 3 / (200 / (197 - 9)))
 # %% tags=["solution"]
 k_small, k_large = 2 * (3 + 4), 3 * (3 + 4)
 statistic = (210 - 200) / (k_large - k_small) / (200 / (197 - k_large))
-answer("p_value", stats.f.sf(statistic, k_large - k_small, 197 - k_large))
+answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, 197 - k_large))
 
 # %% [markdown] tags=["exercise"]
 # ## A high R² for nothing

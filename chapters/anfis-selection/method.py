@@ -15,12 +15,8 @@
 import numpy as np
 
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib.book import prose, show
-from hydrolib.fuzzy.clustering import gustafson_kessel
-from hydrolib.fuzzy.selection import Architecture
-from hydrolib.records.correlograms import acf, noise_band, pacf
-from hydrolib.records.synthetic import linear_process, simulate
 
 # %% [markdown]
 # ## A series whose answer we know
@@ -33,14 +29,16 @@ from hydrolib.records.synthetic import linear_process, simulate
 # *no* further function or rule can help.
 
 # %%
-z = simulate(linear_process, 200, np.random.default_rng(1))
+z = stats.simulate(
+    lambda last, before: 0.5 * last + 0.4 * before, 200, np.random.default_rng(1)
+)
 
 # %%
 axes = plots.panels(1, 3, width_ratios=[2, 1, 1], height=2.5)
 axes[0].plot(z, lw=0.9)
 axes[0].set(xlabel="Time step", ylabel="Z", title="Series")
-plots.correlogram(acf(z, 15), noise_band(z), title="ACF", ax=axes[1])
-plots.correlogram(pacf(z, 15), noise_band(z), title="PACF", ax=axes[2])
+plots.correlogram(stats.acf(z, 15), stats.noise_band(z), title="ACF", ax=axes[1])
+plots.correlogram(stats.pacf(z, 15), stats.noise_band(z), title="PACF", ax=axes[2])
 show.figure(
     "series",
     axes,
@@ -84,7 +82,7 @@ by_f = hl.select_anfis(z, max_lag=3, test="f")
 # %%
 show.selection("steps", by_f, "The steps on that series, by the F test.")
 pairs = np.column_stack([z[1:-1], z[:-2]])
-ax = plots.clusters(pairs, gustafson_kessel(pairs, 3, spherical=True))
+ax = plots.clusters(pairs, stats.gustafson_kessel(pairs, 3, spherical=True))
 ax.set(xlabel="Z(t−1)", ylabel="Z(t−2)")
 show.figure(
     "clusters",
@@ -92,10 +90,9 @@ show.figure(
     "Three clusters of the two lags. Clustering cuts any cloud in three, regimes or not.",
     alt="One elongated cloud of points, divided into three parts.",
 )
-grown = Architecture(tuple(by_f.lags), by_f.n_mfs, by_f.model.regressor.extra_rules)
 show.figure(
     "network",
-    plots.network([f"$Z_{{t-{lag}}}$" for lag in by_f.lags], by_f.n_mfs, grown.rules),
+    plots.network([f"$Z_{{t-{lag}}}$" for lag in by_f.lags], by_f.n_mfs, by_f.rules),
     f"The chosen network: {prose.network(by_f)}.",
     alt="A five-layer network with the chosen lags, functions and rules.",
 )

@@ -9,12 +9,8 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.replication import Replication
-from hydrolib.evaluation.montecarlo import proportion, replicate
-from hydrolib.fuzzy.selection import Architecture, Search, f_test
-from hydrolib.records.synthetic import linear_process, simulate, wavy_process
+from hydrolib import plots, stats
+from hydrolib.book import Replication, prose, show
 
 # %% [markdown]
 # ## The printed tables
@@ -31,7 +27,9 @@ sse = n * np.exp((printed["AIC"].to_numpy() - 2 * k) / n)
 # Each step, as the rows of its smaller and its larger network.
 pairs = {"add lag 2": (0, 3), "add lag 3 instead": (0, 4), "add lag 3 as well": (3, 5)}
 pairs |= {"add a function": (6, 7), "add a rule": (7, 8)}
-tests = {step: f_test(sse[i], sse[j], k[i], k[j], n) for step, (i, j) in pairs.items()}
+tests = {
+    step: stats.f_test(sse[i], sse[j], k[i], k[j], n) for step, (i, j) in pairs.items()
+}
 tests = pd.DataFrame(tests, index=["F", "p"]).T
 
 # %%
@@ -64,8 +62,18 @@ paper.claim(
 
 
 # %%
+def linear_process(last: float, before: float) -> float:
+    return 0.5 * last + 0.4 * before
+
+
+def wavy_process(last: float, before: float) -> float:
+    return 1.5 * np.sin(2.5 * last) + 0.4 * before
+
+
 def select(rng: np.random.Generator, length: int) -> dict[str, bool]:
-    chosen = hl.select_anfis(simulate(linear_process, length, rng), max_lag=3, test="f")
+    chosen = hl.select_anfis(
+        stats.simulate(linear_process, length, rng), max_lag=3, test="f"
+    )
     return {
         "lag 1": chosen.lags == [1],
         "lags 1, 2": chosen.lags == [1, 2],
@@ -76,10 +84,10 @@ def select(rng: np.random.Generator, length: int) -> dict[str, bool]:
     }
 
 
-runs = {T: replicate(select, 50, seed=T, length=T) for T in (50, 100, 200)}
+runs = {T: stats.replicate(select, 50, seed=T, length=T) for T in (50, 100, 200)}
 
 # %%
-shares = {T: table.apply(proportion) for T, table in runs.items()}
+shares = {T: table.apply(stats.proportion) for T, table in runs.items()}
 short = paper.printed("figure-5-short")["share"]
 table = pd.DataFrame(
     {f"T = {T}": share.apply(prose.share) for T, share in shares.items()}
@@ -166,31 +174,29 @@ paper.claim(
 
 # %%
 variants = {
-    "F, untuned": {"epochs": 0, "n_boot": 0},
-    "F, 3 steps": {"epochs": 3, "n_boot": 0},
-    "F, 10 steps": {"epochs": 10, "n_boot": 0},
-    "F, 30 steps": {"epochs": 30, "n_boot": 0},
-    "Bootstrap, 10 steps": {"epochs": 10, "n_boot": 19},
+    "F, untuned": {"epochs": 0},
+    "F, 3 steps": {"epochs": 3},
+    "F, 10 steps": {"epochs": 10},
+    "F, 30 steps": {"epochs": 30},
+    "Bootstrap, 10 steps": {"epochs": 10, "test": "bootstrap", "n_boot": 19},
 }
 
 
 def third_function(rng: np.random.Generator, linear: bool) -> dict[str, bool]:
-    z = simulate(linear_process if linear else wavy_process, 200, rng)
-    X, y, seed = (
-        pd.DataFrame({"1": z.shift(1), "2": z.shift(2)})[2:],
-        z[2:],
-        rng.integers(2**32),
-    )
-    searches = {
-        name: Search(X, y, level=0.05, seed=seed, **v) for name, v in variants.items()
-    }
+    z = stats.simulate(linear_process if linear else wavy_process, 200, rng)
+    step = {"stages": ["functions"], "random_state": rng.integers(2**32)}
     return {
-        n: bool(s.step("functions", Architecture((0, 1)))) for n, s in searches.items()
+        name: hl.select_anfis(z, 2, **step, **v).n_mfs == 3
+        for name, v in variants.items()
     }
 
 
-alarms = replicate(third_function, 100, seed=1, linear=True).apply(proportion)
-power = replicate(third_function, 30, seed=2, linear=False).apply(proportion)
+alarms = stats.replicate(third_function, 100, seed=1, linear=True).apply(
+    stats.proportion
+)
+power = stats.replicate(third_function, 30, seed=2, linear=False).apply(
+    stats.proportion
+)
 
 # %%
 show.table(

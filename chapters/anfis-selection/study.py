@@ -13,16 +13,15 @@ from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.evaluation.backtest import forecasts_of, periods
-from hydrolib.forecasters.parts.lags import choose_precip_lags
-from hydrolib.forecasters.parts.seasons import has_seasons
-from hydrolib.records.correlograms import acf, noise_band, pacf
-from hydrolib.records.record import require_values
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period, steps_per_year
+from hydrolib import plots, stats
+from hydrolib.book import (
+    coarsen,
+    further_inputs,
+    open_record,
+    prose,
+    require_values,
+    show,
+)
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -50,27 +49,27 @@ max_rows: PositiveInt = 1500
 # %%
 given = open_record(record)
 if step == "auto":
-    step = "daily" if steps_per_year(given.index) > 366 else "as-given"
+    step = "daily" if stats.steps_per_year(given.index) > 366 else "as-given"
 data = require_values(coarsen(given, step=step), 22)
-training, test = periods(data, split)
+training, test = hl.split_record(data, split)
 recent = training.loc[: training["flow"].last_valid_index()][-max_rows:]
 
 # %%
-per_year = steps_per_year(data.index)
+per_year = stats.steps_per_year(data.index)
 has_rain = "precip" in recent and recent["precip"].count() > len(recent) / 2
 if precip_lags == "auto":
-    precip_lags = choose_precip_lags(recent)[:2] if has_rain else []
-positive = training.drop(columns="temp", errors="ignore").min(axis=None) >= 0
+    precip_lags = stats.choose_lags(recent)[:2] if has_rain else []
+positive = training.filter(["flow", "precip"]).min(axis=None) >= 0
 scale = {
     "transform": "sqrt" if per_year > 1 and positive else None,
     # From one day to the next, the latest flow already tells the season.
-    "deseasonalise": per_year <= 12 and has_seasons(recent["flow"]),
+    "deseasonalise": per_year <= 12 and stats.has_seasons(recent["flow"]),
 }
 show.record(given)
 show.changes(given, data)
 show.text(
-    f"The network is chosen on {format_period(recent.index)}, fitted on",
-    f"{format_period(training.index)}, and tested on {format_period(test.index)}.",
+    f"The network is chosen on {prose.period(recent)}, fitted on",
+    f"{prose.period(training)}, and tested on {prose.period(test)}.",
 )
 flow = (
     hl.Transformed(hl.Persistence(), **scale).fit(recent).scale_.forward(recent["flow"])
@@ -82,9 +81,14 @@ if any(scale.values()):
         "Forecasts and their errors are in the record's own units.",
     )
 axes = plots.panels(1, 2, sharey=True)
-for ax, (title, function) in zip(axes, {"ACF": acf, "PACF": pacf}.items(), strict=True):
+for ax, (title, function) in zip(
+    axes, {"ACF": stats.acf, "PACF": stats.pacf}.items(), strict=True
+):
     plots.correlogram(
-        function(flow, min(15, len(flow) // 3)), noise_band(flow), title=title, ax=ax
+        function(flow, min(15, len(flow) // 3)),
+        stats.noise_band(flow),
+        title=title,
+        ax=ax,
     )
 show.figure(
     "correlograms",
@@ -102,6 +106,7 @@ show.figure(
 # %%
 settings = {
     "precip_lags": precip_lags,
+    "input_lags": dict.fromkeys(further_inputs(data), "auto"),
     "max_mfs": max_mfs,
     "max_rules": max_rules,
     **scale,
@@ -143,15 +148,13 @@ models = {
     "F-test choice": by_f.model,
     "Bootstrap choice": by_bootstrap.model,
 }
-if by_bootstrap.precip_lags:
-    models["Linear with rain"] = clone(by_bootstrap.model).set_params(
+if by_bootstrap.precip_lags or by_bootstrap.model.input_lags:
+    models["Linear, same inputs"] = clone(by_bootstrap.model).set_params(
         regressor=LinearRegression()
     )
-fitted = {name: clone(model).fit(training) for name, model in models.items()}
-forecasts = forecasts_of(fitted, data).reindex(test.index)
+result = hl.compare(models, data, split=split)
 
 # %%
-show.note(*by_f.model.notes() or by_bootstrap.model.notes())
-show.contest(forecasts)
+show.comparison(result)
 rivals = [name for name in models if name != "Bootstrap choice"]
-show.finding(*(prose.versus(forecasts, "Bootstrap choice", rival) for rival in rivals))
+show.finding(*(prose.versus(result, "Bootstrap choice", rival) for rival in rivals))

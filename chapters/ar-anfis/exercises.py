@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, coarsen, open_record
 
 # %% tags=["parameters"]
 record: str = "nile"

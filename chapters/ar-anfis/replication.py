@@ -10,9 +10,7 @@ import pandas as pd
 from scipy import signal
 
 import hydrolib as hl
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.book.replication import Replication
+from hydrolib.book import Replication, number, prose, show
 
 # %%
 paper = Replication("ar-anfis")

@@ -14,19 +14,8 @@ from pydantic import NonNegativeInt, PositiveInt
 from sklearn.base import clone
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.evaluation.backtest import contest, split_position
-from hydrolib.evaluation.statistics import describe
-from hydrolib.forecasters.ar import METHODS, lag_table
-from hydrolib.forecasters.parts.seasons import has_seasons
-from hydrolib.plots.style import MARKERS
-from hydrolib.records.correlograms import acf, noise_band, pacf
-from hydrolib.records.record import require_values
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period, step_unit
+from hydrolib import plots, stats
+from hydrolib.book import coarsen, number, open_record, prose, require_values, show
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -48,10 +37,10 @@ horizon: PositiveInt = 2
 # %%
 given = open_record(record)
 data = require_values(coarsen(given, step=step), 15)
-training = data[: split_position(data.index, split)]
+training = hl.split_record(data, split)[0]
 
 # AR assumes one mean and one variance, which a seasonal, skewed series does not have.
-seasonal = has_seasons(training["flow"])
+seasonal = stats.has_seasons(training["flow"])
 transform = "log" if seasonal and training["flow"].min() >= 0 else None
 orders = range(1, 1 + (max_order or min(5, max(1, training["flow"].count() // 4))))
 
@@ -64,12 +53,12 @@ def ar(order: int, method: str) -> hl.Transformed:
 # %%
 show.record(given)
 show.changes(given, data)
-unit = step_unit(data.index)
+unit = prose.step(data)
 scale = ar(1, "burg").fit(data).scale_
 series = scale.forward(data["flow"])
-statistics = describe(data["flow"]).to_frame("flow")
+statistics = stats.describe(data["flow"]).to_frame("flow")
 if seasonal:
-    statistics["as modelled"] = describe(series)
+    statistics["as modelled"] = stats.describe(series)
     show.note(
         f"A seasonal record does not suit AR, so it is deseasonalised (scale: {scale}).",
         "Forecasts and their errors are in the record's own units.",
@@ -89,8 +78,12 @@ show.text(
 )
 axes = plots.panels(1, 2, sharey=True)
 lags = min(20, len(series) // 3)
-plots.correlogram(acf(series, lags), noise_band(series), title="ACF", ax=axes[0])
-plots.correlogram(pacf(series, lags), noise_band(series), title="PACF", ax=axes[1])
+plots.correlogram(
+    stats.acf(series, lags), stats.noise_band(series), title="ACF", ax=axes[0]
+)
+plots.correlogram(
+    stats.pacf(series, lags), stats.noise_band(series), title="PACF", ax=axes[1]
+)
 show.figure(
     "correlograms",
     axes,
@@ -105,17 +98,19 @@ show.figure(
 
 # %%
 fits = {
-    (p, method): ar(p, method).fit(data).model_ for p in orders for method in METHODS
+    (p, method): ar(p, method).fit(data).model_
+    for p in orders
+    for method in hl.AR.METHODS
 }
 coefficients = pd.DataFrame(
     {
         method: np.concatenate([fits[p, method].coef_ for p in orders])
-        for method in METHODS
+        for method in hl.AR.METHODS
     },
     index=[f"AR({p}) Φ{lag}" for p in orders for lag in range(1, p + 1)],
 )
 aic = pd.DataFrame(
-    {method: [fits[p, method].aic_ for p in orders] for method in METHODS},
+    {method: [fits[p, method].aic_ for p in orders] for method in hl.AR.METHODS},
     index=pd.Index(orders, name="order"),
 )
 
@@ -128,7 +123,7 @@ show.text(
 )
 show.table("aic", aic, "AIC by order and estimator. Lower is better.", decimals=2)
 ax = plots.panels()
-for marker, method in zip(MARKERS, METHODS, strict=False):
+for marker, method in zip(plots.MARKERS, hl.AR.METHODS, strict=False):
     ax.plot(aic[method], marker=marker, label=method)
 ax.set(xlabel="Order", ylabel="AIC", xticks=orders)
 ax.legend()
@@ -156,7 +151,8 @@ show.finding(
 z = (series - series.mean()) / series.std()
 rows = {}
 for p in orders:
-    known = lag_table(z, p).assign(intercept=1.0, target=z).dropna()
+    known = pd.DataFrame({k: z.shift(k) for k in range(1, p + 1)})
+    known = known.assign(intercept=1.0, target=z).dropna()
     least_squares = np.linalg.lstsq(known.drop(columns="target"), known["target"])[0][
         :p
     ]
@@ -212,7 +208,7 @@ earlier, held_back = usable[:-horizon], usable["flow"][-horizon:]
 
 order = min(orders, key=lambda p: ar(p, "burg").fit(earlier).model_.aic_)
 final = pd.DataFrame(
-    {m: ar(order, m).fit(earlier).forecast(horizon)["forecast"] for m in METHODS}
+    {m: ar(order, m).fit(earlier).forecast(horizon)["forecast"] for m in hl.AR.METHODS}
 )
 errors = final.apply(
     lambda forecast: hl.scores(held_back, forecast)[["msre", "nse", "mae"]]
@@ -220,9 +216,7 @@ errors = final.apply(
 
 # %%
 final.insert(0, "observed", held_back)
-show.table(
-    "final-forecasts", final, f"AR({order}), fitted on {format_period(earlier.index)}."
-)
+show.table("final-forecasts", final, f"AR({order}), fitted on {prose.period(earlier)}.")
 show.table(
     "final-errors",
     errors.set_axis(["MSRE", "CE", "MAE"]),
@@ -246,12 +240,12 @@ models = {
     f"AR({order})": linear,
     "ANFIS": clone(linear).set_params(model=lagged),
 }
-forecasts = contest(models, data, split=split)
+result = hl.compare(models, data, split=split)
 
 # %%
-show.contest(forecasts)
+show.comparison(result)
 show.finding(
-    prose.versus(forecasts, f"AR({order})", "Persistence"),
-    prose.versus(forecasts, f"AR({order})", "Climatology"),
-    prose.versus(forecasts, "ANFIS", f"AR({order})"),
+    prose.versus(result, f"AR({order})", "Persistence"),
+    prose.versus(result, f"AR({order})", "Climatology"),
+    prose.versus(result, "ANFIS", f"AR({order})"),
 )

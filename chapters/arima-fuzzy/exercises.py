@@ -9,16 +9,13 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.records.record import require_values
-from hydrolib.records.resample import resample
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, open_record, require_values
 
 # %% tags=["parameters"]
 record: str = "delaware"
 
 # %%
-flow = require_values(resample(open_record(record), "annual", min_coverage=0.9), 14)[
+flow = require_values(hl.resample(open_record(record), "annual", min_coverage=0.9), 14)[
     "flow"
 ]
 pairs = pd.DataFrame({"last": flow.shift(), "this": flow}).dropna()

@@ -19,12 +19,11 @@
 # %%
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import show
-from hydrolib.forecasters.arima.arma import BackForecast, conditional_shocks
-from hydrolib.forecasters.arima.model import METHODS
 
 # %% [markdown]
 # ## ARIMA
@@ -79,11 +78,18 @@ show.figure(
 
 # %%
 nile = hl.load_record("nile")
-fits = {method: hl.ARIMA((1, 1, 1), method=method).fit(nile) for method in METHODS}
+fits = {
+    method: hl.ARIMA((1, 1, 1), method=method).fit(nile) for method in hl.ARIMA.METHODS
+}
 
 w = np.diff(nile["flow"])
-phi, theta = fits["unconditional"].ar_, fits["unconditional"].ma_
-start_up = conditional_shocks(w, phi, theta) - BackForecast(w, phi, theta).shocks
+(phi,), (theta,) = fits["unconditional"].ar_, fits["unconditional"].ma_
+backward = lfilter([1, -phi], [1, -theta], w[::-1])
+earlier = (phi * w[0] - theta * backward[-1]) * phi ** np.arange(20)[::-1]
+from_zero, from_earlier = (
+    lfilter([1, -phi], [1, -theta], v) for v in (w, [*earlier, *w])
+)
+start_up = from_zero - from_earlier[20:]
 
 # %%
 estimates = pd.DataFrame(

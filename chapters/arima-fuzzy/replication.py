@@ -11,9 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.book.replication import Replication
+from hydrolib.book import Replication, number, prose, show
 
 # %%
 paper = Replication("arima-fuzzy")

@@ -13,22 +13,8 @@ import pandas as pd
 from pydantic import Field, NonNegativeInt
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.evaluation.backtest import forecasts_of, league, periods
-from hydrolib.evaluation.scores import interval_scores
-from hydrolib.forecasters.arima.model import METHODS
-from hydrolib.forecasters.arima.orders import (
-    aic_grid,
-    choose_differences,
-    unit_root_tests,
-)
-from hydrolib.records.correlograms import acf, noise_band, pacf
-from hydrolib.records.record import longest_stretch, require_values
-from hydrolib.records.resample import resample
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period
+from hydrolib import plots, stats
+from hydrolib.book import number, open_record, prose, require_values, show
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -51,11 +37,11 @@ level: Annotated[float, Field(gt=0, lt=1)] = 0.9
 
 # %%
 given = open_record(record)
-years = resample(
+years = hl.resample(
     given, "annual", water_year_start=water_year_start, min_coverage=min_coverage
 )
 data = require_values(years, 14)
-training, test = periods(data, split)
+training, test = hl.split_record(data, split)
 flow = require_values(training, 9, "The training period")["flow"]
 
 # %%
@@ -69,17 +55,17 @@ if len(data) != len(given):
         alt="Flow by year.",
     )
 show.text(
-    f"Everything is fitted and chosen on {format_period(training.index)},",
-    f"and tested on {format_period(test.index)}.",
+    f"Everything is fitted and chosen on {prose.period(training)},",
+    f"and tested on {prose.period(test)}.",
 )
 
 # %% [markdown]
 # ## Identifying the ARIMA model
 
 # %%
-tests = unit_root_tests(flow)
-d = choose_differences(tests)
-aic = aic_grid(flow, d)
+tests = stats.unit_root_tests(flow)
+d = stats.choose_differences(tests)
+aic = stats.aic_grid(flow, d)
 p, q = aic.stack().idxmin()
 identified = int(p), d, int(q)
 used = identified if order == "auto" else tuple(order)
@@ -97,10 +83,12 @@ for row, (name, series) in zip(
     axes, {"Flow": flow, "Change": flow.diff()}.items(), strict=True
 ):
     for ax, (kind, function) in zip(
-        row, {"ACF": acf, "PACF": pacf}.items(), strict=True
+        row, {"ACF": stats.acf, "PACF": stats.pacf}.items(), strict=True
     ):
         values = function(series, min(15, len(flow) // 2))
-        plots.correlogram(values, noise_band(series), title=f"{name}: {kind}", ax=ax)
+        plots.correlogram(
+            values, stats.noise_band(series), title=f"{name}: {kind}", ax=ax
+        )
 show.figure(
     "correlograms",
     axes,
@@ -126,9 +114,9 @@ show.table(
 # ## Four estimators (in-sample)
 
 # %%
-unbroken = longest_stretch(flow)
+unbroken = stats.longest_stretch(flow)
 fits, failures = {}, {}
-for method in METHODS:
+for method in hl.ARIMA.METHODS:
     try:
         fits[method] = hl.ARIMA(used, method=method).fit(
             flow if method == "exact" else unbroken
@@ -142,7 +130,7 @@ for method in METHODS:
 if len(unbroken) < len(flow):
     show.note(
         "Only the exact likelihood can cross a gap. The other methods use the longest stretch",
-        f"without one, {format_period(unbroken.index)}, so their sums are not comparable with it.",
+        f"without one, {prose.period(unbroken)}, so their sums are not comparable with it.",
     )
 for method, error in failures.items():
     show.note(f"There is no estimate by the method “{method}”. {error}")
@@ -190,7 +178,7 @@ if len(w) >= 5:
 # ## Does the estimator change the forecast?
 
 # %%
-by_method = league(forecasts_of(fits, data).reindex(test.index))[["rmse", "mre"]]
+by_method = hl.compare(fits, data, split=split, refit=False).scores[["rmse", "mre"]][1:]
 hidden = data["flow"].where(data.index < test.index[0])  # the test years as a gap
 from_origin = {
     m: hl.scores(test["flow"], fit.predict(hidden)) for m, fit in fits.items()
@@ -346,7 +334,7 @@ def band(model: hl.FuzzyRegression) -> pd.DataFrame:
 
 
 by_h = pd.DataFrame(
-    {value: interval_scores(band(model)) for value, model in family.items()}
+    {value: stats.interval_scores(band(model)) for value, model in family.items()}
 ).T
 show.table(
     "by-h",
@@ -366,15 +354,16 @@ arima = fits.get(
     "unconditional" if len(unbroken) == len(flow) else "exact", fits["exact"]
 )
 models = {
-    "Persistence": hl.Persistence().fit(training),
     "Long-term mean": hl.Climatology().fit(training),
     "ARIMA": arima,
+    "Fuzzy regression": hl.Lagged(family[h], flow_lags=range(1, lags + 1)).fit(
+        training[2 - lags :]
+    ),
 }
-forecasts = forecasts_of(models, data).reindex(test.index)
-forecasts["Fuzzy regression"] = band(family[h])["forecast"]
+result = hl.compare(models, data, split=split, refit=False)
 
 # %%
-show.contest(forecasts)
+show.comparison(result)
 bands = {
     f"ARIMA, {level:.0%} interval": arima.predict_interval(data, level=level).assign(
         observed=data["flow"]
@@ -382,7 +371,7 @@ bands = {
     f"Fuzzy support, h = {h}": band(family[h]),
 }
 held = pd.DataFrame(
-    {n: interval_scores(t.reindex(unseen.index)) for n, t in bands.items()}
+    {n: stats.interval_scores(t.reindex(unseen.index)) for n, t in bands.items()}
 ).T
 show.table(
     "bands", held, f"The two bands, over {prose.count(len(unseen), 'test year')}."
@@ -397,9 +386,9 @@ show.figure(
     "bands", axes, "Both bands, one year ahead.", alt="Test years inside two bands."
 )
 show.finding(
-    prose.versus(forecasts, "Fuzzy regression", "ARIMA"),
-    prose.versus(forecasts, "ARIMA", "Persistence"),
-    prose.versus(forecasts, "ARIMA", "Long-term mean"),
+    prose.versus(result, "Fuzzy regression", "ARIMA"),
+    prose.versus(result, "ARIMA", "Persistence"),
+    prose.versus(result, "ARIMA", "Long-term mean"),
     f"The fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times as wide as "
     f"ARIMA's. It holds {held['coverage'].iloc[1]:.0%} of the years, against "
     f"{held['coverage'].iloc[0]:.0%}.",

@@ -13,15 +13,15 @@
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.evaluation.basins.methods import rankings, score_methods
+from hydrolib import plots, stats
+from hydrolib.book import number, prose, show
 
 # %%
 rivers = ["zayandehrud", "nile", "delaware", "flat-brook", "flat-brook-monthly"]
 rivers += ["leaf-river", "au-saumon", "black-river"]
-results = {name: score_methods(hl.load_record(name), 0.5, lead=1) for name in rivers}
+results = {
+    name: stats.score_methods(hl.load_record(name), 0.5, lead=1) for name in rivers
+}
 scores = pd.DataFrame(
     [{"basin": name, **row} for name in rivers for row in results[name]]
 )
@@ -56,7 +56,7 @@ show.figure(
 # %%
 advice = []
 for name, rows in groups.items():
-    median = rankings(rows)["median skill"].reindex(order)
+    median = stats.rankings(rows)["median skill"].reindex(order)
     enough = median.index[median >= median.max() - 0.03]
     advice.append(
         f"{name} ({prose.count(rows['basin'].nunique(), 'river')}): use {enough[0]}, with a "

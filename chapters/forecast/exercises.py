@@ -8,8 +8,7 @@
 import numpy as np
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, open_record
 
 # %% tags=["parameters"]
 record: str = "flat-brook-monthly"

@@ -17,9 +17,8 @@
 
 # %%
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib.book import show
-from hydrolib.forecasters.auto.wetness import wetness
 
 # %% [markdown]
 # ## What the papers' inputs leave out
@@ -31,7 +30,7 @@ from hydrolib.forecasters.auto.wetness import wetness
 
 # %%
 river = hl.load_record("au-saumon")["1990":"1997"]
-stores = wetness(river, river)
+stores = stats.wetness(river, river)
 
 # %%
 year = slice("1996-10", "1997-09")

@@ -13,11 +13,7 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.evaluation.backtest import forecasts_of, periods
-from hydrolib.evaluation.track_record import track_record
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period, step_unit
+from hydrolib.book import further_inputs, open_record, prose, show
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -36,7 +32,7 @@ split: str | int | float = 0.7
 
 # %%
 data = open_record(record)
-unit = step_unit(data.index)
+unit = prose.step(data)
 steps = steps or len(future_precip or []) or {"hour": 12, "day": 7}.get(unit, 3)
 if future_precip and len(future_precip) != steps:
     raise hl.InputError(
@@ -48,7 +44,7 @@ show.record(data)
 # ## The forecast
 
 # %%
-model = hl.Auto(future_rain=bool(future_precip)).fit(data)
+model = hl.Auto(future_rain=bool(future_precip), inputs=further_inputs(data)).fit(data)
 outlook = model.forecast(steps, level, precip=future_precip)
 
 # %%
@@ -88,13 +84,29 @@ show.table(
 #
 # The whole procedure is run again on the earlier part of the record alone, and forecasts the rest.
 # Skill is the share of persistence's squared error that it removes. Coverage is the share of
-# observations inside the interval.
+# observations inside the interval; "in floods" counts only the highest tenth of forecasts.
 
 # %%
 try:
-    training, test = periods(data.loc[: data["flow"].last_valid_index()], split)
-    earlier = hl.Auto(future_rain=bool(future_precip)).fit(training)
-    past = track_record(earlier, data, range(1, steps + 1), level)
+    training, test = hl.split_record(data.loc[: data["flow"].last_valid_index()], split)
+    result = hl.compare({"Auto": model}, data, split=test.index[0], level=level)
+    by_lead = {lead: result.at(lead).scores for lead in range(1, steps + 1)}
+    past = pd.DataFrame({lead: t.loc["Auto"] for lead, t in by_lead.items()}).T
+    past["latest"] = [t.loc["Persistence", "rmse"] for t in by_lead.values()]
+    names = {
+        "nse": "NSE",
+        "rmse": "RMSE",
+        "latest": "RMSE of persistence",
+        "skill": "skill",
+    }
+    names |= {
+        "coverage": "coverage",
+        "high_coverage": "coverage in floods",
+        "n": "forecasts",
+    }
+    past = (
+        past.astype({"n": int})[list(names)].rename(columns=names).rename_axis("lead")
+    )
 except hl.InputError as error:
     past = None
     show.note(f"There is no track record, so treat the forecast with caution. {error}")
@@ -104,7 +116,7 @@ if past is not None:
     show.table(
         "track-record",
         past,
-        f"Out of sample, {format_period(test.index)}. {prose.errors_in(data)}",
+        f"Out of sample, {prose.period(test)}. {prose.errors_in(data)}",
     )
     axes = plots.panels(1, 2, height=2.7)
     axes[0].plot(past["RMSE"], "o-", label="This forecast")
@@ -131,17 +143,19 @@ if past is not None:
             f"It did not beat the test period's mean at lead {prose.listing(useless)}."
         )
     linear = hl.Lagged(
-        LinearRegression(), precip_lags="auto" if "precip" in data else ()
+        LinearRegression(),
+        precip_lags="auto" if "precip" in data else (),
+        input_lags=dict.fromkeys(model.inputs, "auto"),
     )
-    models = {"Persistence": hl.Persistence().fit(training), "Auto": earlier}
+    models = {"Auto": result.models["Auto"]}
     try:
         models["Linear"] = linear.fit(training)
     except hl.InputError:
-        models["Linear"] = linear.set_params(flow_lags=[1], precip_lags=()).fit(
-            training
-        )
-    forecasts = forecasts_of(models, data).reindex(test.index)
-    show.contest(forecasts)
+        models["Linear"] = linear.set_params(
+            flow_lags=[1], precip_lags=(), input_lags=None
+        ).fit(training)
+    result = hl.compare(models, data, split=test.index[0], refit=False)
+    show.comparison(result)
     show.finding(
-        *(prose.versus(forecasts, "Auto", rival) for rival in ("Persistence", "Linear"))
+        *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear"))
     )

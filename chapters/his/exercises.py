@@ -8,10 +8,8 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.evaluation.floods import find_floods, flood_errors
-from hydrolib.records.record import require_precip
-from hydrolib.records.sources import open_record
+from hydrolib import stats
+from hydrolib.book import answer, open_record, require_precip
 
 # %% tags=["parameters"]
 record: str = "au-saumon"
@@ -68,16 +66,16 @@ answer("rmse_ratio", rmse[1] / rmse[0])
 # ## The largest flood
 #
 # Backtest `hl.HIS(n_rules=3)` on square roots, with the first lags and the split of the last
-# exercise. Give its NSE, `his_nse`. Then use `find_floods` and `flood_errors` on the three highest
-# floods. Would you have issued a warning in time?
+# exercise. Give its NSE, `his_nse`. Then use `stats.find_floods` and `stats.flood_errors` on the
+# three highest floods. Would you have issued a warning in time?
 
 # %% tags=["solution"]
 his = hl.Lagged(
     hl.HIS(n_rules=3), flow_lags=[1, 2], precip_lags=[1, 2], transform="sqrt"
 )
 table = hl.backtest(his, river, split=0.5, level=None)
-floods = find_floods(table["observed"])
-print(flood_errors(table["observed"], table["forecast"], floods).round(1))
+floods = stats.find_floods(table["observed"])
+print(stats.flood_errors(table["observed"], table["forecast"], floods).round(1))
 answer("his_nse", hl.scores(table["observed"], table["forecast"])["nse"])
 
 # %% [markdown] tags=["solution"]

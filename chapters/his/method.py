@@ -17,10 +17,8 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import show
-from hydrolib.book.markup import number
-from hydrolib.fuzzy.clustering import gustafson_kessel
+from hydrolib import plots, stats
+from hydrolib.book import number, show
 
 # %% [markdown]
 # ## One rule for each cluster
@@ -66,7 +64,7 @@ y = np.interp(x, [-1.7, -0.5, 0.6, 1.7], [-1, -0.9, 1.2, 0.6]) + rng.normal(
 )
 points = np.column_stack([x, y])
 
-found = gustafson_kessel(points, 3)
+found = stats.gustafson_kessel(points, 3)
 untuned = hl.HIS(n_rules=3, epochs=0).fit(pd.DataFrame({"Input": x}), y)
 
 # %%

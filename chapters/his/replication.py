@@ -9,9 +9,7 @@
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.book.replication import Replication
+from hydrolib.book import Replication, number, prose, show
 
 # %%
 paper = Replication("his")

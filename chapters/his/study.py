@@ -16,19 +16,16 @@ from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.evaluation.backtest import forecasts_of, league, periods
-from hydrolib.evaluation.floods import find_floods, flood_errors
-from hydrolib.forecasters.parts.lags import longest_lag, rain_response
-from hydrolib.forecasters.parts.seasons import has_seasons
-from hydrolib.plots.style import MARKERS
-from hydrolib.records.correlograms import acf, cross_correlation, noise_band, pacf
-from hydrolib.records.record import require_precip, require_values
-from hydrolib.records.resample import resample
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period, step_unit, steps_per_year
+from hydrolib import plots, stats
+from hydrolib.book import (
+    further_inputs,
+    number,
+    open_record,
+    prose,
+    require_precip,
+    require_values,
+    show,
+)
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -62,18 +59,26 @@ leads: list[PositiveInt] | None = None
 # %%
 given = open_record(record)
 require_precip(given)
-finer_than_hourly = steps_per_year(given.index) > 8766
-data = require_values(resample(given, "hourly") if finer_than_hourly else given, 100)
-calibration, validation = periods(data, split, start=start, fit_end=fit_end, end=end)
+finer_than_hourly = stats.steps_per_year(given.index) > 8766
+data = require_values(hl.resample(given, "hourly") if finer_than_hourly else given, 100)
+calibration, validation = hl.split_record(
+    data, split, start=start, fit_end=fit_end, end=end
+)
 require_values(calibration, 50, "The calibration period")
-unit = step_unit(data.index)
+data = data.loc[: validation.index[-1]]
+unit = prose.step(data)
+
+
+def validated(fitted: dict[str, hl.Forecaster]) -> hl.Comparison:
+    return hl.compare(fitted, data, split=validation.index[0], refit=False)
+
 
 # %%
 show.record(given)
 show.changes(given, data)
 show.text(
-    f"Everything is fitted and chosen on {format_period(calibration.index)} (calibration),",
-    f"and tested on {format_period(validation.index)} (validation).",
+    f"Everything is fitted and chosen on {prose.period(calibration)} (calibration),",
+    f"and tested on {prose.period(validation)} (validation).",
 )
 if (dry := (calibration["flow"].dropna() == 0).mean()) > 0.05:
     show.note(
@@ -90,24 +95,24 @@ if (dry := (calibration["flow"].dropna() == 0).mean()) > 0.05:
 settings = {
     "flow_lags": flow_lags,
     "precip_lags": precip_lags,
-    "transform": transform,
-    "deseasonalise": deseasonalise,
+    "input_lags": dict.fromkeys(further_inputs(data), "auto"),
 }
-linear = hl.Lagged(LinearRegression(), flow_lags=flow_lags, precip_lags=precip_lags)
+linear = hl.Lagged(LinearRegression(), **settings)
+settings |= {"transform": transform, "deseasonalise": deseasonalise}
 inputs = list(clone(linear).fit(calibration).inputs(calibration))
 
 # %%
-flow, reach = calibration["flow"], longest_lag(data.index)
-response = rain_response(calibration)
+flow, response = calibration["flow"], stats.response(calibration)
+reach = response.index[-2]
 correlograms = {
-    "Flow: autocorrelation": acf(flow, reach),
-    "Flow: partial autocorrelation": pacf(flow, reach),
-    "Rain with later flow": cross_correlation(calibration["precip"], flow, reach),
+    "Flow: autocorrelation": stats.acf(flow, reach),
+    "Flow: partial autocorrelation": stats.pacf(flow, reach),
+    "Rain with later flow": stats.cross_correlation(calibration["precip"], flow, reach),
     "Rain with the later rise of flow": response,
 }
 axes = plots.panels(2, 2, height=4.4)
 for ax, (title, values) in zip(axes.flat, correlograms.items(), strict=True):
-    plots.correlogram(values, noise_band(flow), title=title, ax=ax)
+    plots.correlogram(values, stats.noise_band(flow), title=title, ax=ax)
 show.figure(
     "correlograms",
     axes,
@@ -220,7 +225,8 @@ for name, model in models.items():
     began = time.process_time()
     model.fit(calibration)
     seconds[name] = time.process_time() - began
-computed = forecasts_of(models, data)
+computed = pd.DataFrame({name: m.predict(data) for name, m in models.items()})
+computed = data[["flow"]].set_axis(["observed"], axis=1).assign(**computed)
 stages = {
     "calibration": computed.reindex(calibration.index),
     "validation": computed.reindex(validation.index),
@@ -249,6 +255,7 @@ performance = pd.DataFrame(
         f"{name}, {stage}": hl.scores(
             (common := table.dropna())["observed"],
             common[name],
+            lead=1,
             n_parameters=used_up.get(name, 0) * (stage == "calibration"),
         )[list(measures)].rename(measures)
         for name in models
@@ -305,8 +312,10 @@ if flagged.any():
 # Persistence gets every peak and volume almost right, but late, so read the delay as well.
 
 # %%
-floods = find_floods(test["observed"].where(test.notna().all(axis=1)), 3)
-errors = {name: flood_errors(test["observed"], test[name], floods) for name in models}
+floods = stats.find_floods(test["observed"].where(test.notna().all(axis=1)), 3)
+errors = {
+    name: stats.flood_errors(test["observed"], test[name], floods) for name in models
+}
 
 # %%
 if floods.empty:
@@ -326,7 +335,7 @@ else:
     show.figure(
         "storm",
         plots.forecasts(storm.drop(columns="Persistence")),
-        f"The highest of them, {format_period(storm.index)}.",
+        f"The highest of them, {prose.period(storm)}.",
         alt="The observed flood hydrograph and three computed ones.",
     )
 
@@ -341,7 +350,7 @@ scales = {
     f"{name or 'no'} transform": {"transform": name}
     for name in (None, "sqrt", "log", "box-cox")
 }
-if has_seasons(calibration["flow"]):
+if stats.has_seasons(calibration["flow"]):
     scales["log, seasons removed"] = {"transform": "log", "deseasonalise": True}
 scales["log, plain form"] = {
     "transform": "log",
@@ -360,11 +369,14 @@ variants = {
 }
 
 # %%
-by_scale = forecasts_of(variants, data).reindex(validation.index)
+by_scale = validated(variants)
 show.table(
     "scales",
     pd.DataFrame(
-        {"NSE": league(by_scale)["nse"], "highest computed flow": by_scale.max()[1:]}
+        {
+            "NSE": by_scale.scores["nse"],
+            "highest computed flow": by_scale.forecasts.max()[1:],
+        }
     ).reindex(variants),
     f"HIS in validation. The highest observed flow is {number(test['observed'].max())}.",
 )
@@ -386,17 +398,14 @@ true_models = {
 simulation = clone(models["HIS"]).set_params(precip_lags=[0, *past]).fit(calibration)
 leads = leads or {"hour": [1, 3, 6, 12], "day": [1, 2, 3, 7]}.get(unit, [1, 2, 3])
 quick = {name: true_models[name] for name in ("HIS", "Linear", "Persistence")}
-by_lead = {
-    lead: league(forecasts_of(quick, data, lead=lead).reindex(validation.index))
-    for lead in sorted(set(leads))
-}
-forecasts = forecasts_of(true_models, data).reindex(validation.index)
+by_lead = {lead: validated(quick).at(lead).scores for lead in sorted(set(leads))}
+result = validated(true_models)
 
 # %%
-pair = forecasts_of({"forecast": true_models["HIS"], "simulation": simulation}, data)
+pair = validated({"forecast": true_models["HIS"], "simulation": simulation})
 show.table(
     "known-rain",
-    league(pair.reindex(validation.index))[["nse", "rmse"]].rename(columns=str.upper),
+    pair.scores[["nse", "rmse"]][1:].rename(columns=str.upper),
     "HIS in validation, without and with the rain at the target's own time.",
 )
 nse = pd.DataFrame({lead: table["nse"] for lead, table in by_lead.items()}).T
@@ -405,18 +414,18 @@ show.table(
     "leads", nse.rename_axis(f"lead ({unit}s)"), "NSE of true forecasts, by lead."
 )
 ax = plots.panels(height=2.8)
-for marker, name in zip(MARKERS, quick, strict=False):
+for marker, name in zip(plots.MARKERS, quick, strict=False):
     ax.plot(nse[name], marker=marker, label=name)
 ax.set(xlabel=f"Lead ({unit}s)", ylabel="Validation NSE", xticks=nse.index)
 ax.legend()
 show.figure(
     "leads", ax, "Efficiency by lead.", alt="NSE against lead for three models."
 )
-show.contest(forecasts, around=floods["peak"].iloc[0] if len(floods) else None)
+show.comparison(result, around=floods["peak"].iloc[0] if len(floods) else None)
 show.finding(
-    prose.versus(forecasts, "HIS", "Persistence"),
-    prose.versus(forecasts, "HIS", "Linear"),
-    prose.versus(forecasts, "HIS", "ANFIS"),
+    prose.versus(result, "HIS", "Persistence"),
+    prose.versus(result, "HIS", "Linear"),
+    prose.versus(result, "HIS", "ANFIS"),
 )
 
 # %% [markdown]

@@ -7,13 +7,10 @@
 # %%
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy.stats
 
 import hydrolib as hl
-from hydrolib.book.answers import answer
-from hydrolib.evaluation.backtest import contest
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, coarsen, open_record
 
 # %% tags=["parameters"]
 record: str = "flat-brook-monthly"
@@ -22,7 +19,7 @@ record: str = "flat-brook-monthly"
 river = coarsen(open_record(record))
 flow = river["flow"]
 parts = {"ar": hl.AR(1), "mean": hl.Climatology()}
-table = contest(parts, river, split=0.7).dropna()
+table = hl.compare(parts, river, split=0.7).forecasts.dropna()
 
 # %% [markdown] tags=["exercise"]
 # ## The best weight by hand
@@ -59,7 +56,7 @@ answer("hindsight_p", gap @ miss / (gap @ gap))
 # %% tags=["solution"]
 d = (table["ar"] - table["observed"]) ** 2 - (table["mean"] - table["observed"]) ** 2
 answer("dm_statistic", d.mean() / d.sem())
-print(f"p = {2 * stats.t.sf(abs(d.mean() / d.sem()), len(d) - 1):.3f}")
+print(f"p = {2 * scipy.stats.t.sf(abs(d.mean() / d.sem()), len(d) - 1):.3f}")
 
 # %% [markdown] tags=["exercise"]
 # ## Find the leak
@@ -91,8 +88,8 @@ for name, other in {
     "ANFIS": hl.Lagged(hl.ANFIS(epochs=20)),
 }.items():
     models = {"ar": hl.AR(1), "other": other, "blend": hl.PConvex(hl.AR(1), other)}
-    result = contest(models, river, split=0.7).dropna()
-    errors = result.drop(columns="observed").sub(result["observed"], axis=0)
+    result = hl.compare(models, river, split=0.7).forecasts.dropna()
+    errors = result[list(models)].sub(result["observed"], axis=0)
     mse, rho = np.square(errors).mean(), errors["ar"].corr(errors["other"])
     print(
         f"With {name}: correlation {rho:.2f}, MSE ratio {mse['blend'] / mse[:2].min():.2f}"

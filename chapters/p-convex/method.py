@@ -17,7 +17,6 @@ import numpy as np
 import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import prose, show
-from hydrolib.evaluation.backtest import contest
 
 # %% [markdown]
 # ## The blend
@@ -104,10 +103,10 @@ arima = hl.ARIMA((2, 1, 2))
 network = hl.ANFIS(membership="gaussian", epochs=30)
 on_changes = hl.Lagged(network, flow_lags=[1, 2, 3], difference=True)
 models = {"ARIMA": arima, "ANFIS": on_changes, "Blend": hl.PConvex(arima, on_changes)}
-forecasts = contest({"Persistence": hl.Persistence(), **models}, airline, split="1958")
+result = hl.compare(models, airline, split="1958")
 
 # %%
-show.contest(forecasts)
+show.comparison(result)
 
 # %% [markdown]
 # ## Is a gain more than chance?
@@ -117,7 +116,7 @@ show.contest(forecasts)
 # for the overlap of forecasts that reach several steps ahead.
 
 # %%
-show.finding(*(prose.versus(forecasts, "Blend", part) for part in ("ARIMA", "ANFIS")))
+show.finding(*(prose.versus(result, "Blend", part) for part in ("ARIMA", "ANFIS")))
 
 # %% [markdown]
 # ## What to take away

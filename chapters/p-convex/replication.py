@@ -12,9 +12,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.book.replication import Replication
+from hydrolib.book import Replication, number, prose, show
 
 # %%
 paper = Replication("p-convex")
@@ -27,7 +25,7 @@ honest = {case: paper.study_table(case, "out-of-sample-forecasts") for case in c
 
 
 def errors(case: str, forecast: pd.Series, row: str) -> pd.DataFrame:
-    scores = hl.scores(window[case], forecast)[["mse", "mae", "mape"]]
+    scores = hl.scores(window[case], forecast, lead=1)[["mse", "mae", "mape"]]
     return scores.rename(str.upper).to_frame(row).T
 
 

@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import numpy as np
 import pandas as pd
 from pydantic import Field, NonNegativeInt, PositiveInt
-from scipy import stats
+from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
@@ -20,19 +20,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import hydrolib as hl
-from hydrolib import plots
-from hydrolib.book import prose, show
-from hydrolib.book.markup import number
-from hydrolib.evaluation.backtest import forecasts_of, league, periods
-from hydrolib.evaluation.montecarlo import replicate
-from hydrolib.evaluation.statistics import diebold_mariano
-from hydrolib.forecasters.arima.orders import choose_differences, unit_root_tests
-from hydrolib.forecasters.parts.seasons import has_seasons
-from hydrolib.records.record import require_values
-from hydrolib.records.resample import coarsen
-from hydrolib.records.sources import open_record
-from hydrolib.records.steps import format_period, steps_per_year
-from hydrolib.records.synthetic import simulate
+from hydrolib import plots, stats
+from hydrolib.book import coarsen, number, open_record, prose, require_values, show
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -64,10 +53,10 @@ simulations: NonNegativeInt = 8
 # %%
 given = open_record(record)
 data = require_values(coarsen(given, step=step), 30)
-training, test = periods(data, split, end=end)
+training, test = hl.split_record(data, split, end=end)
 
 # %%
-seasonal = has_seasons(training["flow"][: len(training) // 2])
+seasonal = stats.has_seasons(training["flow"][: len(training) // 2])
 deseasonalise = seasonal if deseasonalise is None else deseasonalise
 log = "log" if training["flow"].min() >= 0 else None
 
@@ -80,8 +69,8 @@ def suited(model: hl.ARIMA | hl.Lagged | hl.ResidualHybrid) -> hl.Transformed:
 
 if order == "auto":
     scaled = suited(hl.Persistence()).fit(training).model_.record_["flow"]
-    order = [1, choose_differences(unit_root_tests(scaled, 1)), 1]
-if season is None and seasonal and steps_per_year(data.index) == 12:
+    order = [1, stats.choose_differences(stats.unit_root_tests(scaled, 1)), 1]
+if season is None and seasonal and stats.steps_per_year(data.index) == 12:
     season = 12
 show.record(given)
 show.changes(given, data)
@@ -91,8 +80,8 @@ if deseasonalise:
         "units."
     )
 show.text(
-    f"Everything is fitted on {format_period(training.index)}, and tested on",
-    f"{format_period(test.index)}. The linear part is ARIMA{tuple(order)}.",
+    f"Everything is fitted on {prose.period(training)}, and tested on",
+    f"{prose.period(test)}. The linear part is ARIMA{tuple(order)}.",
     "It differences the series, so the networks work on differences too."
     * (order[1] > 0),
     "" if season else "There is no season to model, and so no seasonal ARIMA.",
@@ -133,7 +122,10 @@ if season:
     models["Seasonal ARIMA"] = hl.Transformed(airline_model, transform=log).fit(
         training
     )
-forecasts = forecasts_of(models, data).reindex(test.index)
+if p is not None:
+    models[f"Blend, p = {p}"] = clone(blend).set_params(p=p).fit(training)
+result = hl.compare(models, data.loc[:end], split=test.index[0], refit=False)
+forecasts = result.forecasts
 parts = blend.parts(data).reindex(test.index)
 
 
@@ -141,11 +133,9 @@ def blended(weight: float, table: pd.DataFrame) -> pd.Series:
     return weight * table["linear"] + (1 - weight) * table["rescaled"]
 
 
-if p is not None:
-    forecasts[f"Blend, p = {p}"] = blended(p, parts)
 weights = pd.Series({"p": blend.p_, "a": blend.a_, "b": blend.b_}, name="estimate")
 show.table("weights", weights, "From rolling forecasts within the training period.")
-errors = league(forecasts)[["mse", "mae", "mape"]].rename(columns=str.upper)
+errors = result.scores[["mse", "mae", "mape"]].rename(columns=str.upper)
 show.table(
     "errors",
     errors,
@@ -213,7 +203,7 @@ show.text(
 
 # %%
 def best_p(rng: np.random.Generator, bend: float) -> dict[str, float]:
-    z = simulate(
+    z = stats.simulate(
         lambda x, _: (1 - bend) * 0.7 * x + bend * 2 * np.sin(1.5 * x), 300, rng
     )
     model = hl.PConvex(hl.AR(3), hl.Lagged(anfis, flow_lags=[1, 2, 3]), p="auto")
@@ -222,7 +212,8 @@ def best_p(rng: np.random.Generator, bend: float) -> dict[str, float]:
 
 bends = (0, 0.25, 0.5, 0.75, 1)
 runs = [
-    replicate(best_p, simulations, seed=i, jobs=1, bend=b) for i, b in enumerate(bends)
+    stats.replicate(best_p, simulations, seed=i, jobs=1, bend=b)
+    for i, b in enumerate(bends)
 ]
 
 # %%
@@ -244,7 +235,8 @@ if simulations:
         "linearity", ax, "p against nonlinearity.", alt="A scatter of p against lambda."
     )
     show.finding(
-        f"The rank correlation of p with nonlinearity is {number(stats.spearmanr(runs)[0])}.",
+        "The rank correlation of p with nonlinearity is "
+        f"{number(runs.corr('spearman').iloc[0, 1])}.",
         f"On linear series p runs from {by_bend['min'][0]:.2f} to {by_bend['max'][0]:.2f}. "
         "The network can be linear too, and then any p will do.",
     )
@@ -255,13 +247,10 @@ else:
 # ## Is any gain more than chance?
 
 # %%
-common = misses.where(misses.notna().all(axis=1), axis=0)
-tests = (
-    common.drop(columns="Blend")
-    .apply(lambda rival: diebold_mariano(common["Blend"], rival))
-    .T
-)
-show.contest(forecasts, plotted=["ARIMA", "Blend", "Network"])
+tests = pd.DataFrame(
+    {rival: result.test("Blend", rival) for rival in models if rival != "Blend"}
+).T
+show.comparison(result, plotted=["ARIMA", "Blend", "Network"])
 show.table(
     "diebold-mariano",
     tests.rename_axis("blend against"),
@@ -270,7 +259,7 @@ show.table(
 )
 show.finding(
     *(
-        prose.versus(forecasts, "Blend", rival)
+        prose.versus(result, "Blend", rival)
         for rival in ("Persistence", "ARIMA", "ANFIS")
     )
 )

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from hydrolib.book.markup import number
-from hydrolib.evaluation.statistics import diebold_mariano
+from hydrolib.evaluation.comparison import Comparison
 from hydrolib.records.record import UNKNOWN_UNITS
+from hydrolib.records.steps import format_period, step_unit
 
 FEW_FORECASTS = 10
 
@@ -23,18 +24,26 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
-def versus(forecasts: pd.DataFrame, model: str, rival: str) -> str:
-    """Say how one column of a contest compares with another, and whether that may be chance."""
-    common = forecasts.where(forecasts.notna().all(axis=1), axis=0)
-    errors, rival_errors = (common[name] - common["observed"] for name in (model, rival))
-    rmse, rival_rmse = ((e**2).mean() ** 0.5 for e in (errors, rival_errors))
+def period(data: pd.DataFrame | pd.Series) -> str:
+    """Write the first and last time, as in "1980 to 2012"."""
+    return format_period(data.index)
+
+
+def step(data: pd.DataFrame | pd.Series) -> str:
+    """Name one step, as in "one day ahead"."""
+    return step_unit(data.index)
+
+
+def versus(result: Comparison, model: str, rival: str) -> str:
+    """Say how one model of a comparison does against another, and whether that may be chance."""
+    (rmse, rival_rmse), n = result.scores["rmse"][[model, rival]], result.scores["n"][model]
     start = f"{model} has an RMSE of {number(rmse)}, against {number(rival_rmse)} for {rival}"
     if number(rmse) == number(rival_rmse):
         return f"{start}: a tie."
     side = "better" if rmse < rival_rmse else "worse"
-    p = diebold_mariano(errors, rival_errors, lead=forecasts.attrs.get("lead", 1))["p"]
-    if errors.count() < FEW_FORECASTS or pd.isna(p):
-        return f"{start}: {side}, but {count(errors.count(), 'forecast')} cannot rule out chance."
+    p = result.test(model, rival)["p"]
+    if n < FEW_FORECASTS or pd.isna(p):
+        return f"{start}: {side}, but {count(n, 'forecast')} cannot rule out chance."
     chance = "by more than chance" if p < 0.05 else "but within chance"
     p_value = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
     return f"{start}: {side}, {chance} (Diebold-Mariano {p_value})."
@@ -61,6 +70,7 @@ def share(proportion: pd.Series) -> str:
 def network(selection: Any) -> str:
     """Describe what `select_anfis` chose."""
     kinds = {"flow": selection.lags, "rain": selection.precip_lags}
+    kinds |= selection.model.input_lags or {}
     inputs = [
         f"{k} lag{'s' * (len(lags) > 1)} {listing(lags)}" for k, lags in kinds.items() if lags
     ]

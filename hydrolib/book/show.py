@@ -15,7 +15,7 @@ from IPython.display import display
 from hydrolib import plots
 from hydrolib.book import markup
 from hydrolib.book.prose import count, errors_in
-from hydrolib.evaluation.backtest import league
+from hydrolib.evaluation.comparison import Comparison
 from hydrolib.folders import FOLDER_VARIABLE
 from hydrolib.plots.style import STYLE
 from hydrolib.records.steps import format_period, step_unit
@@ -97,13 +97,14 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
     note(*after.attrs["notes"][len(before.attrs["notes"]) :])
 
 
-def contest(
-    forecasts: pd.DataFrame, *, around: Any = None, plotted: list[str] | None = None
-) -> None:
-    """Show the scores of a contest between models, and plot its end or the steps near a time."""
-    name = "out-of-sample"
-    unit, lead = step_unit(forecasts.index), forecasts.attrs["lead"]
-    scores = league(forecasts)[["nse", "kge", "skill", "rmse", "mae", "n"]]
+def comparison(result: Comparison, *, around: Any = None, plotted: list[str] | None = None) -> None:
+    """Show a comparison's scores, and plot its end or the steps near a time."""
+    name, forecasts, lead = "out-of-sample", result.forecasts, result.lead
+    unit, scores = (
+        step_unit(forecasts.index),
+        result.scores[["nse", "kge", "skill", "rmse", "mae", "n"]],
+    )
+    note(*result.notes)
     table(
         name,
         scores.rename(columns=lambda c: {"skill": "skill", "n": "forecasts"}.get(c, c.upper())),

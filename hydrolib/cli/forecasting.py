@@ -100,10 +100,10 @@ def compare(
     if jobs and scheduler:
         raise InputError("--jobs and --scheduler exclude each other. Drop one.")
     from hydrolib.book.markup import number
-    from hydrolib.book.running.compare import compare as run_comparison
+    from hydrolib.book.running.league_report import compare_basins
     from hydrolib.evaluation.basins.methods import rankings
 
-    scores = run_comparison(
+    scores = compare_basins(
         records,
         out,
         split=split,

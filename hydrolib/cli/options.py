@@ -29,6 +29,13 @@ def _choice(name: str, choices: str, meaning: str) -> Callable:
 
 READING_OPTIONS = (
     _text("--precip", "FILE", "A second file with the rain."),
+    click.option(
+        "--input",
+        "inputs",
+        multiple=True,
+        metavar="COLUMN",
+        help="A further column to forecast from, such as an upstream gauge. It can repeat.",
+    ),
     _text("--date-column", "NAME", "The column of dates."),
     _text("--flow-column", "NAME", "The column of flow; a number if there is no header."),
     _text("--precip-column", "NAME", "The column of rain, or none."),
@@ -59,7 +66,7 @@ def reading_options(command: Callable) -> Callable:
     @functools.wraps(command)
     def with_given(**values: Any) -> None:
         own = inspect.signature(command).parameters
-        command(**{k: v for k, v in values.items() if k in own or v is not None})
+        command(**{k: v for k, v in values.items() if k in own or v not in (None, ())})
 
     for option in reversed(READING_OPTIONS):
         with_given = option(with_given)

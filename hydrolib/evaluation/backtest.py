@@ -1,4 +1,4 @@
-"""Score models on a period that they were not fitted on."""
+"""Split a record, and forecast the period that a model was not fitted on."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError, require_fraction
-from hydrolib.evaluation.scores import scores
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.records.record import as_record
 from hydrolib.records.steps import format_period
@@ -43,13 +42,7 @@ def backtest(
     """
     record = as_record(record)
     first = split_position(record.index, split)
-    return hindcast(fitted_copy(model, record[:first]), record, first, lead=lead, level=level)
-
-
-def hindcast(
-    fitted: Forecaster, record: pd.DataFrame, first: int, *, lead: int, level: float | None = None
-) -> pd.DataFrame:
-    """Return `backtest`'s table from row `first` on, for a model that is already fitted."""
+    fitted = fitted_copy(model, record[:first])
     if level is None:
         table = fitted.predict(record, lead).to_frame()
     else:
@@ -69,34 +62,13 @@ def hindcast(
 def contest(
     models: Mapping[str, Forecaster], record: pd.DataFrame, *, split: Any, lead: int = 1
 ) -> pd.DataFrame:
-    """Backtest several models. Return `observed` and a column of forecasts for each."""
-    training = record[: split_position(record.index, split)]
-    fitted = {name: fitted_copy(model, training) for name, model in models.items()}
-    return forecasts_of(fitted, record, lead=lead)[len(training) :]
+    """Return `compare`'s forecasts. Student notebooks of version 0.1 import it from here."""
+    from hydrolib.evaluation.comparison import compare
+
+    return compare(models, record, split=split, lead=lead).forecasts[["observed", *models]]
 
 
-def forecasts_of(
-    fitted: Mapping[str, Forecaster], record: pd.DataFrame, *, lead: int = 1
-) -> pd.DataFrame:
-    """Return `observed` and each fitted model's forecasts, over the whole record."""
-    columns = {name: model.predict(record, lead) for name, model in fitted.items()}
-    table = pd.DataFrame({"observed": record["flow"], **columns})
-    table.attrs = {**record.attrs, "lead": lead}
-    return table
-
-
-def league(forecasts: pd.DataFrame) -> pd.DataFrame:
-    """Score each model of a contest, on the times that all of them could forecast."""
-    common = forecasts.where(forecasts.notna().all(axis=1), axis=0)
-    reference = common.get("Persistence")
-    rows = {
-        name: scores(common["observed"], common[name], reference=reference)
-        for name in common.columns.drop("observed")
-    }
-    return pd.DataFrame(rows).T.astype({"n": int}).rename_axis("model")
-
-
-def periods(
+def split_record(
     record: pd.DataFrame,
     split: Any,
     *,
@@ -104,7 +76,12 @@ def periods(
     fit_end: str | None = None,
     end: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Cut out the training and the test period. A date such as "1970" includes that whole year."""
+    """Return the training and the test period. `split` is as in `backtest`.
+
+    `start` and `end` cut the record, and `fit_end` ends the training early. A date such as "1970"
+    includes that whole year.
+    """
+    record = as_record(record)
     for name, date in {"start": start, "fit_end": fit_end, "end": end}.items():
         if date is not None:
             _iso_date(name, date, record.index)
@@ -121,10 +98,13 @@ def split_position(index: pd.Index, split: Any) -> int:
         position = int(len(index) * require_fraction("A fractional split", split) + 1e-9)
     elif isinstance(index, pd.DatetimeIndex):
         position = int(np.sum(index < _iso_date("split", split, index)))
-    elif str(split).isdigit():
+    elif str(split).isdigit() and not (isinstance(split, str) and index[0] <= 1):
         position = int(np.sum(index < int(split)))
     else:
-        raise InputError(f"The record has no dates, so split={split!r} must be a fraction.")
+        raise InputError(
+            f"The record has no dates, so split={split!r} cannot be one. Give a fraction such as "
+            "0.7, or give the record a column of dates."
+        )
     if not 0 < position < len(index):
         raise InputError(
             f"split={split!r} leaves nothing to {'test on' if position else 'fit on'}: the record "
@@ -133,7 +113,9 @@ def split_position(index: pd.Index, split: Any) -> int:
     return position
 
 
-def _iso_date(name: str, date: Any, index: pd.DatetimeIndex) -> pd.Timestamp:
+def _iso_date(name: str, date: Any, index: pd.Index) -> pd.Timestamp:
+    if not isinstance(index, pd.DatetimeIndex):
+        raise InputError(f"The record has no dates, so {name} cannot be {date!r}. Leave it out.")
     try:
         # ISO only: 01/02/1990 could be read two ways.
         stamp = pd.to_datetime(str(date), format="ISO8601")

@@ -10,6 +10,18 @@ from scipy import stats
 
 from hydrolib.fuzzy.threads import one_thread
 
+WARM_UP = 100
+
+
+def simulate(
+    mean: Callable[[float, float], float], length: int, rng: np.random.Generator
+) -> pd.Series:
+    """Return Z(t) = mean(Z(t−1), Z(t−2)) + a standard normal shock."""
+    z = [0.0, 0.0]
+    for shock in rng.normal(size=WARM_UP + length):
+        z.append(mean(z[-1], z[-2]) + shock)
+    return pd.Series(z[-length:])
+
 
 def replicate(
     experiment: Callable[..., dict[str, Any]],

@@ -1,16 +1,22 @@
 """Measures of forecast error."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
-from hydrolib.records.steps import infer_step
+from hydrolib.errors import InputError, require_count
+from hydrolib.records.steps import infer_step, period_starts
 
 
 def scores(
-    observed: Any, forecast: Any, *, reference: Any = None, n_parameters: int = 0
+    observed: Any,
+    forecast: Any,
+    *,
+    lead: int | None = None,
+    reference: Any = None,
+    n_parameters: int = 0,
 ) -> pd.Series:
     """Score forecasts on the times where both series have a value.
 
@@ -34,9 +40,12 @@ def scores(
 
     Parameters
     ----------
+    lead : int, optional
+        How many steps ahead the forecasts were made. `skill` is measured against persistence at
+        this lead. Plain data count as one step ahead, and the results of `backtest` and `predict`
+        know their own lead. If they have lost it, as in a join, `skill` is NaN until you give it.
     reference : array-like, optional
-        The forecast that `skill` is measured against. By default persistence: `observed`
-        shifted by the lead of the backtest that it came from, or else by one row.
+        A forecast to measure `skill` against, in place of persistence.
     n_parameters : int
         The degrees of freedom that the fit used, for an in-sample `noise_to_signal`.
 
@@ -46,8 +55,12 @@ def scores(
     >>> hl.scores([1, 2, 3, 4], [1, 2, 3, 5])[["nse", "mae"]].tolist()
     [0.8, 0.25]
     """
+    observed, forecast, reference = (
+        s.set_axis(period_starts(s.index)) if isinstance(s, pd.Series) else s
+        for s in (observed, forecast, reference)
+    )
     if reference is None:
-        reference = _persistence(observed)
+        reference = _persistence(observed, _lead(observed, forecast) if lead is None else lead)
     obs, sim, ref = _aligned(observed, forecast, reference)
     paired = ~np.isnan(obs) & ~np.isnan(sim)
     if not paired.any():
@@ -89,8 +102,20 @@ def interval_scores(table: pd.DataFrame) -> pd.Series:
     return pd.Series({"coverage": inside.mean(), "width": (rows["upper"] - rows["lower"]).mean()})
 
 
-def _persistence(observed: Any) -> Any:
-    lead = getattr(observed, "attrs", {}).get("lead", 1)
+def _lead(*series: Any) -> int | None:
+    """A lead that pandas has dropped must not be guessed: a wrong one ruins the skill."""
+    if stated := {s.attrs["lead"] for s in series if "lead" in getattr(s, "attrs", {})}:
+        return stated.pop()
+    if not {getattr(s, "name", None) for s in series} & {"observed", "forecast"}:
+        return 1
+    warnings.warn("The forecasts' lead is unknown, so skill is NaN. Pass lead=.", stacklevel=3)
+    return None
+
+
+def _persistence(observed: Any, lead: int | None) -> Any:
+    if lead is None:
+        return np.full(np.size(observed), np.nan)
+    require_count("lead", lead)
     if not isinstance(observed, pd.Series):
         return pd.Series(np.ravel(observed), dtype=float).shift(lead).to_numpy()
     stamps = observed.index
@@ -99,6 +124,8 @@ def _persistence(observed: Any) -> Any:
         ordered = stamps.unique().sort_values()
         if len(ordered) == len(stamps):
             return observed.shift(lead, freq=infer_step(ordered)).reindex(stamps)
+    if pd.api.types.is_integer_dtype(stamps) and stamps.is_unique and 1 in np.diff(stamps):
+        return observed.reindex(stamps - lead).to_numpy()
     return observed.shift(lead)
 
 

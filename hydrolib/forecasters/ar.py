@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from hydrolib.errors import InputError, require_choice, require_count
 from hydrolib.forecasters.base import Forecaster, normal_interval
 from hydrolib.fuzzy.anfis import ANFIS
+from hydrolib.records.correlograms import from_partials, pacf
 
 METHODS = ("yule-walker", "least-squares", "burg", "forward-backward", "anfis")
 
@@ -45,6 +45,8 @@ class AR(Forecaster):
     array([ 0.6308, -0.3381])
     """
 
+    METHODS = METHODS
+
     def __init__(self, order: int = 1, *, method: str = "burg", epochs: int = 1000) -> None:
         self.order = order
         self.method = method
@@ -67,7 +69,7 @@ class AR(Forecaster):
         if flow.nunique() == 1:
             self.coef_ = np.zeros(order)
         elif self.method == "yule-walker":
-            self.coef_ = _yule_walker(z.to_numpy(), order)
+            self.coef_ = from_partials(pacf(z, order).tolist())
         elif self.method == "burg":
             self.coef_ = _burg(z.to_numpy(), order)
         elif self.method == "least-squares":
@@ -119,13 +121,6 @@ class AR(Forecaster):
 def lag_table(series: pd.Series, order: int) -> pd.DataFrame:
     """Return the series at lags 1 to `order`, on its own index."""
     return pd.DataFrame({f"Z(t−{lag})": series.shift(lag) for lag in range(1, order + 1)})
-
-
-def _yule_walker(z: np.ndarray, order: int) -> np.ndarray:
-    # A gap counts as the mean, which keeps the matrix positive definite and the model stationary.
-    z = np.nan_to_num(z)
-    covariances = np.array([z[lag:] @ z[: len(z) - lag] for lag in range(order + 1)])
-    return linalg.solve_toeplitz(covariances[:-1], covariances[1:])
 
 
 def _burg(z: np.ndarray, order: int) -> np.ndarray:

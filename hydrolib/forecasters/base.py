@@ -16,8 +16,16 @@ from hydrolib.records.steps import following, format_period, format_stamps, step
 class Forecaster(BaseEstimator):
     """A model of a record.
 
-    A subclass writes `_fit` and `_predict`. Unless it also writes `_interval`, its intervals
-    come from the errors that it makes, out of sample, within the training record.
+    To write your own, store its settings in `__init__`, and write two methods.
+
+    `_fit(record)`
+        Learns from the training record.
+    `_predict(record, lead)`
+        Returns a Series on the record's index. Its value at each time may use only the rows that
+        lie `lead` or more steps before.
+
+    Unless you also write `_interval(record, forecast, lead, level)`, the intervals come from the
+    errors that the model makes, out of sample, within the training record.
 
     Attributes
     ----------
@@ -46,33 +54,47 @@ class Forecaster(BaseEstimator):
         """Forecast each time of `record` from what was known `lead` steps before it.
 
         The result is NaN where an input is missing. On the training period it is in-sample.
+        A record that continues the training record is given that as its past.
         """
-        record = self._compatible(record)
-        forecast = self._predict(record, require_count("lead", lead))
-        return forecast.clip(lower=self._floor).rename("forecast")
+        whole, first = self._with_past(record)
+        forecast = self._predict(whole, require_count("lead", lead))
+        if not isinstance(forecast, pd.Series) or not forecast.index.equals(whole.index):
+            raise InputError(
+                f"{type(self).__name__}._predict must return a Series on the record's index."
+            )
+        floored = np.maximum(forecast.to_numpy(dtype=float), self._floor)
+        forecast = pd.Series(floored, index=whole.index, name="forecast").iloc[first:]
+        forecast.attrs = {**whole.attrs, "lead": lead}
+        return forecast
 
     def predict_interval(self, record: Any, lead: int = 1, *, level: float = 0.9) -> pd.DataFrame:
         """Return `forecast`, with the `lower` and `upper` ends of its interval."""
-        forecast = self.predict(record, lead)
-        return self._with_interval(self._compatible(record), forecast, lead, level)
+        whole, first = self._with_past(record)
+        table = self._with_interval(whole, self.predict(whole, lead), lead, level).iloc[first:]
+        table.attrs = {**whole.attrs, "lead": lead}
+        return table
 
-    def forecast(self, steps: int, level: float = 0.9, *, precip: Any = None) -> pd.DataFrame:
+    def forecast(
+        self, steps: int, level: float = 0.9, *, precip: Any = None, history: Any = None
+    ) -> pd.DataFrame:
         """Forecast the `steps` times after the training record, with intervals.
 
-        `precip` gives the rain of those times, to a model that takes rain as known.
+        `precip` gives the rain of those times, to a model that takes rain as known. `history` is
+        a newer record to forecast from instead, with no new fit. `attrs["notes"]` tells of any
+        fallback.
         """
         steps = require_count("steps", steps)
-        extended = self._extended(steps, precip)
-        known = len(self.record_)
+        record = self._with_past(history)[0]
+        extended, known = self._extended(record, steps, precip), len(record)
         rows = [self._last_row(extended[: known + k], k, level) for k in range(1, steps + 1)]
         table = pd.concat(rows).set_axis(extended.index[known:])
         if table["forecast"].isna().any():
             raise InputError(
                 f"{type(self).__name__} cannot forecast from the record's end, "
-                f"{format_stamps(self.record_.index)[-1]}: a value that it needs is missing. "
+                f"{format_stamps(record.index)[-1]}: a value that it needs is missing. "
                 "Cut the record before the gap, or use Auto, which bridges gaps."
             )
-        table.attrs = {**self.record_.attrs, "notes": self.notes()}
+        table.attrs = {**record.attrs, "notes": self.notes() + self._notes_on_the_end(record)}
         return table
 
     def summary(self) -> pd.Series:
@@ -108,6 +130,9 @@ class Forecaster(BaseEstimator):
     def _details(self) -> dict[str, Any]:
         return {}
 
+    def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
+        return []
+
     def _last_row(self, record: pd.DataFrame, lead: int, level: float) -> pd.DataFrame:
         return self.predict_interval(record, lead, level=level)[-1:]
 
@@ -116,7 +141,7 @@ class Forecaster(BaseEstimator):
     ) -> pd.DataFrame:
         lower, upper = self._interval(record, forecast, lead, require_fraction("level", level))
         table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
-        return table.clip(lower=self._floor)
+        return np.maximum(table, self._floor)
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
@@ -161,8 +186,24 @@ class Forecaster(BaseEstimator):
             raise InputError(f"The two records' units differ ({sorted(units)}). Convert one.")
         return record
 
-    def _extended(self, steps: int, precip: Any) -> pd.DataFrame:
-        record = self._compatible(None)
+    def _with_past(self, record: Any) -> tuple[pd.DataFrame, int]:
+        """Put before a record the training rows that lead up to it, and count them."""
+        record, training = self._compatible(record), self.record_
+        if record.index[0] == training.index[0]:
+            return record, 0
+        stamps = training.index.append(following(training.index, 1))
+        first = int(stamps.get_indexer(record.index[:1])[0])
+        if first <= 0:
+            return record, 0
+        # A few flows may have been revised. If most differ, this is another river.
+        shared = pd.concat([training["flow"], record["flow"]], axis=1, join="inner").dropna()
+        if np.isclose(*shared.to_numpy().T, rtol=0.01).sum() < len(shared) / 2:
+            return record, 0
+        whole = pd.concat([training.iloc[:first].reindex(columns=record.columns), record])
+        whole.attrs = record.attrs
+        return as_record(whole.rename_axis(record.index.name)), first
+
+    def _extended(self, record: pd.DataFrame, steps: int, precip: Any) -> pd.DataFrame:
         future = following(record.index, steps)
         extended = record.reindex(record.index.append(future))
         if precip is None and self.rain_known:

@@ -45,7 +45,7 @@ class Climatology(Forecaster):
         self._cycle = SeasonalCycle(record["flow"])
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        return self._cycle.mean(record.index)
+        return pd.Series(self._cycle.mean(record.index), index=record.index)
 
     def _details(self) -> dict[str, Any]:
         return {"mean": "by time of year" if self._cycle.seasonal else "overall"}

@@ -1,20 +1,21 @@
-"""Turn any regressor into a forecaster on lagged flow and rain."""
+"""Turn any regressor into a forecaster on lagged flow, rain and further inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from hydrolib.errors import InputError, require_count, require_non_negative
+from hydrolib.errors import InputError, require_count
 from hydrolib.forecasters.base import Forecaster
-from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_precip_lags
+from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_lags
 from hydrolib.forecasters.parts.regimes import regimes
 from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.fuzzy.regressor import SugenoRegressor
-from hydrolib.records.record import require_precip
+from hydrolib.records.record import require_input, require_precip
 
+Lags = Sequence[int] | str
 FEWEST_ROWS = 3
 
 
@@ -31,12 +32,18 @@ class Lagged(Forecaster):
     flow_lags, precip_lags : sequence of int or "auto"
         "auto" reads up to three lags from the training period's correlograms. Rain lag 0 is the
         rain at the forecast's own time. It makes the result a simulation with known rain, and
-        the results say so.
+        the results say so. All rain lags then count back from the target, and forecasts stand in
+        for the flows that are not yet known, so that a storm is carried from step to step.
+    input_lags : dict, optional
+        Lags, or "auto", for each further column to use, such as ``{"upstream": [1, 2]}``.
     transform : {None, "sqrt", "log", "box-cox"} or float
-        Applied to flow and rain. A float is a power in [0, 1].
-    offset : float
+        Applied to flow, rain, and any further input that is never negative. A float is a power
+        in [0, 1].
+    offset : float or None
         The share of its training mean that is added to a variable before "log" or "box-cox".
-        A small offset stretches the driest days, and lets flood forecasts explode.
+        A small offset stretches the driest days, and lets flood forecasts explode. So "log" here
+        is by default **not** the plain logarithm of `Transformed`. For that, give
+        ``offset=None, linear_tail=False``.
     linear_tail : bool
         Continue the transform as a straight line through the top 2% of training values and
         beyond, so that a flood is neither squashed on the way in nor blown up on the way out.
@@ -51,6 +58,8 @@ class Lagged(Forecaster):
         The fitted copy for a lead of one step.
     flow_lags_, precip_lags_ : list of int
         The lags in use at that lead.
+    scales_ : dict
+        Each column's transform, with `forward` and `inverse`.
 
     Examples
     --------
@@ -64,10 +73,11 @@ class Lagged(Forecaster):
         self,
         regressor: Any,
         *,
-        flow_lags: Sequence[int] | str = (1, 2),
-        precip_lags: Sequence[int] | str = (),
+        flow_lags: Lags = (1, 2),
+        precip_lags: Lags = (),
+        input_lags: Mapping[str, Lags] | None = None,
         transform: str | float | None = None,
-        offset: float = 1.0,
+        offset: float | None = 1.0,
         linear_tail: bool = True,
         deseasonalise: bool = False,
         difference: bool = False,
@@ -75,6 +85,7 @@ class Lagged(Forecaster):
         self.regressor = regressor
         self.flow_lags = flow_lags
         self.precip_lags = precip_lags
+        self.input_lags = input_lags
         self.transform = transform
         self.offset = offset
         self.linear_tail = linear_tail
@@ -87,11 +98,8 @@ class Lagged(Forecaster):
 
     def inputs(self, record: Any, lead: int = 1) -> pd.DataFrame:
         """Return the regressor's inputs for each time, on the model's scale."""
-        record = self._compatible(record)
-        if self.precip_lags_:
-            require_precip(record)
-        scaled = {name: scale.forward(record[name]) for name, scale in self.scales_.items()}
-        return self._lagged(pd.DataFrame(scaled), lead)
+        whole, first = self._with_past(record)
+        return self._table(self._scaled(whole), lead)[0].iloc[first:]
 
     def rules(self) -> pd.DataFrame:
         """Describe a fuzzy regressor's rules in the record's units, from low flow to flood.
@@ -102,57 +110,24 @@ class Lagged(Forecaster):
         if not isinstance(self.regressor, SugenoRegressor):
             raise InputError(f"{self.regressor!r} has no rules. Use ANFIS or HIS.")
         rows = self.training_rows(1)[0]
-        in_units = self._lagged(self.record_, 1).assign(flow=self.record_["flow"])
-        return regimes(self.regressor_, rows, in_units.loc[rows.index], self.record_.attrs["units"])
-
-    def _lagged(self, record: pd.DataFrame, lead: int) -> pd.DataFrame:
-        flow = record["flow"].diff() if self.difference else record["flow"]
-        columns = _lag_columns("ΔQ" if self.difference else "Q", flow, self.flow_lags_, lead)
-        if self.precip_lags_:
-            # The rain that matters most is a fixed time before the target, whatever the lead.
-            chosen = isinstance(self.precip_lags, str)
-            lags = choose_precip_lags(self.record_, lead) if chosen else self.precip_lags_
-            columns |= _lag_columns("R", record["precip"], lags, lead)
-        return pd.DataFrame(columns)
+        units, columns = self.record_.attrs["units"], self._columns(self.record_, 1)
+        in_units = pd.DataFrame(columns).assign(flow=self.record_["flow"]).loc[rows.index]
+        of_symbol = units | {"Q": units["flow"], "ΔQ": units["flow"], "R": units.get("precip")}
+        named = {
+            name: of_symbol[name.rpartition("(")[0].removesuffix("′") or name] for name in in_units
+        }
+        return regimes(self.regressor_, rows, in_units, named)
 
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series:
         """Flag the times at which an input is above or below all of its training values."""
         inputs, seen = self.inputs(record, lead), self.training_rows(lead)[0]
         return (inputs.lt(seen.min()) | inputs.gt(seen.max())).any(axis=1)
 
-    def _fit(self, record: pd.DataFrame) -> None:
-        if isinstance(self.regressor, Forecaster | type) or not hasattr(self.regressor, "predict"):
-            raise InputError(f"{self.regressor!r} is not a regressor. Pass one such as ANFIS().")
-        self.flow_lags_ = _checked_lags("flow_lags", self.flow_lags, 1, record, choose_flow_lags)
-        self.precip_lags_ = _checked_lags(
-            "precip_lags", self.precip_lags, 0, record, choose_precip_lags
-        )
-        if not self.flow_lags_ + self.precip_lags_:
-            raise InputError("Lagged has no inputs. Give flow_lags or precip_lags.")
-        variables = [record["flow"], *([require_precip(record)] if self.precip_lags_ else [])]
-        offset = require_non_negative("offset", self.offset)
-        self.scales_ = {
-            series.name: Scale(
-                series,
-                self.transform,
-                deseasonalise=self.deseasonalise,
-                offset=offset,
-                linear_tail=self.linear_tail,
-            )
-            for series in variables
-        }
-        self._regressors: dict[int, Any] = {}
-        self.regressor_ = self._regressor(1)
-
-    def _starting_level(self, record: pd.DataFrame, lead: int) -> pd.Series | float:
-        """Return what the regressor's output is added to."""
-        return self.scales_["flow"].forward(record["flow"]).shift(lead) if self.difference else 0.0
-
     def training_rows(self, lead: int = 1) -> tuple[pd.DataFrame, pd.Series]:
         """Return the inputs and the target that the regressor is fitted on."""
-        inputs = self.inputs(self.record_, lead)
-        target = self.scales_["flow"].forward(self.record_["flow"])
-        target = target - self._starting_level(self.record_, lead)
+        scaled = self._scaled(self._compatible(None))
+        inputs, level = self._table(scaled, lead)
+        target = scaled["flow"] - level
         complete = inputs.notna().all(axis=1) & target.notna()
         if complete.sum() < FEWEST_ROWS:
             raise InputError(
@@ -161,16 +136,103 @@ class Lagged(Forecaster):
             )
         return inputs[complete], target[complete]
 
+    def _fit(self, record: pd.DataFrame) -> None:
+        if isinstance(self.regressor, Forecaster | type) or not hasattr(self.regressor, "predict"):
+            raise InputError(f"{self.regressor!r} is not a regressor. Pass one such as ANFIS().")
+        if not isinstance(further := self.input_lags or {}, Mapping):
+            raise InputError(f"input_lags must be like {{'upstream': [1, 2]}}, not {further!r}.")
+        for name in further:
+            require_input(record, name)
+        self._asked = {"flow": self.flow_lags, "precip": self.precip_lags, **further}
+        self._lags = {name: self._checked_lags(name) for name in self._asked}
+        self.flow_lags_, self.precip_lags_ = self._lags["flow"], self._lags["precip"]
+        if not any(self._lags.values()):
+            raise InputError("Lagged has no inputs. Give flow_lags or precip_lags.")
+        self.scales_ = {
+            name: Scale(
+                series,
+                None if name in further and series.min() < 0 else self.transform,
+                deseasonalise=self.deseasonalise,
+                offset=self.offset,
+                linear_tail=self.linear_tail,
+            )
+            for name, series in self._variables(record).items()
+        }
+        self._regressors: dict[int, Any] = {}
+        self.regressor_ = self._regressor(1)
+
+    def _checked_lags(self, column: str) -> list[int]:
+        lags, record = self._asked[column], self.record_
+        name = f"{column}_lags" if column in ("flow", "precip") else f"input_lags[{column!r}]"
+        if isinstance(lags, str) and lags == "auto":
+            return choose_flow_lags(record) if column == "flow" else choose_lags(record, column)
+        if np.ndim(lags) != 1:
+            raise InputError(f"{name} must be a list such as [1, 2], or 'auto', not {lags!r}.")
+        least = int(column != "precip")
+        checked = [require_count(f"Each of {name}", lag, minimum=least) for lag in lags]
+        if len(set(checked)) < len(checked):
+            raise InputError(f"{name} repeats a lag: {checked}. Give each once.")
+        return checked
+
+    def _variables(self, record: pd.DataFrame) -> dict[str, pd.Series]:
+        return {"flow": record["flow"]} | {
+            name: require_precip(record) if name == "precip" else require_input(record, name)
+            for name, lags in self._lags.items()
+            if lags and name != "flow"
+        }
+
+    def _scaled(self, record: pd.DataFrame) -> pd.DataFrame:
+        variables = self._variables(record)
+        return pd.DataFrame({n: self.scales_[n].forward(s) for n, s in variables.items()})
+
+    def _table(self, scaled: pd.DataFrame, lead: int) -> tuple[pd.DataFrame, pd.Series | float]:
+        """Return the inputs, and the level that the regressor's output is added to."""
+        flows = [scaled["flow"]]  # at each time, as known 0, 1, 2, … steps before it
+        for step in range(1 if self.rain_known else lead, lead + 1):
+            table = pd.DataFrame(self._columns(scaled, step, flows))
+            level = self._flow(flows, 1, step) if self.difference else 0.0
+            if step < lead:
+                flows.append(self._output(table, step) + level)
+        return table, level
+
+    def _flow(self, flows: list[pd.Series], lag: int, lead: int) -> pd.Series:
+        if self.rain_known:
+            return flows[max(lead - lag, 0)].shift(lag)
+        return flows[0].shift(lag + lead - 1)
+
+    def _columns(
+        self, record: pd.DataFrame, lead: int, flows: list[pd.Series] | None = None
+    ) -> dict[str, pd.Series]:
+        columns, flows = {}, flows or [record["flow"]]
+        for name, lags in self._lags.items():
+            if name != "flow" and lead > 1 and isinstance(self._asked[name], str):
+                # What matters most lies a fixed time before the target, whatever the lead.
+                lags = choose_lags(self.record_, name, lead)
+            symbol = {"flow": "ΔQ" if self.difference else "Q", "precip": "R"}.get(name, name)
+            symbol += "′" * (name in ("Q", "R"))  # a further input must not pass for flow or rain
+            for lag in lags:
+                back = lag if self.rain_known and name in ("flow", "precip") else lag + lead - 1
+                values = (
+                    self._flow(flows, lag, lead) if name == "flow" else record[name].shift(back)
+                )
+                if symbol == "ΔQ":
+                    values = values - self._flow(flows, lag + 1, lead)
+                columns[f"{symbol}(t−{back})" if back else f"{symbol}(t)"] = values
+        return columns
+
     def _regressor(self, lead: int) -> Any:
         if lead not in self._regressors:
             self._regressors[lead] = seeded_copy(self.regressor).fit(*self.training_rows(lead))
         return self._regressors[lead]
 
-    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        rows = self.inputs(record, lead).dropna()
+    def _output(self, table: pd.DataFrame, lead: int) -> pd.Series:
+        rows = table.dropna()
         values = np.ravel(self._regressor(lead).predict(rows)) if len(rows) else None
-        scaled = pd.Series(values, index=rows.index, dtype=float).reindex(record.index)
-        return self.scales_["flow"].inverse(scaled + self._starting_level(record, lead))
+        return pd.Series(values, index=rows.index, dtype=float).reindex(table.index)
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        table, level = self._table(self._scaled(record), lead)
+        return self.scales_["flow"].inverse(self._output(table, lead) + level)
 
     def _details(self) -> dict[str, Any]:
         return {
@@ -189,21 +251,3 @@ def seeded_copy(regressor: Any) -> Any:
         if name.endswith("random_state") and value is None
     }
     return copy.set_params(**unseeded)
-
-
-def _lag_columns(symbol: str, series: pd.Series, lags: list[int], lead: int) -> dict[str, Any]:
-    shifts = [lag + lead - 1 if lag else 0 for lag in lags]
-    return {f"{symbol}(t−{k})" if k else f"{symbol}(t)": series.shift(k) for k in shifts}
-
-
-def _checked_lags(
-    name: str, lags: Any, minimum: int, record: pd.DataFrame, choose: Callable
-) -> list[int]:
-    if isinstance(lags, str) and lags == "auto":
-        return choose(record)
-    if np.ndim(lags) != 1:
-        raise InputError(f"{name} must be a list such as [1, 2], or 'auto', not {lags!r}.")
-    checked = [require_count(f"Each of {name}", lag, minimum=minimum) for lag in lags]
-    if len(set(checked)) < len(checked):
-        raise InputError(f"{name} repeats a lag: {checked}. Give each once.")
-    return checked

@@ -1,7 +1,7 @@
 """Choose a neuro-fuzzy forecaster's lags and size from a record."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,7 +11,7 @@ from sklearn.dummy import DummyRegressor
 from hydrolib.errors import InputError, require_choice, require_count, require_fraction
 from hydrolib.forecasters.lagged import Lagged
 from hydrolib.fuzzy.growth import GrownANFIS
-from hydrolib.fuzzy.selection import Search
+from hydrolib.fuzzy.selection import STAGES, Search
 from hydrolib.fuzzy.threads import one_thread
 
 FEWEST_ROWS = 12
@@ -25,6 +25,8 @@ class Selection:
     ----------
     lags, precip_lags : list of int
     n_mfs, n_rules : int
+    rules : list of tuple
+        For each rule, the number of its function on each input.
     steps : DataFrame
         One row for each candidate: its `stage`, `inputs`, `n_mfs` and `n_rules`; `n`, `k`,
         `SSE`, `AIC`, `SBC` and the uncentred `R2`, all in-sample; the `increment` of R² with its
@@ -41,6 +43,7 @@ class Selection:
     steps: pd.DataFrame
     model: Lagged
     test: str
+    rules: list[tuple[int, ...]] = field(default_factory=list)
 
 
 def select_anfis(
@@ -49,9 +52,11 @@ def select_anfis(
     *,
     test: str = "f",
     level: float = 0.05,
+    stages: Sequence[str] = STAGES,
     max_mfs: int = 3,
     max_rules: int = 6,
     precip_lags: Sequence[int] = (),
+    input_lags: Mapping[str, Sequence[int] | str] | None = None,
     transform: str | float | None = None,
     deseasonalise: bool = False,
     epochs: int = 10,
@@ -66,12 +71,14 @@ def select_anfis(
     ----------
     series : record or Series
     max_lag : int
-        Flow lags 1 to this are candidates, and so are the `precip_lags`.
+        Flow lags 1 to this are candidates, and so are the `precip_lags` and `input_lags`.
     test : {"f", "bootstrap"}
         The paper's F test does not count the tuned membership functions, and so raises false
         alarms. The bootstrap repeats the tuning on `n_boot` replicates, and holds its level.
     level : float
         The significance level of each test.
+    stages : sequence of {"inputs", "functions", "rules"}
+        The stages to run. Without "inputs", every candidate is used.
     max_mfs, max_rules : int
         The most functions per input, and the most rules.
     transform, deseasonalise
@@ -86,6 +93,8 @@ def select_anfis(
     [1]
     """
     require_choice("test", test, ("f", "bootstrap"))
+    for stage in stages:
+        require_choice("stage", stage, STAGES)
     level = require_fraction("level", level)
     if test == "bootstrap" and level * (require_count("n_boot", n_boot) + 1) < 1 - 1e-9:
         raise InputError(f"n_boot={n_boot} can never reach level={level}. Raise it to 1/level.")
@@ -94,6 +103,7 @@ def select_anfis(
         DummyRegressor(),
         flow_lags=flow_lags,
         precip_lags=precip_lags,
+        input_lags=input_lags,
         transform=transform,
         deseasonalise=deseasonalise,
     ).fit(series)
@@ -113,12 +123,20 @@ def select_anfis(
     )
     with one_thread():
         chosen = search.run(
+            stages,
             max_mfs=require_count("max_mfs", max_mfs, minimum=2),
             max_rules=require_count("max_rules", max_rules, minimum=2),
         )
-    lags = [flow_lags[j] for j in chosen.inputs if j < max_lag]
-    rain = [everything.precip_lags_[j - max_lag] for j in chosen.inputs if j >= max_lag]
+    candidates = [(name, lag) for name, lags in everything._lags.items() for lag in lags]
+    kept: dict[str, list[int]] = {}
+    for name, lag in (candidates[j] for j in chosen.inputs):
+        kept.setdefault(name, []).append(lag)
+    lags, rain = kept.pop("flow", []), kept.pop("precip", [])
     network = GrownANFIS(chosen.n_mfs, extra_rules=chosen.extra_rules, epochs=epochs)
-    model = clone(everything).set_params(regressor=network, flow_lags=lags, precip_lags=rain)
+    model = clone(everything).set_params(
+        regressor=network, flow_lags=lags, precip_lags=rain, input_lags=kept or None
+    )
     steps = pd.DataFrame(search.steps)
-    return Selection(lags, rain, chosen.n_mfs, chosen.n_rules, steps, model.fit(series), test)
+    return Selection(
+        lags, rain, chosen.n_mfs, chosen.n_rules, steps, model.fit(series), test, chosen.rules
+    )

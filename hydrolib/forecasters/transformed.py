@@ -17,10 +17,22 @@ class Transformed(Forecaster):
     ----------
     model : forecaster
     transform : {None, "sqrt", "log", "box-cox"} or float
-        A float is a power in [0, 1]. If the training flow has zeros, 1% of its mean is added
-        before "log" or "box-cox".
+        A float is a power in [0, 1]. It is applied to the flow alone.
+    offset : float, optional
+        The share of the training mean that is added before "log" or "box-cox". By default none,
+        or 1% if the flow has zeros. So "log" here is the plain logarithm. For the gentler one of
+        `Lagged`, give ``offset=1.0, linear_tail=True``.
+    linear_tail : bool
+        As in `Lagged`.
     deseasonalise : bool
         Subtract the mean, and divide by the standard deviation, for the time of year.
+
+    Attributes
+    ----------
+    model_ : forecaster
+        The fitted copy, which works on the other scale.
+    scale_
+        The transform, with `forward` and `inverse`.
 
     Examples
     --------
@@ -35,10 +47,14 @@ class Transformed(Forecaster):
         model: Forecaster,
         *,
         transform: str | float | None = None,
+        offset: float | None = None,
+        linear_tail: bool = False,
         deseasonalise: bool = False,
     ) -> None:
         self.model = model
         self.transform = transform
+        self.offset = offset
+        self.linear_tail = linear_tail
         self.deseasonalise = deseasonalise
 
     @property
@@ -49,7 +65,13 @@ class Transformed(Forecaster):
         return self.model_.outside_range(self._scaled(self._compatible(record)), lead)
 
     def _fit(self, record: pd.DataFrame) -> None:
-        self.scale_ = Scale(record["flow"], self.transform, deseasonalise=self.deseasonalise)
+        self.scale_ = Scale(
+            record["flow"],
+            self.transform,
+            deseasonalise=self.deseasonalise,
+            offset=self.offset,
+            linear_tail=self.linear_tail,
+        )
         self.model_ = fitted_copy(self.model, self._scaled(record))
 
     def _scaled(self, record: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Forward selection of inputs, functions and rules, after Puspitasari, Sutijo and Suhartono."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from hydrolib.fuzzy import growth, sugeno, training
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.growth import Rule
 
+STAGES = ("inputs", "functions", "rules")
 ROWS_PER_PARAMETER = 2  # a candidate with fewer is not tried
 
 
@@ -57,15 +59,18 @@ class Search:
         self._starts: dict[tuple, sugeno.Premises] = {}
         self.steps: list[dict[str, Any]] = []
 
-    def run(self, *, max_mfs: int, max_rules: int) -> Architecture:
+    def run(self, stages: Sequence[str], *, max_mfs: int, max_rules: int) -> Architecture:
         """Add inputs, then functions, then rules, each for as long as the gain is significant."""
-        singles = [Architecture((j,)) for j in range(len(self.names))]
+        every = tuple(range(len(self.names)))
+        singles = (
+            [Architecture((j,)) for j in every] if "inputs" in stages else [Architecture(every)]
+        )
         sse = {one: self._sse(self._fit(one, self.y)) for one in singles}
         current = min(singles, key=sse.__getitem__)
         self.steps += [
             self._row("inputs", one, sse[one]) | {"chosen": one == current} for one in singles
         ]
-        for stage in ("inputs", "functions", "rules"):
+        for stage in (stage for stage in STAGES if stage in stages):
             while stage != "functions" or current.n_mfs < max_mfs:
                 if stage != "inputs" and current.n_rules >= max_rules:
                     break

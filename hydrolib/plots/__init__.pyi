@@ -10,6 +10,7 @@ from .series import correlogram as correlogram
 from .series import fan as fan
 from .series import forecasts as forecasts
 from .series import hydrograph as hydrograph
+from .style import MARKERS as MARKERS
 from .style import flow_label as flow_label
 from .style import legend_above as legend_above
 from .style import panels as panels

@@ -32,14 +32,16 @@ def hydrograph(record: pd.DataFrame | pd.Series, *, ax: Axes | None = None) -> A
 
 
 def forecasts(table: pd.DataFrame, *, ax: Axes | None = None, legend: bool = True) -> Axes:
-    """Draw a backtest or a contest: the observations, each forecast, and any interval."""
-    ax = style.axes_or_new(ax)
+    """Draw a forecast, a backtest or a comparison, with any observations and interval."""
+    ax, table = style.axes_or_new(ax), pd.DataFrame(table) if table.ndim == 1 else table
     marker = "o" if len(table) <= FEW_POINTS else None
-    ax.plot(table["observed"], color=style.INK, marker=marker, ms=3, lw=1.5, label="Observed")
+    if "observed" in table:
+        ax.plot(table["observed"], color=style.INK, marker=marker, ms=3, lw=1.5, label="Observed")
     models = table.columns.drop(["observed", "lower", "upper", "outside_range"], errors="ignore")
     for number, name in enumerate(models):
         dashes = ("-", "--", "-.", ":")[number % 4]
-        label = "Forecast" if name == "forecast" else name
+        label = "Forecast" if name == "forecast" else style.literal(name)
+        dashes += "" if "observed" in table else marker or ""  # a lone step must show
         ax.plot(table[name], dashes, color=style.COLOURS[number % 7], lw=1.2, label=label)
     if "lower" in table:
         ax.fill_between(

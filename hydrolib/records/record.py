@@ -1,25 +1,44 @@
 """What a record is, and the check that turns a user's Series or frame into one."""
 
 import copy
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
-from hydrolib.records.steps import infer_step, step_name
+from hydrolib.records.reading.vocabulary import part_of, role_of
+from hydrolib.records.steps import infer_step, period_starts, step_name
 
 COLUMNS = ("flow", "precip", "temp")
 UNKNOWN_UNITS = "unknown"
 
 
 def as_record(data: Any) -> pd.DataFrame:
-    """Return a checked copy with the column `flow`, on the same index.
+    """Return a checked copy with the column `flow`, in the data's own units.
 
-    The index must be regular, so that a shift by one row is a shift by one step:
-    dates, or consecutive whole numbers for a series that has none.
+    The index must be regular, so that a shift by one row is a shift by one step: dates, or
+    consecutive whole numbers for a series that has none. Columns are known by the names that a
+    file may use. Further columns of numbers are kept, for a model that asks for them.
     """
-    frame = _numeric_columns(data)
+    if isinstance(data, str) or not hasattr(data, "__len__"):
+        raise InputError(
+            f"Expected a record, not {data!r}. Open it first, with load_record or read_record."
+        )
+    # Naming the column at once saves two copies, which a quick fit would notice.
+    frame = data.to_frame("flow") if isinstance(data, pd.Series) else pd.DataFrame(data)
+    if frame.empty:
+        raise InputError("The record has no rows. Check the dates that it was cut to.")
+    if list(frame) != [name for name in COLUMNS if name in frame] or "flow" not in frame:
+        frame = _understood(frame)
+    try:
+        frame = frame.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The record must hold numbers, with NaN for gaps ({error}).") from None
+    infinite = np.isinf(frame.to_numpy()[:, frame.columns.isin(COLUMNS)]).any(axis=1)
+    if infinite.any():
+        raise InputError(f"The value at {frame.index[infinite][0]} is infinite. Make it NaN.")
     frame.index = _regular_index(frame.index)
     given = copy.deepcopy(getattr(data, "attrs", {}))
     units = given["units"] if isinstance(given.get("units"), dict) else {}
@@ -32,6 +51,11 @@ def as_record(data: Any) -> pd.DataFrame:
     return frame
 
 
+def further_inputs(record: pd.DataFrame) -> list[str]:
+    """Name a record's columns other than flow, rain and temperature."""
+    return [name for name in record if name not in COLUMNS]
+
+
 def with_note(record: pd.DataFrame, note: str) -> pd.DataFrame:
     """Return the record with one more line on what was done to it."""
     noted = record.copy()
@@ -39,36 +63,37 @@ def with_note(record: pd.DataFrame, note: str) -> pd.DataFrame:
     return noted
 
 
-def _numeric_columns(data: Any) -> pd.DataFrame:
-    if isinstance(data, str) or not hasattr(data, "__len__"):
-        raise InputError(
-            f"Expected a record, not {data!r}. Open it first, with load_record or read_record."
-        )
-    # Naming the column at once saves two copies, which a quick fit would notice.
-    frame = data.to_frame("flow") if isinstance(data, pd.Series) else pd.DataFrame(data)
-    if frame.empty:
-        raise InputError("The record has no rows. Check the dates that it was cut to.")
-    if "flow" not in frame:
-        if frame.shape[1] != 1:
+def _understood(frame: pd.DataFrame) -> pd.DataFrame:
+    """Find the flow, rain, temperature and dates among a user's columns."""
+    if frame.shape[1] == 1:
+        return frame.set_axis(["flow"], axis="columns")
+    frame = frame.rename(columns=str)
+    parts = {name: part_of(name) for name in frame}
+    parts |= dict.fromkeys(frame.select_dtypes(["datetime", "datetimetz"]), "date")
+    numeric = list(frame.select_dtypes(["number", "bool"], exclude="timedelta"))
+    values = [name for name in numeric if not parts[name]]
+    for role in (role for role in COLUMNS if role not in frame):
+        found = [name for name in values if role_of(name) == role]
+        found = values if role == "flow" and len(values) == 1 else found
+        if len(found) == 1:
+            frame[role] = frame[found[0]]
+        elif role == "flow":
             raise InputError(
-                f"None of the columns {list(frame.columns)} is called 'flow'. "
-                "Rename the flow column, or pass it alone."
+                f"Which of the columns {list(frame)} is the flow? Name it 'flow', or pass it alone."
             )
-        frame = frame.set_axis(["flow"], axis="columns")
-    try:
-        wanted = [column for column in COLUMNS if column in frame]
-        frame = (frame if wanted == list(frame) else frame[wanted]).astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The record must hold numbers, with NaN for gaps ({error}).") from None
-    infinite = np.isinf(frame.to_numpy()).any(axis=1)
-    if infinite.any():
-        raise InputError(f"The value at {frame.index[infinite][0]} is infinite. Make it NaN.")
-    return frame
+        elif found:
+            warnings.warn(f"{found} were left out. Name one {role!r} to use it.", stacklevel=2)
+    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
+    if dated or not {"date", "year"} & set(parts.values()):
+        return frame[[n for n in COLUMNS if n in frame] + [n for n in numeric if n not in COLUMNS]]
+    from hydrolib.records.reading.reader import read_record  # which itself ends in as_record
+
+    named: dict[str, Any] = {f"{r}_column": r if r in frame else "none" for r in COLUMNS}
+    return read_record(frame, inputs=[name for name in values if name not in COLUMNS], **named)
 
 
 def _regular_index(index: pd.Index) -> pd.Index:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
+    index = period_starts(index)
     if not (index.is_monotonic_increasing and index.is_unique):
         raise InputError(
             "The record's index must rise, with no repeats. Sort it, and merge repeated rows."
@@ -100,6 +125,18 @@ def require_precip(record: pd.DataFrame) -> pd.Series:
             "rain file with --precip FILE (in Python, read_record(..., precip=FILE))."
         )
     return record["precip"]
+
+
+def require_input(record: pd.DataFrame, name: str) -> pd.Series:
+    """Return a further input, or say how to supply it."""
+    if name in ("flow", "precip"):
+        raise InputError(f"{name!r} is no further input: it has lags of its own. Leave it out.")
+    if name not in record or record[name].count() == 0 or np.isinf(record[name]).any():
+        raise InputError(
+            f"The input {name!r} needs a column of finite numbers; the record has {list(record)}. "
+            "Read it with --input COLUMN (in Python, read_record(..., inputs=[COLUMN]))."
+        )
+    return record[name]
 
 
 def require_values(record: pd.DataFrame, fewest: int, what: str = "This study") -> pd.DataFrame:

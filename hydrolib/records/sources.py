@@ -1,19 +1,17 @@
-"""Open a record by name or from a file, and hand one from a command to a notebook."""
+"""Open, name and identify the records that a command or a notebook is given."""
 
-import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from hydrolib.checksums import checksum
 from hydrolib.errors import InputError
 from hydrolib.records.catalogue import catalogue, load_record, record_path
-from hydrolib.records.reading.reader import read_record
-from hydrolib.records.record import as_record
-from hydrolib.records.resample import resample
-
-SNAPSHOT_NAME = "record.json"
-SNAPSHOT_VERSION = 1
+from hydrolib.records.reading.reader import read_record, with_options
+from hydrolib.records.reading.source import Options
 
 
 def source_path(source: str) -> Path:
@@ -35,42 +33,33 @@ def source_path(source: str) -> Path:
 
 
 def open_record(source: str, **reading: Any) -> pd.DataFrame:
-    """Open a named record, a snapshot or a user's file, with `read_record`'s options."""
+    """Open one of the book's records by name, or a file, with `read_record`'s options."""
     path = source_path(source)
-    if source not in catalogue() and path.name != SNAPSHOT_NAME:
-        return read_record(path, **reading)
-    step, month = reading.pop("resample", None), reading.pop("water_year_start", 1)
-    if reading:
-        option = next(iter(reading)).replace("_", "-")
-        raise InputError(f"--{option} is for files, and {source!r} is read already. Drop it.")
-    record = load_record(source) if source in catalogue() else _read_snapshot(path)
-    return resample(record, step, water_year_start=month) if step else record
+    if source in catalogue():
+        return with_options(load_record(source), Options(**reading), source)
+    return read_record(path, **reading)
 
 
-def write_snapshot(record: pd.DataFrame, folder: Path) -> Path:
-    """Save a record exactly as it was understood, with its name, units and notes."""
-    snapshot = {
-        "format_version": SNAPSHOT_VERSION,
-        "start": record.index[0].isoformat(),
-        "step": record.index.freqstr,
-        "attrs": record.attrs,
-        "columns": record.astype(object).where(record.notna(), None).to_dict("list"),
-    }
-    path = folder / SNAPSHOT_NAME
-    path.write_text(json.dumps(snapshot, ensure_ascii=False), encoding="utf-8")
-    return path
-
-
-def _read_snapshot(path: Path) -> pd.DataFrame:
+def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what identifies a run's data: its name, checksums and reading options."""
+    path = source_path(source)
+    if source in catalogue() and not path.exists():
+        load_record(source)  # says how to download it
     try:
-        snapshot = json.loads(path.read_text(encoding="utf-8"))
-        if snapshot["format_version"] > SNAPSHOT_VERSION:
-            raise InputError(f"{path} comes from a later hydrolib-book. Upgrade to read it.")
-        record = pd.DataFrame(snapshot["columns"], dtype=float)
-        record.index = pd.date_range(
-            snapshot["start"], periods=len(record), freq=snapshot["step"], name="date"
-        )
-        record.attrs = snapshot["attrs"]
-    except (json.JSONDecodeError, KeyError, TypeError):
-        raise InputError(f"{path} was not written by hydrolib. Give the original file.") from None
-    return as_record(record)
+        described = {"source": source, "sha256": checksum(path), "options": dict(reading)}
+        if reading.get("precip"):
+            described["precip_sha256"] = checksum(Path(reading["precip"]))
+    except OSError as error:
+        raise InputError(
+            f"Cannot open {error.filename} ({error.strerror}). Check the path."
+        ) from None
+    return described
+
+
+def distinct_names(sources: Sequence[str]) -> dict[str, str]:
+    """Name each record by its file's stem, or by its whole path if another has the same stem."""
+    stems = {source: Path(source).stem for source in sources}
+    counts = Counter(stem.casefold() for stem in stems.values())
+    return {
+        source: stem if counts[stem.casefold()] == 1 else source for source, stem in stems.items()
+    }

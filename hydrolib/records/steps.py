@@ -1,5 +1,7 @@
 """The time step of a record: finding it, naming it and continuing it."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
@@ -7,6 +9,18 @@ from pandas.tseries.frequencies import to_offset
 from hydrolib.errors import InputError
 
 YEAR = pd.Timedelta(days=365.25)
+
+
+def period_starts(index: pd.Index) -> pd.Index:
+    """Stamp periods, and months or years that are dated by their middle, with their first day."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if not isinstance(index, pd.DatetimeIndex) or index.freq is not None or len(index) < 2:
+        return index
+    at_an_end = index.is_normalized and index.is_month_end.all()
+    if at_an_end or np.ptp(index.day) > 3 or (index[1:] - index[:-1]).min().days < 27:
+        return index
+    return index.normalize() - pd.to_timedelta(index.day - 1, unit="D")
 
 
 def infer_step(stamps: pd.DatetimeIndex) -> pd.DateOffset:
@@ -28,11 +42,14 @@ def infer_step(stamps: pd.DatetimeIndex) -> pd.DateOffset:
 
 def steps_per_year(index: pd.Index) -> float:
     """Return the steps in a year; 1 for an index without dates, which has no seasons."""
-    if not isinstance(index, pd.DatetimeIndex):
-        return 1.0
-    origin = pd.Timestamp("2000-01-01") + index.freq
+    return _per_year(index.freq) if isinstance(index, pd.DatetimeIndex) else 1.0
+
+
+@cache
+def _per_year(step: pd.DateOffset) -> float:
+    origin = pd.Timestamp("2000-01-01") + step
     # Four dozen steps cover whole leap cycles for months and years alike.
-    return round(YEAR / ((origin + 48 * index.freq - origin) / 48), 2)
+    return round(YEAR / ((origin + 48 * step - origin) / 48), 2)
 
 
 def step_unit(index: pd.Index) -> str:

@@ -1,7 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import river
+import statsmodels.api as sm
+from helpers import arma, river
 from scipy import stats
 from sklearn import metrics
 
@@ -62,3 +63,27 @@ def test_bad_splits(split):
 def test_diebold_mariano_at_lead_1_is_a_paired_t_test():
     a, b = (pd.Series(e) for e in np.random.default_rng(0).normal(size=(2, 50)))
     assert diebold_mariano(a, b).tolist() == pytest.approx(list(stats.ttest_rel(a**2, b**2)))
+
+
+def test_diebold_mariano_allows_for_overlapping_forecasts():
+    a, b = (arma(ma=[-0.8, -0.6], n=200, seed=seed) for seed in (0, 1))
+    hac = {"maxlags": 2, "kernel": "uniform", "use_correction": False}
+    theirs = sm.OLS(a**2 - b**2, np.ones(200)).fit(cov_type="HAC", cov_kwds=hac).tvalues.item()
+    harvey = np.sqrt((200 + 1 - 2 * 3 + 3 * 2 / 200) / 200)
+    assert diebold_mariano(a, b, lead=3)["statistic"] == pytest.approx(theirs * harvey)
+
+
+def test_a_lost_lead_is_never_guessed():
+    table = hl.backtest(hl.AR(2), river(), lead=3)
+    right = hl.scores(table["observed"], table["forecast"], reference=table["observed"].shift(3))
+    pd.testing.assert_series_equal(hl.scores(table["observed"], table["forecast"]), right)
+    table.attrs = {}
+    pd.testing.assert_series_equal(hl.scores(table["observed"], table["forecast"], lead=3), right)
+    with pytest.warns(UserWarning, match="lead="):
+        unsure = hl.scores(table["observed"], table["forecast"])
+    pd.testing.assert_series_equal(unsure, right.mask(right.index == "skill"))
+
+
+def test_a_year_is_no_row_number():
+    with pytest.raises(hl.InputError, match="no dates"):
+        hl.backtest(hl.AR(1), arma(n=3000), split="1975")

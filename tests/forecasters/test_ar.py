@@ -59,11 +59,26 @@ def test_intervals_match_statsmodels():
     np.testing.assert_allclose(ours[["lower", "upper"]], theirs.conf_int(0.2))
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("method", METHODS)
 def test_a_lag_never_reaches_across_a_gap(method):
     series = arma([-0.8], n=3000)
     series[::3] = np.nan  # closing these gaps would pair values of the same sign
     assert hl.AR(1, method=method, epochs=1).fit(series).coef_[0] == pytest.approx(-0.8, abs=0.05)
+
+
+def test_gaps_do_not_bias_yule_walker_or_the_correlograms():
+    whole = arma([0.93], n=5000)
+    holed = whole.mask(np.random.default_rng(1).random(5000) < 0.12)
+    ours, true = (hl.AR(2, method="yule-walker").fit(s).coef_ for s in (holed, whole))
+    assert ours == pytest.approx(true, abs=0.03)
+    np.testing.assert_allclose(hl.stats.acf(holed, 5), hl.stats.acf(whole, 5), atol=0.01)
+
+
+@given(seed=st.integers(0, 999))
+def test_yule_walker_is_stationary_whatever_the_gaps(seed):
+    series = arma([0.95], n=60, seed=seed).mask(np.random.default_rng(seed).random(60) < 0.15)
+    coefficients = hl.AR(3, method="yule-walker").fit(series).coef_
+    assert np.abs(np.roots([1, *-coefficients])).max() < 1
 
 
 def test_a_short_record_and_a_final_gap_are_explained():

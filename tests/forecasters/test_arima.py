@@ -14,13 +14,12 @@ from statsmodels.tsa.stattools import acf
 
 import hydrolib as hl
 from hydrolib.forecasters.arima.arma import (
-    BackForecast,
     NoMomentSolution,
     polynomial,
     sum_of_squares,
 )
 from hydrolib.forecasters.arima.model import METHODS
-from hydrolib.forecasters.arima.orders import choose_order
+from hydrolib.forecasters.arima.orders import aic_grid, choose_differences, unit_root_tests
 
 NILE = hl.load_record("nile")["flow"]
 
@@ -53,7 +52,6 @@ def test_back_forecasts_give_the_quadratic_form(ar, ma):
     covariances = arma_acovf(polynomial(ar), polynomial(ma), 26)
     weighted = np.linalg.solve(toeplitz(covariances[:25]), w)
     assert sum_of_squares(w, ar, ma, "unconditional") == pytest.approx(w @ weighted, rel=1e-8)
-    assert BackForecast(w, ar, ma).past(1)[0] == pytest.approx(covariances[1:] @ weighted)
 
 
 @pytest.mark.parametrize(("p", "q"), [(1, 1), (2, 1), (0, 2), (2, 0)])
@@ -104,6 +102,17 @@ def test_units_do_not_matter(method):
     np.testing.assert_allclose(small.forecast(3) * 1e12, large.forecast(3), rtol=1e-4)
 
 
+@pytest.mark.parametrize("order", [(1, 0, 1), (1, 1, 1), (0, 2, 1)])
+def test_the_likelihood_with_gaps_is_statsmodels(order):
+    flow = NILE.mask(np.isin(np.arange(100), [7, 20, 21, 40, 55, 56, 57, 80]))
+    ours = hl.ARIMA(order, method="exact").fit(flow)
+    found = [ours.mean_] * (order[1] == 0) + [*ours.ar_, *-ours.ma_, ours.sigma2_]
+    theirs = ARIMA(flow - flow.iloc[0] * (order[1] > 0), order=order)
+    theirs.ssm.initial_variance = 1e11  # its default is not diffuse for flows of this size
+    theirs.initialize_default(1e11)
+    assert ours.loglik_ == pytest.approx(theirs.loglike(np.array(found)), abs=0.02)
+
+
 def test_ljung_box_matches_statsmodels():
     model = hl.ARIMA((1, 1, 1)).fit(NILE)
     theirs = acorr_ljungbox(model.residuals().dropna(), [10], model_df=2)["lb_pvalue"].item()
@@ -119,6 +128,11 @@ def test_several_starts_find_the_better_airline_optimum():
 
 
 def test_order_selection_recovers_known_models():
+    def choose_order(series, largest=2, method="exact"):
+        d = choose_differences(unit_root_tests(series))
+        p, q = aic_grid(series, d, largest, method=method).stack().idxmin()
+        return p, d, q
+
     picks = [choose_order(arma([0.5, -0.5], seed=seed), method="conditional") for seed in range(7)]
     assert statistics.mode(picks) == (2, 0, 0)  # the AIC overfits now and then
     assert choose_order(arma(ma=[-0.6]).cumsum(), 1) == (0, 1, 1)

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import river
+from helpers import arma, river
 
 import hydrolib as hl
+from hydrolib.forecasters.auto.ensemble import skill_weights
 from hydrolib.forecasters.auto.wetness import wetness
 
 RECORD = hl.load_record("au-saumon")["1990":"1995"]
@@ -40,7 +41,69 @@ def test_gaps_are_bridged_from_the_last_known_flow(model):
     record.iloc[1700:1760, 0] = np.nan
     table = model.predict_interval(record)
     assert table[1:].notna().all(axis=None)
-    assert table["forecast"].iloc[1702] == pytest.approx(model.predict(RECORD, 3).iloc[1702])
+    record.iloc[1700, 0] = table["forecast"].iloc[1700]
+    assert table["forecast"].iloc[1701] == pytest.approx(model.predict(record).iloc[1701])
+
+
+@pytest.mark.parametrize("n", [300, 900], ids=["simple mix", "rules"])
+@pytest.mark.parametrize("missing", [2, 20])
+def test_rain_counts_while_the_flow_is_missing(n, missing):
+    model, dry = hl.Auto().fit(river(n)), river(n)
+    dry.iloc[-missing:] = np.nan, 0.0
+    wet = dry.copy()
+    wet.iloc[-2, 1] = 30.0
+    with_storm, without = (model.forecast(1, history=r)["forecast"].item() for r in (wet, dry))
+    assert with_storm - without == pytest.approx(30 * (0.1 + 0.8 * 0.3), rel=0.35)
+
+
+def test_over_a_long_gap_the_last_anomaly_fades():
+    flow = 20 + arma([0.9], n=480)
+    flow.iloc[-7], flow.iloc[-6:] = 26.0, np.nan
+    outlook = hl.Auto().fit(flow).forecast(60)["forecast"] - flow.mean()
+    assert outlook.iloc[0] == pytest.approx(0.9**7 * 6, rel=0.3)
+    assert outlook.iloc[-1] == pytest.approx(0, abs=0.1)
+
+
+def test_a_start_with_empty_stores_is_declared(model):
+    pd.testing.assert_series_equal(model.predict(RECORD["1994":]), model.predict(RECORD)["1994":])
+    with pytest.warns(UserWarning, match="no snow"):
+        model.predict(RECORD["1995-04":])
+    assert "no snow" in model.forecast(1, history=RECORD["1995-04":]).attrs["notes"][0]
+
+
+def test_no_forecast_depends_on_attrs(model):
+    bare = RECORD.copy()
+    bare.attrs = {}
+    np.testing.assert_array_equal(hl.Auto().fit(bare[:"1993"]).predict(bare), model.predict(RECORD))
+
+
+def test_weights_fall_with_the_eighth_power_of_the_error(model):
+    trials = pd.DataFrame({"good": np.ones(100), "worse": np.full(100, 1.1**0.5)})
+    weights = skill_weights(trials, pd.Series(np.zeros(100)))
+    assert weights["worse"] / weights["good"] == pytest.approx(1.1**-8)
+    members = model.weights().drop("persistence")
+    assert members.max() > 2 * members.min()
+
+
+def test_a_thaw_raises_the_forecast_only_where_snow_lies(model):
+    rises = []
+    for winter_rain in (1, 0):
+        history = RECORD[:"1994-04-05"].copy()
+        history.loc["1993-11":"1994-02", "precip"] *= winter_rain
+        history.loc["1994-03":, "precip"] = 0.0
+        history.loc["1994-04-04":, "temp"] = 12.0
+        rises.append(
+            model.forecast(1, history=history)["forecast"].item() - history["flow"].iloc[-1]
+        )
+    assert rises[0] > max(1.0, 1.5 * rises[1])
+
+
+def test_few_floods_give_persistence_a_share_of_the_forecast():
+    flow = pd.Series(np.zeros(800), pd.date_range("2000", periods=800))
+    flow.iloc[[100, 300, 500]] = 10.0  # six equal changes, each of which reverses at once
+    model = hl.Auto().fit(flow)
+    assert model.weights()["persistence"] == pytest.approx(3 / (3 + 6))
+    assert model.predict(flow).iloc[501] == pytest.approx(10 / 3, abs=0.3)
 
 
 @pytest.mark.parametrize("missing", [2, 30])

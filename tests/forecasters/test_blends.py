@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from helpers import arma
+from helpers import arma, wavy_process
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.records.synthetic import simulate, wavy_process
+from hydrolib.stats import simulate
 
 WAVY = simulate(wavy_process, 400, np.random.default_rng(0))
 LINEAR, NETWORK = hl.AR(2), hl.Lagged(hl.ANFIS([4, 1], epochs=20))

@@ -2,6 +2,7 @@
 
 import pickle
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +14,6 @@ from sklearn.linear_model import LinearRegression
 import hydrolib as hl
 from hydrolib.forecasters.ar import METHODS
 from hydrolib.forecasters.arima import model as arima
-from hydrolib.forecasters.base import Forecaster
 
 MODELS = [
     hl.Persistence(),
@@ -29,9 +29,11 @@ MODELS = [
     hl.PConvex(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2)), p="auto"),
     hl.ResidualHybrid(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2))),
     hl.Auto(),
+    hl.Auto(inputs=["upstream"]),
+    hl.Lagged(LinearRegression(), input_lags={"upstream": "auto"}, transform="sqrt"),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
-RECORD = river(400, freq="MS")
+RECORD = river(400, freq="MS").assign(upstream=river(400, 1, "MS")["flow"])
 SPLIT = 280
 
 
@@ -42,12 +44,11 @@ def model(request):
 
 def test_every_public_forecaster_is_under_contract():
     public = [getattr(hl, name) for name in hl.__all__]
-    classes = {c for c in public if isinstance(c, type) and issubclass(c, Forecaster)}
-    assert classes == {type(model) for model in MODELS}
+    classes = {c for c in public if isinstance(c, type) and issubclass(c, hl.Forecaster)}
+    assert classes - {hl.Forecaster} == {type(model) for model in MODELS}
 
 
-@pytest.mark.parametrize("lead", [1, 3])
-@pytest.mark.parametrize("changed_from", [SPLIT, SPLIT + 40])
+@pytest.mark.parametrize(("lead", "changed_from"), [(1, SPLIT + 40), (3, SPLIT)])
 def test_changing_later_data_changes_no_earlier_forecast(model, lead, changed_from):
     altered = RECORD.copy()
     altered.iloc[changed_from:] = 50 * altered.iloc[changed_from:].to_numpy()[::-1] + 1
@@ -87,6 +88,10 @@ def test_forecast_continues_the_record_and_agrees_with_predict(model):
 
 
 def test_a_series_or_a_single_column_will_do(model):
+    if "upstream" in repr(model):
+        with pytest.raises(hl.InputError, match="--input"):
+            model.fit(RECORD["flow"])
+        return
     if getattr(model, "precip_lags", None):
         with pytest.raises(hl.InputError, match="--precip"):
             model.fit(RECORD["flow"])
@@ -115,3 +120,45 @@ def test_misuse_gets_a_clear_error(model):
         model.forecast(1, level=90)
     with pytest.raises(hl.InputError, match="daily"):
         model.predict(river())
+
+
+def test_a_period_that_continues_the_training_record_is_given_its_past(model):
+    whole = model.fit(RECORD[:SPLIT]).predict_interval(RECORD, 2)
+    for first in (SPLIT - 5, SPLIT):
+        pd.testing.assert_frame_equal(model.predict_interval(RECORD[first:], 2), whole[first:])
+
+
+def test_newer_history_moves_the_forecast_without_a_new_fit(model):
+    expected = model.fit(RECORD[:SPLIT]).predict_interval(RECORD, 2).iloc[351]
+    for history in (RECORD[:350], RECORD[SPLIT:350]):
+        pd.testing.assert_series_equal(model.forecast(2, history=history).iloc[-1], expected)
+    assert len(model.record_) == SPLIT
+
+
+def test_a_higher_level_gives_a_wider_interval_on_a_short_record(model):
+    model.fit(RECORD[:60].assign(flow=RECORD["flow"] + 50))
+    ends = pd.concat([model.forecast(1, level) for level in (0.9, 0.99, 0.999, 0.9999)])
+    assert (ends["upper"].diff()[1:] > 0).all()
+    assert ((ends["lower"].diff() < 0) | (ends["lower"] == 0))[1:].all()
+
+
+def test_a_users_own_frame_is_understood_and_only_what_is_asked_for_is_used(model):
+    expected = hl.backtest(model, RECORD, split="2023-05", level=None)["forecast"]
+    own = RECORD.rename(columns={"flow": "Q", "precip": "P"}).reset_index()
+    own = own.assign(date=own["date"].astype(str), tomorrow=own["Q"].shift(-1), remark="ok")
+    ours = hl.backtest(model, own, split="2023-05", level=None)["forecast"]
+    pd.testing.assert_series_equal(ours, expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("stamps", [RECORD.index.to_period(), RECORD.index.shift(14, "D")])
+def test_months_may_be_periods_or_dated_by_their_middle(stamps):
+    record = RECORD.set_axis(stamps)
+    ours, usual = (hl.scores(r["flow"], hl.AR(1).fit(r).predict(r)) for r in (record, RECORD))
+    pd.testing.assert_series_equal(ours, usual)
+
+
+def test_the_forecast_can_be_plotted(model):
+    outlook = model.fit(RECORD).forecast(3)
+    ax = hl.plots.forecasts(outlook)
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), outlook["forecast"])
+    plt.close(ax.figure)

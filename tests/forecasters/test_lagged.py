@@ -11,11 +11,11 @@ import hydrolib as hl
 from hydrolib.forecasters.parts.scales import Scale
 
 
-def test_lag_1_is_the_latest_known_value_and_rain_lag_0_is_the_targets_own():
+def test_lag_1_is_the_latest_known_value():
     record = river()
-    model = hl.Lagged(LinearRegression(), flow_lags=[1, 2], precip_lags=[0, 1]).fit(record)
+    model = hl.Lagged(LinearRegression(), flow_lags=[1, 2], precip_lags=[1, 2]).fit(record)
     flow, rain = record["flow"], record["precip"]
-    expected = [flow.iloc[97], flow.iloc[96], rain.iloc[100], rain.iloc[97]]
+    expected = [flow.iloc[97], flow.iloc[96], rain.iloc[97], rain.iloc[96]]
     assert model.inputs(record, lead=3).iloc[100].tolist() == expected
 
 
@@ -52,6 +52,15 @@ def test_scales_accept_zeros_and_invert(transform, seasonal, seed):
     rain = river(800, seed)["precip"]
     scale = Scale(rain, transform, deseasonalise=seasonal)
     np.testing.assert_allclose(scale.inverse(scale.forward(rain)), rain, atol=1e-9)
+
+
+@pytest.mark.parametrize("form", [(None, False), (1.0, True)], ids=["plain", "gentle"])
+def test_lagged_and_transformed_can_take_the_same_logarithm(form):
+    flow, log = river()["flow"], {"transform": "log", "offset": form[0], "linear_tail": form[1]}
+    inside, around = hl.Lagged(LinearRegression(), **log), hl.Lagged(LinearRegression())
+    around = hl.Transformed(around, **log)
+    np.testing.assert_allclose(inside.fit(flow).predict(flow), around.fit(flow).predict(flow))
+    assert np.allclose(inside.training_rows()[1], np.log(flow[2:])) == (form[0] is None)
 
 
 def test_box_cox_matches_scipy():

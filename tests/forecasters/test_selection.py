@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from helpers import river
+from helpers import linear_process, river, wavy_process
 
 import hydrolib as hl
 from hydrolib.evaluation.montecarlo import proportion, replicate
 from hydrolib.fuzzy.selection import f_test
-from hydrolib.records.synthetic import linear_process, simulate, wavy_process
+from hydrolib.stats import simulate
 
 
 def series(seed, process=linear_process):

@@ -8,7 +8,8 @@ import hydrolib as hl
 from hydrolib.records.correlograms import acf, cross_correlation, pacf
 from hydrolib.records.record import as_record
 from hydrolib.records.resample import resample
-from hydrolib.records.sources import open_record, write_snapshot
+from hydrolib.records.snapshot import write_snapshot
+from hydrolib.records.sources import open_record
 
 
 @pytest.mark.parametrize(
@@ -16,7 +17,7 @@ from hydrolib.records.sources import open_record, write_snapshot
     [
         (river().drop(pd.Timestamp("2000-02-01")), "asfreq"),
         (river()[::-1], "Sort"),
-        (river().rename(columns={"flow": "q"}), "called 'flow'"),
+        (river().rename(columns={"flow": "a", "precip": "b"}), "Name it 'flow'"),
         (pd.Series([1, np.inf]), "infinite"),
         (pd.Series(["a", "b"]), "numbers"),
         (pd.Series([1, 2], index=[1990, 1992]), "consecutive"),
@@ -59,3 +60,35 @@ def test_correlograms_match_statsmodels():
     np.testing.assert_allclose(pacf(flow, 9), stattools.pacf(flow, nlags=9, method="ywm")[1:])
     expected = stattools.ccf(flow, rain, adjusted=False)[:10]
     np.testing.assert_allclose(cross_correlation(rain, flow, 9), expected)
+
+
+@pytest.mark.parametrize("indexed", [True, False])
+def test_a_frame_is_read_as_its_file_is(tmp_path, indexed):
+    frame = river(40).set_axis(["Q (cfs)", "P"], axis=1).assign(dam=1.234).drop("2000-01-09")
+    frame.to_csv(file := tmp_path / "river.csv")
+    ours = hl.read_record(frame if indexed else frame.reset_index()[::-1], inputs=["dam"])
+    pd.testing.assert_frame_equal(ours, hl.read_record(file, inputs=["dam"]))
+    assert ours.iloc[0].tolist() == pytest.approx(frame.iloc[0] * [0.3048**3, 1, 1])
+    assert list(hl.read_record(frame)) == ["flow", "precip"]
+
+
+def test_a_record_or_a_series_reads_as_itself():
+    record = hl.load_record("au-saumon")[:50]
+    pd.testing.assert_frame_equal(again := hl.read_record(record), record)
+    assert again.attrs["units"] == record.attrs["units"]
+    years = hl.read_record(pd.Series([3.0, 4.5, 2.0], index=[1990, 1991, 1992]))
+    assert years["flow"]["1991"].item() == 4.5
+
+
+def test_rival_columns_are_left_out_with_a_warning():
+    with pytest.warns(UserWarning, match="P1.*P2.*left out"):
+        assert "precip" not in as_record(river()[["flow"]].assign(P1=1, P2=2))
+
+
+def test_read_record_opens_a_snapshot_and_refuses_a_damaged_one(tmp_path):
+    path = write_snapshot(record := as_record(river(70).assign(dam=2.0)), tmp_path)
+    pd.testing.assert_frame_equal(hl.read_record(path, inputs=["dam"]), record)
+    assert len(hl.read_record(path, resample="monthly")) == 3
+    path.write_text(path.read_text()[:-9])
+    with pytest.raises(hl.InputError, match="no record"):
+        hl.read_record(path)

@@ -17,13 +17,13 @@ from tqdm import tqdm
 from hydrolib.book import markup
 from hydrolib.book.answers import ANSWERS_FILE, fingerprint
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.inputs import describe_input, distinct_names
 from hydrolib.book.running.execute import execute, in_parallel, read_notebook
 from hydrolib.book.running.report import notebook_parts, write_report
 from hydrolib.book.site.pages import as_download, retitled, tagged
 from hydrolib.errors import InputError
 from hydrolib.folders import result_folder
-from hydrolib.records.sources import SNAPSHOT_NAME, open_record, write_snapshot
+from hydrolib.records.snapshot import SNAPSHOT_NAME, write_snapshot
+from hydrolib.records.sources import describe_input, distinct_names, open_record
 from hydrolib.records.summary import as_csv
 
 INSTRUCTIONS = (
@@ -63,7 +63,9 @@ def student_notebook(chapter: Chapter, answers: Mapping[str, float]) -> Notebook
     for cell, following in zip(notebook.cells[1:], [*notebook.cells[2:], None], strict=True):
         if tagged(cell, "parameters"):
             cell.source = f'record = "{SNAPSHOT_NAME}"'
-        cell.source = cell.source.replace("answers import answer", "answers import check")
+        cell.source = re.sub(
+            r"(from hydrolib\.book\S* import .*)\banswer\b", r"\1check", cell.source
+        )
         cells.append(cell)
         asked += re.findall(r'\banswer\(\s*"(\w+)"', cell.source)
         if asked and not (following and tagged(following, "solution")):

@@ -1,5 +1,6 @@
-"""The tables and the report of a comparison between methods."""
+"""A comparison of the methods on many basins, as a folder with its tables and report."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,27 @@ from hydrolib import plots
 from hydrolib.book import markup
 from hydrolib.book.prose import count
 from hydrolib.book.running.report import write_report
-from hydrolib.evaluation.basins.methods import rankings
+from hydrolib.evaluation.basins.methods import rankings, score_methods
+from hydrolib.evaluation.basins.runner import Basins, run_basins
+from hydrolib.folders import claim, exclusive, result_folder
 
 
-def write_league(
-    folder: Path,
-    scores: pd.DataFrame,
-    failures: dict[str, str],
-    notes: dict[str, list[str]],
-    *,
-    split: Any,
-    lead: int,
-) -> None:
+def compare_basins(
+    sources: Sequence[str], out: Path, *, split: Any, lead: int, **running: Any
+) -> pd.DataFrame:
+    """Write scores.csv and report.html in `out`, and return the scores."""
+    settings = {"split": split, "lead": lead}
+    claim(out)
+    with exclusive(out / "basins", out):
+        result = run_basins(score_methods, sources, out / "basins", settings, **running)
+        description = {"command": "compare", **settings, "inputs": result.inputs}
+        with result_folder(out, description) as folder:
+            _write_league(folder, result, split, lead)
+    return pd.DataFrame(result.rows)
+
+
+def _write_league(folder: Path, result: Basins, split: Any, lead: int) -> None:
+    scores, failures, notes = pd.DataFrame(result.rows), result.failures, result.notes
     ranked = rankings(scores)
     markup.write_csv(scores.astype({"n": "Int64"}), folder / "scores.csv", index=False)
     markup.write_csv(ranked, folder / "rankings.csv")

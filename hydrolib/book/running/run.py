@@ -10,13 +10,13 @@ import nbformat
 from nbformat import NotebookNode
 
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.inputs import describe_input
 from hydrolib.book.markup import is_remark
 from hydrolib.book.running.execute import execute, in_parallel, warnings_in
 from hydrolib.book.running.parameters import resolve, study_parameters
 from hydrolib.book.running.report import notebook_parts, write_report
 from hydrolib.folders import result_folder
-from hydrolib.records.sources import open_record, write_snapshot
+from hydrolib.records.snapshot import write_snapshot
+from hydrolib.records.sources import describe_input, open_record
 
 
 def run_study(

@@ -8,7 +8,8 @@ import pandas as pd
 from sklearn.linear_model import LinearRegression
 
 from hydrolib.errors import InputError
-from hydrolib.evaluation.backtest import league, periods
+from hydrolib.evaluation.backtest import split_record
+from hydrolib.evaluation.comparison import compare
 from hydrolib.forecasters.ar import AR
 from hydrolib.forecasters.arima.model import ARIMA
 from hydrolib.forecasters.auto.model import Auto
@@ -16,7 +17,7 @@ from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Climatology, Persistence
 from hydrolib.forecasters.blends import PConvex, ResidualHybrid
 from hydrolib.forecasters.lagged import Lagged
-from hydrolib.forecasters.parts.lags import choose_precip_lags
+from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.forecasters.selection import select_anfis
 from hydrolib.forecasters.transformed import Transformed
@@ -24,7 +25,7 @@ from hydrolib.fuzzy.anfis import ANFIS
 from hydrolib.fuzzy.his import HIS
 from hydrolib.fuzzy.regression import FuzzyRegression
 from hydrolib.fuzzy.threads import one_thread
-from hydrolib.records.record import longest_stretch, require_values
+from hydrolib.records.record import further_inputs, longest_stretch, require_values
 from hydrolib.records.steps import step_name, steps_per_year
 
 MEASURES = ["nse", "kge", "skill", "rmse", "mae", "n"]
@@ -34,20 +35,26 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
     """Return a maker for each method. Only the training period shapes their settings."""
     flow, fine = training["flow"], steps_per_year(training.index) > 12
     has_rain = "precip" in training and training["precip"].count() > flow.count() / 2
-    positive = training.drop(columns="temp", errors="ignore").min(axis=None) >= 0
+    positive = training.filter(["flow", "precip"]).min(axis=None) >= 0
     seasons = {"deseasonalise": not fine and has_seasons(flow[: len(flow) // 2])}
     scale: dict[str, Any] = {"transform": "sqrt" if fine and positive else None, **seasons}
-    rain = choose_precip_lags(training)[: 3 if fine else 1] if has_rain else []
+    rain = choose_lags(training)[: 3 if fine else 1] if has_rain else []
     unbroken = len(longest_stretch(flow)) == flow.count()
     arima = ARIMA((2 if fine else 1, 0, 1), method="unconditional" if unbroken else "exact")
     linear_part = Transformed(arima, **seasons)
-    # The automatic ridge assumes errors of one size, and is too weak where there are floods.
-    anfis = ANFIS(membership="gaussian", epochs=20, ridge=0.002 if fine else "auto")
+    further = {name: choose_lags(training, name) for name in further_inputs(training)}
+    fewest: dict[str, Any] = {
+        "precip_lags": rain[:1],
+        "input_lags": {n: lags[1:2] for n, lags in further.items()},
+    }
+    anfis = ANFIS(membership="gaussian", epochs=20)
 
     def lagged(regressor: Any, **settings: Any) -> Lagged:
-        return Lagged(regressor, flow_lags=[1, 2], precip_lags=rain).set_params(**scale | settings)
+        return Lagged(regressor, precip_lags=rain, input_lags=further).set_params(
+            **scale | settings
+        )
 
-    small_anfis = lagged(anfis, precip_lags=rain[:1])  # a grid doubles with each input
+    small_anfis = lagged(anfis, **fewest)  # a grid doubles with each input
     return {
         "Persistence": Persistence,
         "Climatology": Climatology,
@@ -57,30 +64,33 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
         "Fuzzy regression": lambda: lagged(FuzzyRegression()),
         "ANFIS": lambda: small_anfis,
         "Selected ANFIS": lambda: (
-            select_anfis(training, 2, precip_lags=rain, max_rules=4, **scale).model
+            select_anfis(
+                training, 2, precip_lags=rain, input_lags=further, max_rules=4, **scale
+            ).model
         ),
         "HIS": lambda: lagged(HIS(4 if fine else 2)),
         "p-convex": lambda: PConvex(linear_part, small_anfis),
-        "Additive hybrid": lambda: ResidualHybrid(linear_part, Lagged(anfis, precip_lags=rain[:1])),
-        "Auto": Auto,
+        "Additive hybrid": lambda: ResidualHybrid(linear_part, Lagged(anfis, **fewest)),
+        "Auto": lambda: Auto(inputs=list(further)),
     }
 
 
 def score_methods(record: pd.DataFrame, split: Any, lead: int) -> list[dict[str, Any]]:
     """Return a row for each method, scored on the same times. One that fails has an `error`."""
     record = require_values(record, 14, "The comparison")
-    training, test = periods(record, split)
-    forecasts, errors = {"observed": test["flow"]}, {}
+    training, fitted, errors = split_record(record, split)[0], {}, {}
     makers = book_methods(require_values(training, 8, "The training period"))
     with one_thread():
         for name, make in makers.items():
             try:
-                forecasts[name] = fitted_copy(make(), training).predict(record, lead)[
-                    len(training) :
-                ]
+                model = fitted_copy(make(), training)
+                if lead > 1:  # some are fitted anew for each lead, which may fail
+                    model.predict(training, lead)
+                fitted[name] = model
             except (InputError, np.linalg.LinAlgError) as error:
                 errors[name] = str(error)
-    table = league(pd.DataFrame(forecasts))[MEASURES].to_dict("index")
+        result = compare(fitted, record, split=split, lead=lead, refit=False)
+        table = result.scores[MEASURES].to_dict("index")
     shared = {"step": step_name(record.index), "units": record.attrs["units"]["flow"]}
     return [{"model": n, **table.get(n, {}), **shared, "error": errors.get(n, "")} for n in makers]
 

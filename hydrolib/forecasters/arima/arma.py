@@ -12,9 +12,9 @@ from scipy import linalg, optimize
 from scipy.signal import lfilter
 
 from hydrolib.errors import InputError
+from hydrolib.records.correlograms import EDGE, from_partials
 
 SHORT = 80  # values
-EDGE = 0.999  # on each partial autocorrelation, which keeps the roots off the unit circle
 
 
 class NoMomentSolution(InputError):
@@ -74,11 +74,6 @@ class BackForecast:
         squares = _geometric(self._forecasting.T, np.outer(last, last), self._forecasting)
         self.earlier_squares = abs(float(self._state @ squares @ self._state))
 
-    def past(self, count: int) -> np.ndarray:
-        """Return the `count` values expected just before the series, in time order."""
-        powers = (np.linalg.matrix_power(self._forecasting, k) for k in reversed(range(count)))
-        return np.array([-power[0] @ self._state for power in powers])
-
 
 def _geometric(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Return the sum of leftᵏ middle rightᵏ over all k."""
@@ -113,8 +108,8 @@ def least_squares(w: np.ndarray, p: int, q: int, *, constant: bool, method: str)
     def unpack(free: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         partials = (EDGE * np.sin(free)).tolist()  # unlike tanh, this reaches its edge
         return (
-            _from_partials(partials[:p]),
-            _from_partials(partials[p : p + q]),
+            from_partials(partials[:p]),
+            from_partials(partials[p : p + q]),
             free[p + q :].sum(),
         )
 
@@ -199,14 +194,6 @@ def moment_errors(w: np.ndarray, estimate: Estimate, sigma2: float) -> np.ndarra
     bartlett = r[k + i] + r[abs(k - i)] - 2 * r[i] * r[k]
     slopes = np.atleast_2d(optimize.approx_fprime(both, lambda values: rho(values)[1:]))
     return np.sqrt(np.square(np.linalg.pinv(slopes) @ bartlett).sum(axis=1) / len(w))
-
-
-def _from_partials(partials: list[float]) -> np.ndarray:
-    """Turn numbers in (−1, 1) into a stationary polynomial, by the Durbin-Levinson recursion."""
-    values: list[float] = []
-    for partial in partials:
-        values = [a - partial * b for a, b in zip(values, values[::-1], strict=True)] + [partial]
-    return np.array(values)
 
 
 @cache

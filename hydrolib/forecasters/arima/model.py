@@ -53,6 +53,8 @@ class ARIMA(Forecaster):
     (array([0.256]), array([0.883]))
     """
 
+    METHODS = METHODS
+
     def __init__(
         self,
         order: Sequence[int] = (1, 1, 1),
@@ -97,7 +99,10 @@ class ARIMA(Forecaster):
         residuals, used = self.residuals(), len(self._coefficients)
         n = residuals.count()
         r = acf(residuals, min(n - 1, max(used + 2, min(10, n // 4))))
-        statistic = n * (n + 2) * (r**2 / (n - r.index)).sum()
+        pairs = [
+            (residuals + residuals.shift(lag)).count() for lag in r.index
+        ]  # n − lag, if no gap
+        statistic = n * (n + 2) * (r**2 * pairs / (n - r.index) ** 2).sum()
         latest = residuals.dropna()[-5000:]  # Shapiro and Wilk's p-value holds up to this length
         return pd.Series(
             {
@@ -124,6 +129,8 @@ class ARIMA(Forecaster):
                 "Use method='exact', or a stretch without gaps."
             )
         if self.method == "exact":
+            # The filter scores the value after a gap too, although it has no difference.
+            n = int(np.isfinite(flow[len(flow) - len(w) :]).sum())
             self._fit_exact(flow, n)
         else:
             self._fit_recursively()

@@ -57,10 +57,3 @@ def aic_grid(series: pd.Series, d: int, largest: int = 2, *, method: str = "exac
                 if p + q == 0:
                     raise
     return grid
-
-
-def choose_order(series: pd.Series, largest: int = 2, *, method: str = "exact") -> tuple[int, ...]:
-    """Return the (p, d, q) that the unit-root tests and the AIC pick."""
-    d = choose_differences(unit_root_tests(series))
-    p, q = aic_grid(series, d, largest, method=method).stack().idxmin()
-    return int(p), d, int(q)

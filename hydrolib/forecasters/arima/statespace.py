@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy.signal import lfilter
-from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from hydrolib.errors import InputError
 from hydrolib.forecasters.arima.arma import Estimate
@@ -47,7 +46,9 @@ class Structure:
         """Return a series whose differences are all one."""
         return lfilter([1.0], self.differencing, np.ones(length))
 
-    def model(self, values: np.ndarray, **options: Any) -> SARIMAX:
+    def model(self, values: np.ndarray, **options: Any) -> Any:
+        from statsmodels.tsa.statespace.sarimax import SARIMAX
+
         return SARIMAX(values, order=self.order, seasonal_order=self.seasonal, **options)
 
 

@@ -1,5 +1,6 @@
 """Auto's two ways to combine models: many small rule bases, or a few simple forecasters."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,8 @@ class RuleEnsemble:
     The left-out blocks give its weight and the intervals; the mean of the four is its forecast.
     """
 
-    def __init__(self, record: pd.DataFrame, *, future_rain: bool) -> None:
-        self.record, self.features = record, Features(record, future_rain=future_rain)
+    def __init__(self, record: pd.DataFrame, inputs: Sequence[str], *, future_rain: bool) -> None:
+        self.record, self.features = record, Features(record, inputs, future_rain=future_rain)
         self._fits: dict[int, dict[tuple[str, float], list[NarrowHIS]]] = {}
         self._weights: dict[int, pd.Series] = {}
         self._trials: dict[int, pd.Series] = {}
@@ -91,7 +92,9 @@ class RuleEnsemble:
     def choices(self) -> dict[str, Any]:
         features = self.features
         others = {"precip": "basin wetness", "temp": "temperature"}
-        used = [others[name] for name in features.columns[1:]] + ["season"] * features.seasonal
+        used = [others.get(name, name) for name in features.columns[1:]] + [
+            "season"
+        ] * features.seasonal
         by_power = self._weights[1].groupby(level=1).sum()
         return {
             "method": "an ensemble of HIS and linear models",
@@ -168,9 +171,10 @@ class RuleEnsemble:
 class SimpleMix:
     """Baselines, AR models and a regression on rain, weighted by their rolling forecasts."""
 
-    def __init__(self, record: pd.DataFrame, *, future_rain: bool) -> None:
+    def __init__(self, record: pd.DataFrame, inputs: Sequence[str], *, future_rain: bool) -> None:
         self.record, self._fits, self._rolling = record, {}, {}
-        for name, model in _simple_models(record, future_rain).items():
+        self._trials: dict[int, pd.DataFrame] = {}
+        for name, model in _simple_models(record, inputs, future_rain).items():
             try:
                 self._rolling[name] = rolling_fits(model, record)
             except InputError:
@@ -196,16 +200,20 @@ class SimpleMix:
         }
 
     def _members(self, lead: int) -> pd.DataFrame:
-        return pd.DataFrame(
-            {n: rolling_forecasts(f, self.record, lead) for n, f in self._rolling.items()}
-        )
+        if lead not in self._trials:
+            self._trials[lead] = pd.DataFrame(
+                {n: rolling_forecasts(f, self.record, lead) for n, f in self._rolling.items()}
+            )
+        return self._trials[lead]
 
     def _combine(self, members: pd.DataFrame, lead: int) -> pd.Series:
         weights = self.weights(lead) + 1e-12  # any member may be the only one left by a gap
         return members.mul(weights).sum(axis=1) / members.notna().mul(weights).sum(axis=1)
 
 
-def _simple_models(record: pd.DataFrame, future_rain: bool) -> dict[str, Forecaster]:
+def _simple_models(
+    record: pd.DataFrame, inputs: Sequence[str], future_rain: bool
+) -> dict[str, Forecaster]:
     flow = record["flow"]
     models: dict[str, Forecaster] = {"persistence": Persistence(), "climatology": Climatology()}
     if flow.count() < FEWEST_FOR_AR:
@@ -217,10 +225,11 @@ def _simple_models(record: pd.DataFrame, future_rain: bool) -> dict[str, Forecas
             models[f"AR({order}){suffix}"] = Transformed(
                 AR(order), transform=transform, deseasonalise=seasonal
             )
-        if "precip" in record:
-            models[f"linear with rain{suffix}"] = Lagged(
+        if causes := ["rain"] * ("precip" in record) + list(inputs):
+            models[f"linear with {', '.join(causes)}{suffix}"] = Lagged(
                 LinearRegression(),
-                precip_lags=[0, 1] if future_rain else [1],
+                precip_lags=([0, 1] if future_rain else [1]) * ("precip" in record),
+                input_lags=dict.fromkeys(inputs, "auto"),
                 transform=transform,
                 deseasonalise=seasonal,
             )

@@ -1,21 +1,25 @@
 """The inputs of Auto's rule ensemble: the state of the river, the basin and the weather."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from hydrolib.forecasters.auto.wetness import wetness
-from hydrolib.forecasters.parts.lags import choose_precip_lags
+from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.forecasters.parts.seasons import has_seasons, year_angle
 from hydrolib.records.steps import steps_per_year
 
 POWERS = (0.25, 0.5, 1.0)
+DRAINING = (1, 3, 10)  # half-lives in days
 
 
 class Features:
     """Turns a record into inputs, with all that must be learned taken from the training record."""
 
-    def __init__(self, training: pd.DataFrame, *, future_rain: bool) -> None:
+    def __init__(self, training: pd.DataFrame, inputs: Sequence[str], *, future_rain: bool) -> None:
         self.training, self.future_rain = training, future_rain
         flow = training["flow"]
         powers = POWERS if flow.min() >= 0 else (1.0,)
@@ -23,7 +27,13 @@ class Features:
         self.columns = [name for name in training if training[name].count() > flow.count() / 2]
         self.seasonal = has_seasons(flow)
         self._per_day = max(steps_per_year(flow.index) / 365.25, 1 / 7)
-        self._response = choose_precip_lags(training) if "precip" in self.columns else []
+        self._response = choose_lags(training) if "precip" in self.columns else []
+        self.input_lags = {name: _up_to(choose_lags(training, name)) for name in inputs}
+        self._input_scales = {
+            (name, power): Scale(series, power if series.min() >= 0 else None, linear_tail=True)
+            for name, series in training[list(inputs)].items()
+            for power in powers
+        }
         self.depth = 3  # the number of lags
 
     @property
@@ -57,6 +67,12 @@ class Features:
         if "temp" in self.columns:
             temp = record["temp"].ffill().fillna(self.training["temp"].mean())
             columns |= {"temperature": temp, "warming": temp.diff().fillna(0)}
+        for name, lags in self.input_lags.items():
+            usual = self.training[name].median()
+            other = self._input_scales[name, power].forward(record[name].ffill().fillna(usual))
+            columns[f"input {name}"] = other
+            for k in lags:
+                columns[f"input {name}, change {k}"] = other.diff().shift(k - 1).fillna(0)
         if basin is None:
             return columns
         soften = 0.75 if power < 0.5 else 1.0
@@ -91,5 +107,15 @@ class Features:
             soil = basin["soil"].shift(lead, fill_value=0.5)
             for lag in sorted({0, 1, 2, *self._response}):
                 columns[f"coming rain {lag}"] = rain.shift(lag, fill_value=0) * soil
+            # Older coming rain acts through stores that drain, so that a flood recedes.
+            for days in DRAINING:
+                kept = 0.5 ** (1 / (days * self._per_day))
+                stored = lfilter(kept ** np.arange(lead), 1, rain)
+                columns[f"coming rain, stored {days} days"] = stored * soil
             columns["coming rain"] = np.sqrt(rain.rolling(lead, 1).mean().clip(lower=0))
         return columns
+
+
+def _up_to(lags: list[int]) -> list[int]:
+    """Add a spread of the shorter lags: water that is still on its way matters at longer leads."""
+    return sorted({*range(1, lags[0], 1 + lags[0] // 9), *lags})

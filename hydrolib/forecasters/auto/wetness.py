@@ -13,7 +13,7 @@ from hydrolib.records.steps import steps_per_year
 MELT_RATE = 3.0  # mm per degree and day
 ELEVATION_BANDS = np.array([-4.0, -2, 0, 2, 4])  # °C from the basin's mean
 SOIL_CAPACITY = 200.0  # mm
-USUAL_RAIN = 2.7  # mm a day; rain of unknown units is scaled to this mean
+USUAL_RAIN = 2.7  # mm a day; rain whose mean is no likely number of mm is scaled to this
 
 
 def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
@@ -23,7 +23,7 @@ def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
     """
     days = 365.25 / steps_per_year(record.index)
     mean = float(training["precip"].clip(lower=0).mean()) or 1.0
-    to_mm = 1.0 if training.attrs["units"]["precip"] == "mm" else USUAL_RAIN * days / mean
+    to_mm = 1.0 if 0.35 < mean / days < 20 else USUAL_RAIN * days / mean
     precip = to_mm * record["precip"].clip(lower=0).fillna(mean).to_numpy()
     columns = {"rain": precip}
     demand = np.full(len(record), 0.7 * to_mm * mean)

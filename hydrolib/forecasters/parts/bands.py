@@ -33,9 +33,8 @@ class ErrorBands:
 
     def around(self, forecast: pd.Series, level: float) -> tuple[pd.Series, pd.Series]:
         """Return the lower and upper ends for new forecasts."""
-        tails = [0.5 - level / 2, 0.5 + level / 2]
-        # Weibull's plotting position gives a new error the stated chance, even in a small group.
-        below, above = np.array([np.quantile(e, tails, method="weibull") for e in self.errors]).T
+        tail = 0.5 - level / 2
+        below, above = np.array([(-_exceeded(-e, tail), _exceeded(e, tail)) for e in self.errors]).T
         growth: pd.Series | float = 1.0
         if len(self.sizes) > 1 and self.sizes[0] >= 0:
             growth = (forecast / self.sizes[-1]).clip(lower=1)
@@ -43,3 +42,17 @@ class ErrorBands:
             forecast + growth * np.interp(forecast, self.sizes, below.clip(max=0)),
             forecast + growth * np.interp(forecast, self.sizes, above.clip(min=0)),
         )
+
+
+def _exceeded(errors: np.ndarray, chance: float) -> float:
+    """Return the value that a new error exceeds with this chance.
+
+    Weibull's plotting position gives that chance even in a small group, but n errors show none
+    below 1 / (n + 1). Beyond the largest, the tail goes on exponentially, at the rate of the top
+    tenth.
+    """
+    quantile, n = float(np.quantile(errors, 1 - chance, method="weibull")), len(errors)
+    top = np.sort(errors)[-max(3, n // 10) :]
+    return quantile + (top[1:] - top[0]).sum() / max(len(top) - 1, 1) * max(
+        0.0, -np.log((n + 1) * chance)
+    )

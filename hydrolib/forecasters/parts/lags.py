@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hydrolib.records.correlograms import cross_correlation, noise_band, pacf
-from hydrolib.records.record import require_precip
+from hydrolib.records.record import require_input, require_precip
 from hydrolib.records.steps import steps_per_year
 
 MOST_LAGS = 3
@@ -17,22 +17,23 @@ def choose_flow_lags(record: pd.DataFrame) -> list[int]:
     return list(range(1, max(strong[strong].index, default=1) + 1))
 
 
-def choose_precip_lags(record: pd.DataFrame, lead: int = 1) -> list[int]:
-    """Return three lags around the rain that best foretells a rise. Lag 0 is never chosen."""
-    peak = rain_response(record, lead).iloc[lead:]
+def choose_lags(record: pd.DataFrame, column: str = "precip", lead: int = 1) -> list[int]:
+    """Return three lags around the one at which a column best foretells a rise, from lag 1."""
+    peak = response(record, column, lead).iloc[lead:]
     first = max(1, int(peak.argmax())) if len(peak) else 1
     return list(range(first, first + MOST_LAGS))
 
 
-def rain_response(record: pd.DataFrame, lead: int = 1) -> pd.Series:
-    """Correlate rain with the later change of flow over `lead` steps, by lag.
+def response(record: pd.DataFrame, column: str = "precip", lead: int = 1) -> pd.Series:
+    """Correlate rain, or the change of another column, with the later change of flow, by lag.
 
-    The flow itself stays correlated with rain for as long as the basin drains, which says
-    little that the latest flow has not said already.
+    Changes are over `lead` steps. The flow itself stays correlated with rain for as long as the
+    basin drains, which says little that the latest flow has not said already.
     """
-    return cross_correlation(
-        require_precip(record), record["flow"].diff(lead), longest_lag(record.index) + lead
+    cause = (
+        require_precip(record) if column == "precip" else require_input(record, column).diff(lead)
     )
+    return cross_correlation(cause, record["flow"].diff(lead), longest_lag(record.index) + lead)
 
 
 def longest_lag(index: pd.Index) -> int:

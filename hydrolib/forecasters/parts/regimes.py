@@ -13,6 +13,7 @@ def regimes(
     """Describe each rule by the times at which it fires.
 
     `rows` holds the model's inputs, and `in_units` the same before any transform, with `flow`.
+    `units` names the units of each of those columns.
     Floods are the highest 2% of flows.
     """
     strengths = model.firing_strengths(rows)
@@ -23,7 +24,7 @@ def regimes(
     floods = (in_units["flow"] >= in_units["flow"].quantile(0.98)).to_numpy()
 
     def amounts(column: str) -> list[str]:
-        unit = units["precip" if column.startswith("R") else "flow"]
+        unit = units[column]
         suffix = "" if unit == UNKNOWN_UNITS else f" {unit}"
         digits = (
             np.format_float_positional(v, 3, fractional=False, trim="-")

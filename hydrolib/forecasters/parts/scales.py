@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from hydrolib.errors import InputError, require_choice
+from hydrolib.errors import InputError, require_choice, require_non_negative
 from hydrolib.forecasters.parts.seasons import SeasonalCycle, has_seasons
 
 POWERS = {None: 1.0, "sqrt": 0.5, "log": 0.0, "box-cox": None}
@@ -51,7 +51,7 @@ class Scale:
         self.offset = 0.0
         if not power:
             share = (0.01 if series.min() == 0 else 0.0) if offset is None else offset
-            self.offset = share * (float(series.mean()) or 1.0)
+            self.offset = require_non_negative("offset", share) * (float(series.mean()) or 1.0)
         if not power and series.min() + self.offset <= 0:
             raise InputError(f"{series.name} has zeros, so a logarithm needs an offset above 0.")
         shifted = series.dropna().to_numpy() + self.offset
@@ -71,27 +71,27 @@ class Scale:
 
     def forward(self, series: pd.Series) -> pd.Series:
         """Take values to the model's scale."""
+        values, index = series.to_numpy(), series.index  # numpy: pandas' clip is far slower
         if self.power != 1:
-            shifted = (series + self.offset).clip(lower=self._lowest)
-            series = self._curve(shifted.clip(upper=self._knee))
+            shifted = (values + self.offset).clip(min=self._lowest)
+            values = self._curve(np.minimum(shifted, self._knee or np.inf))
             if self._knee:
-                series += self._slope(self._knee) * (shifted - self._knee).clip(lower=0)
-        if self._cycle is None:
-            return series
-        return (series - self._cycle.mean(series.index)) / self._cycle.deviation(series.index)
+                values += self._slope(self._knee) * (shifted - self._knee).clip(min=0)
+        if self._cycle is not None:
+            values = (values - self._cycle.mean(index)) / self._cycle.deviation(index)
+        return pd.Series(values, index=index, name=series.name)
 
     def inverse(self, series: pd.Series) -> pd.Series:
         """Take values back to the record's units."""
+        values, index = series.to_numpy(), series.index
         if self._cycle is not None:
-            series = series * self._cycle.deviation(series.index) + self._cycle.mean(series.index)
-        if self.power == 1:
-            return series
-        top = self._curve(self._knee or LARGEST)
-        curved = series.clip(upper=top)
-        values = curved.clip(lower=0) ** (1 / self.power) if self.power else np.exp(curved)
-        if self._knee:
-            values += (series - top).clip(lower=0) / self._slope(self._knee)
-        return values - self.offset
+            values = values * self._cycle.deviation(index) + self._cycle.mean(index)
+        if self.power != 1:
+            top = self._curve(self._knee or LARGEST)
+            curved, beyond = np.minimum(values, top), (values - top).clip(min=0)
+            values = curved.clip(min=0) ** (1 / self.power) if self.power else np.exp(curved)
+            values += (beyond / self._slope(self._knee) if self._knee else 0) - self.offset
+        return pd.Series(values, index=index, name=series.name)
 
     def _curve(self, shifted: Any) -> Any:
         return shifted**self.power if self.power else np.log(shifted)
@@ -104,6 +104,7 @@ class Scale:
             self.power, f"power {self.power:.2f}"
         )
         name += f" after adding {self.offset:.3g}" if self.offset else ""
+        name += ", straight through the top 2%" if self._knee and self.power != 1 else ""
         return name + (", seasons removed" if self._cycle else "")
 
 

@@ -34,18 +34,17 @@ class SeasonalCycle:
         # A season that was always dry would otherwise turn its first shower into a huge anomaly.
         self._least_variance = 0.05 * float(squares.mean()) or 1.0
 
-    def mean(self, index: pd.Index) -> pd.Series:
-        return pd.Series(self._terms(index) @ self._mean, index=index)
+    def mean(self, index: pd.Index) -> np.ndarray:
+        return self._terms(index) @ self._mean
 
-    def deviation(self, index: pd.Index) -> pd.Series:
-        variance = (self._terms(index) @ self._variance).clip(min=self._least_variance)
-        return pd.Series(np.sqrt(variance), index=index)
+    def deviation(self, index: pd.Index) -> np.ndarray:
+        return np.sqrt((self._terms(index) @ self._variance).clip(min=self._least_variance))
 
     def _terms(self, index: pd.Index) -> np.ndarray:
         if not self.seasonal:
             return np.ones((len(index), 1))
         if not self._smooth:
-            return np.eye(12)[index.month - 1]
+            return np.eye(12)[index.month.to_numpy() - 1]
         angles = np.outer(year_angle(index), np.arange(1, HARMONICS + 1))
         return np.column_stack([np.ones(len(index)), np.cos(angles), np.sin(angles)])
 

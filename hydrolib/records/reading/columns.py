@@ -12,7 +12,7 @@ GENERAL_NAMES = {"value", "values", "valor", "valeur", "wert"}
 
 
 def choose_columns(source: Source, table: Table) -> dict[str, str]:
-    """Return the column for each role. `tmax` and `tmin` may stand in for `temp`."""
+    """Return the column for each role and further input. `tmax` and `tmin` may stand for `temp`."""
     contents = {name: probe(column) for name, column in table.cells.items()}
     numeric = [name for name, cells in contents.items() if _holds_numbers(name, cells)]
     roles = ["flow", "precip", "temp"] if source.wanted == "flow" else ["precip", "temp"]
@@ -22,6 +22,11 @@ def choose_columns(source: Source, table: Table) -> dict[str, str]:
         for role, name in asked.items()
         if name not in (None, "none")
     }
+    for name in source.options.inputs if source.wanted == "flow" else ():
+        column = find_column(source, table, name)
+        if name in (*roles, "tmax", "tmin") or column in chosen.values():
+            raise source.error(f"{name!r} is read already, and is no further input. Leave it out.")
+        chosen[name] = column
     free = [name for name in numeric if name not in chosen.values()]
 
     def candidates(role: str) -> list[str]:

@@ -7,45 +7,12 @@ import pandas as pd
 
 from hydrolib.records.reading.source import Source
 
-MISSING_WORDS = frozenset(
-    # The second row holds the USGS's reasons for a missing value.
-    [
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "#na",
-        "nan",
-        "<na>",
-        "null",
-        "none",
-        "nd",
-        "n.d.",
-        "missing",
-        "m",
-        "-",
-        "--",
-        "---",
-        "—",
-        ".",
-        "?",
-        "*",
-        "**",
-        "***",
-        "s/d",
-        "ice",
-        "eqp",
-        "ssn",
-        "bkw",
-        "dis",
-        "rat",
-        "mnt",
-        "fld",
-        "dry",
-        "pr",
-        "tst",
-    ]
-) | {""}
+USGS_REASONS = "ice eqp ssn bkw dis rat mnt fld dry pr tst"  # for a missing value
+MISSING_WORDS = {
+    "",
+    *f"na n/a n.a. #n/a #na nan <na> null none nd n.d. missing m s/d {USGS_REASONS}".split(),
+    *("-", "--", "---", "—", ".", "?", "*", "**", "***"),
+}
 MISSING_CODES = [-(10**digits - tail) for digits in range(2, 8) for tail in (1, 0.1, 0.01)]
 LOOKS_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?")
 
@@ -121,7 +88,9 @@ def _decimal_mark(
     mark = "." if "." in marked[0] else ","
     # 987 beside 1.234 looks like thousands; 4.683 beside 2.204 looks like decimals.
     hundreds = any(re.fullmatch(r"\d{3}", cell) for cell in own)
-    if mark == "." and (source.format.startswith("xlsx") or (not hundreds and separator != ";")):
+    if mark == "." and (
+        source.format.startswith(("xlsx", "DataFrame")) or (not hundreds and separator != ";")
+    ):
         return "."
     if not hundreds and separator == ";":
         source.note(

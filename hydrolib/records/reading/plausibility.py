@@ -11,7 +11,7 @@ SECONDS = {"mm/hour": 3600, "mm/day": 86400}
 
 
 def doubts(record: pd.DataFrame, area: float | None) -> Iterator[str]:
-    for name in record.columns.drop("temp", errors="ignore"):
+    for name in record.columns.intersection(["flow", "precip"]):
         if (negative := record[name] < 0).any():
             first = format_stamps(record.index[negative][:1])[0]
             yield f"Negative {name} values were kept: {negative.sum():,}, the first at {first}."

@@ -1,6 +1,7 @@
-"""`read_record`: from one or two files to a checked record."""
+"""`read_record`: from one or two files, or a frame, to a checked record."""
 
 import dataclasses
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -18,7 +19,8 @@ from hydrolib.records.reading.plausibility import doubts
 from hydrolib.records.reading.source import Options, Source
 from hydrolib.records.reading.table import read_table
 from hydrolib.records.reading.text import read_lines
-from hydrolib.records.record import as_record
+from hydrolib.records.record import UNKNOWN_UNITS, as_record, require_input
+from hydrolib.records.snapshot import read_snapshot
 from hydrolib.records.steps import format_period, step_name, steps_per_year
 
 CHOICES = {
@@ -30,9 +32,10 @@ CHOICES = {
 
 
 def read_record(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | pd.DataFrame | pd.Series,
     *,
     precip: str | PathLike[str] | None = None,
+    inputs: Sequence[str] = (),
     date_column: str | None = None,
     flow_column: str | None = None,
     precip_column: str | None = None,
@@ -50,15 +53,17 @@ def read_record(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read an agency's file, a text table or an xlsx sheet. The format is told by content.
+    """Read an agency's file, a text table, an xlsx sheet, a `record.json` or a DataFrame.
 
-    Most files need no option. One that can be read in two ways raises `InputError`, which names
-    the option to set: ``--date-order`` there is `date_order` here.
+    The format is told by content, and most need no option. What can be read in two ways raises
+    `InputError`, which names the option to set: ``--date-order`` there is `date_order` here.
 
     Parameters
     ----------
     precip : path, optional
         A second file with the rain, and perhaps the temperature.
+    inputs : list of str
+        Further columns to keep, such as an upstream gauge, under their own names and unconverted.
     date_column, flow_column, precip_column, temp_column : str, optional
         A heading, or a number from 1 if there are none. "none" leaves rain or temperature out.
     units, precip_units : str, optional
@@ -100,17 +105,39 @@ def read_record(
     if area is not None and require_non_negative("area", area) == 0:
         raise InputError("area must be above 0, in km².")
 
-    if precip is None:
-        record = _read(source := Source(Path(path), options))
+    if isinstance(inputs, str):
+        raise InputError(f"inputs must be a list of columns, such as [{inputs!r}].")
+
+    if isinstance(path, pd.DataFrame | pd.Series):
+        frame = path.to_frame(path.name or "flow") if isinstance(path, pd.Series) else path
+        source = Source(Path("DataFrame"), options, frame)
+    elif Path(path).suffix == ".json":
+        return with_options(read_snapshot(Path(path)), options, str(path))
     else:
-        without_rain = dataclasses.replace(options, precip_column="none")
-        source = Source(
-            Path(path), dataclasses.replace(without_rain, temp_column=temp_column and "none")
+        source = Source(Path(path), options)
+    if precip is None:
+        record = _read(source)
+    else:
+        source.options = dataclasses.replace(
+            options, precip_column="none", temp_column=temp_column and "none"
         )
         rain_source = Source(Path(precip), options, wanted="precip")
         record = _with_rain(_read(source), source, _read(rain_source), rain_source)
     record.attrs["notes"] += [f"Warning: {doubt}" for doubt in doubts(record, area)]
     return as_record(record)
+
+
+def with_options(record: pd.DataFrame, options: Options, name: str) -> pd.DataFrame:
+    """Apply to a record that is read already the options that can still apply."""
+    for option, value in vars(options).items():
+        if value is not None and option not in ("inputs", "resample", "water_year_start"):
+            flag = option.replace("_", "-")
+            raise InputError(f"--{flag} is for files, and {name!r} is read already. Drop it.")
+    for column in options.inputs:
+        require_input(record, column)
+    if not options.resample:
+        return record
+    return resampling.resample(record, options.resample, water_year_start=options.water_year_start)
 
 
 def _read(source: Source) -> pd.DataFrame:
@@ -132,10 +159,16 @@ def _read(source: Source) -> pd.DataFrame:
         )
     record = on_grid(source, values, read_dates(source, stamps))
 
-    names = {}
+    # A frame that is a record already keeps its units.
+    known = source.frame.attrs.get("units") if source.frame is not None else None
+    names = {r: known.get(c) if isinstance(known, dict) else None for r, c in columns.items()}
     for role, column in columns.items():
-        unit = units.stated_unit(source, table, role, column)
-        record[role], names[role] = units.convert(source, record[role], unit)
+        if role not in source.options.inputs and (
+            unit := units.stated_unit(source, table, role, column)
+        ):
+            record[role], names[role] = units.convert(source, record[role], unit)
+    if source.options.area and names.get("flow", "") is None:
+        source.note("The area was not used, because the flow's units are unknown (see --units).")
     if "tmax" in record:
         record["temp"] = (record.pop("tmax") + record.pop("tmin")) / 2
         columns["temp"] = f"the mean of {columns.pop('tmax')} and {columns.pop('tmin')}"
@@ -145,7 +178,7 @@ def _read(source: Source) -> pd.DataFrame:
         "format": source.format,
         "site": source.site,
         "columns": columns,
-        "units": {role: names[role] for role in record},
+        "units": {role: names[role] or UNKNOWN_UNITS for role in record},
         "notes": source.notes,
     }
     if (step := source.options.resample) and source.wanted == "flow":

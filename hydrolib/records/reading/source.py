@@ -1,8 +1,11 @@
 """A file that is being read: the user's options, and what has been done so far."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
+
+import pandas as pd
 
 from hydrolib.errors import InputError
 
@@ -13,8 +16,10 @@ MOST_CELLS = 60_000_000
 
 @dataclass(frozen=True)
 class Options:
-    """The options of `read_record` that apply to one file."""
+    """The options of `read_record`."""
 
+    precip: str | PathLike[str] | None = None
+    inputs: Sequence[str] = ()
     date_column: str | None = None
     flow_column: str | None = None
     precip_column: str | None = None
@@ -37,6 +42,7 @@ class Options:
 class Source:
     path: Path
     options: Options
+    frame: pd.DataFrame | None = None  # stands in for the file
     wanted: str = "flow"  # or "precip", for a rain file
     format: str = "text table"
     site: str | None = None

@@ -8,7 +8,11 @@ import warnings
 import zipfile
 from typing import Any
 
+import pandas as pd
+
 from hydrolib.records.reading.source import MOST_BYTES, MOST_CELLS, Source, some
+from hydrolib.records.reading.vocabulary import part_of
+from hydrolib.records.steps import period_starts
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,6 +38,8 @@ PLAIN = {
 
 def read_lines(source: Source) -> list[str]:
     """Return the lines, with Western digits and plain signs and spaces."""
+    if source.frame is not None:
+        return _frame_lines(source, source.frame)
     try:
         if source.path.stat().st_size > MOST_BYTES:
             raise _too_large(source)
@@ -52,6 +58,15 @@ def read_lines(source: Source) -> list[str]:
     if not text.strip():
         raise source.error("the file is empty. Check that the download or export finished.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def _frame_lines(source: Source, frame: pd.DataFrame) -> list[str]:
+    """Write a frame as the file that it would be saved as. Row numbers are left out."""
+    source.format, index = "DataFrame", period_starts(frame.index)
+    numbered = pd.api.types.is_integer_dtype(index) and not index.name
+    years = numbered and index.min() >= 1000 and not any(part_of(str(name)) for name in frame)
+    frame = frame.set_axis(index).rename_axis([name or "date" for name in index.names])
+    return frame.to_csv(sep="\t", index=years or not numbered, lineterminator="\n").split("\n")
 
 
 def _decode(source: Source, data: bytes) -> str:

@@ -9,7 +9,6 @@ from hydrolib.errors import InputError
 from hydrolib.records.reading.source import Source
 from hydrolib.records.reading.table import Table
 from hydrolib.records.reading.vocabulary import plain
-from hydrolib.records.record import UNKNOWN_UNITS
 from hydrolib.records.steps import step_seconds, step_unit
 
 VOLUMES = {  # in m³
@@ -111,15 +110,9 @@ def _unit_in_title(source: Source, preamble: list[str], role: str) -> Unit | Non
     return unit
 
 
-def convert(source: Source, values: pd.Series, unit: Unit | None) -> tuple[pd.Series, str]:
+def convert(source: Source, values: pd.Series, unit: Unit) -> tuple[pd.Series, str]:
     """Return a column on a regular index in standard units, and their name."""
     role, area = values.name, source.options.area
-    if unit is None:
-        if role == "flow" and area:
-            source.note(
-                "The area was not used, because the flow's units are unknown (see --units)."
-            )
-        return values, UNKNOWN_UNITS
     step = step_unit(values.index)
     if unit.period not in ("", step):
         raise source.error(f"the unit {unit.text} does not fit a step of one {step}. Set --units.")

@@ -2,8 +2,7 @@
 # # Exercises
 
 # %%
-from hydrolib.book.answers import answer
-from hydrolib.records.sources import open_record
+from hydrolib.book import answer, open_record
 
 # %% tags=["parameters"]
 record: str = "nile"

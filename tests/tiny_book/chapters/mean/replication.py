@@ -2,7 +2,7 @@
 # # Replication
 
 # %%
-from hydrolib.book.replication import Replication
+from hydrolib.book import Replication
 
 paper = Replication("mean")
 paper.compare("table-1", paper.study_table("nile", "mean"))

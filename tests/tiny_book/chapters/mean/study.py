@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydrolib.book import show
-from hydrolib.records.sources import open_record
+from hydrolib.book import open_record, show
 
 # %% tags=["parameters"]
 record: str = "nile"

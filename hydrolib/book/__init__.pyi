@@ -1,0 +1,11 @@
+from . import prose as prose
+from . import show as show
+from .answers import answer as answer
+from .answers import check as check
+from .markup import number as number
+from .replication import Replication as Replication
+from .rivers import coarsen as coarsen
+from .rivers import further_inputs as further_inputs
+from .rivers import open_record as open_record
+from .rivers import require_precip as require_precip
+from .rivers import require_values as require_values
