@@ -197,7 +197,7 @@ class Forecaster(BaseEstimator):
             return record, 0
         # A few flows may have been revised. If most differ, this is another river.
         shared = pd.concat([training["flow"], record["flow"]], axis=1, join="inner").dropna()
-        if np.isclose(*shared.to_numpy().T, rtol=0.01).sum() < len(shared) / 2:
+        if np.isclose(shared.iloc[:, 0], shared.iloc[:, 1], rtol=0.01).sum() < len(shared) / 2:
             return record, 0
         whole = pd.concat([training.iloc[:first].reindex(columns=record.columns), record])
         whole.attrs = record.attrs
