@@ -2,13 +2,50 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import command
+from scipy.signal import lfilter
 
 import hydrolib as hl
 
 pytestmark = pytest.mark.slow
+
+
+def weather(years, wet_days):
+    """Daily showers that are heaviest in winter, and the temperature."""
+    rng = np.random.default_rng(0)
+    days = pd.date_range("1990", f"{1989 + years}-12-31", name="date")
+    winter, n = np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365.25), len(days)
+    rain = rng.exponential(8 + 4 * winter) * (rng.random(n) < wet_days)
+    return pd.DataFrame({"precip": rain, "temp": 2 - 14 * winter + rng.normal(0, 2, n)}, days)
+
+
+def routed(water, groundwater):
+    """The flow out of a quick store and a slow one, with a gauge's error."""
+    quick, slow = lfilter([0, 0.15, 0.1], [1, -0.6], water), lfilter([0.01], [1, -0.99], water)
+    return (quick + groundwater * slow) * np.random.default_rng(1).lognormal(0, 0.03, len(water))
+
+
+def humid(years):
+    record = weather(years, wet_days=0.4)
+    return record.assign(flow=0.1 + routed(record["precip"], groundwater=0.3))
+
+
+def snow_fed(years):
+    """All that falls joins the snowpack, which melts by degree-days."""
+    record, pack, melt = weather(years, wet_days=0.4), 500.0, []
+    for fall, temp in record.to_numpy():
+        melt.append(min(pack + fall, 0.6 * max(temp, 0)))
+        pack += fall - melt[-1]
+    return record.assign(flow=0.1 + routed(melt, groundwater=0.3))
+
+
+def arid(years):
+    """Only rain beyond what the soil takes runs off, and the bed dries between storms."""
+    record = weather(years, wet_days=0.12)
+    return record.assign(flow=routed((record["precip"] - 8).clip(lower=0), groundwater=0).round(2))
 
 
 def study(tmp_path, *arguments):
@@ -23,8 +60,18 @@ def study(tmp_path, *arguments):
     return report, pd.read_csv(out / "tables/out-of-sample.csv", index_col=0)
 
 
-def test_ar_anfis_on_a_daily_file_with_gaps(outside, tmp_path):
-    report, scores = study(tmp_path, "ar-anfis", outside / "panel/fr_esteron_Y643401001.csv")
+@pytest.fixture
+def daily_with_gaps(tmp_path):
+    """Eighteen calendar years of a seasonal river, with two outages of its gauge."""
+    record = humid(years=18)
+    record.loc["1993-03-10":"1993-05-20", "flow"] = None
+    record.loc["1996-11-05":"1996-12-15", "flow"] = None
+    record.to_csv(file := tmp_path / "daily.csv")
+    return file
+
+
+def test_ar_anfis_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):
+    report, scores = study(tmp_path, "ar-anfis", daily_with_gaps, "-p", "epochs", 2)
     assert all(word in report for word in ("daily to monthly", "deseasonalised", "left as gaps"))
     assert scores.filter(like="AR(", axis=0)["skill"].item() > 0
 
@@ -36,11 +83,11 @@ def test_a_record_that_is_too_short_is_the_users_mistake(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("basin", "remark"),
-    [("us_amite_07378500", ""), ("us_lochsa_13337000", "Snowmelt"), ("us_frio_08205500", "is dry")],
+    ("basin", "remark"), [(humid, ""), (snow_fed, "Snowmelt"), (arid, "is dry")]
 )
-def test_his_on_a_humid_a_snow_fed_and_an_arid_basin(outside, tmp_path, basin, remark):
-    report, scores = study(tmp_path, "his", outside / f"panel/{basin}.csv", "-p", "epochs", 2)
+def test_his_on_a_humid_a_snow_fed_and_an_arid_basin(tmp_path, basin, remark):
+    basin(years=4).to_csv(file := tmp_path / "daily.csv")
+    report, scores = study(tmp_path, "his", file, "-p", "epochs", 2)
     assert [word for word in ("Snowmelt", "is dry") if word in report] == [remark] * bool(remark)
     assert "taken as known" not in report
     assert scores.loc["HIS", "skill"] > 0
@@ -58,11 +105,12 @@ def test_arima_fuzzy_on_twenty_years(tmp_path):
     assert scores["forecasts"].tolist() == [6] * 4
 
 
-def test_arima_fuzzy_reports_incomplete_water_years(outside, tmp_path):
-    file = outside / "panel/fr_durance_X031001001.csv"
-    report, _ = study(tmp_path, "arima-fuzzy", file, "-p", "water_year_start", 10)
-    assert "left as gaps" in report
-    assert "1998-10" in report
+def test_arima_fuzzy_reports_incomplete_water_years(daily_with_gaps, tmp_path):
+    report, _ = study(
+        tmp_path, "arima-fuzzy", daily_with_gaps, "-p", "water_year_start", 10, "-p", "split", 0.85
+    )
+    (gaps,) = set(re.findall(r"left as gaps[^.<]*", report))
+    assert re.findall(r"\d{4}-\d\d", gaps) == ["1989-10", "1992-10", "1996-10", "2007-10"]
 
 
 def test_anfis_selection_on_an_annual_record(tmp_path):
@@ -70,8 +118,7 @@ def test_anfis_selection_on_an_annual_record(tmp_path):
     assert {"Persistence", "AR", "Bootstrap choice"} <= set(scores.index)
 
 
-def test_p_convex_on_a_daily_file_with_gaps(outside, tmp_path):
-    file = outside / "panel/fr_esteron_Y643401001.csv"
-    report, scores = study(tmp_path, "p-convex", file, "-p", "simulations", 2)
+def test_p_convex_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):
+    report, scores = study(tmp_path, "p-convex", daily_with_gaps, "-p", "simulations", 2)
     assert "deseasonalised" in report
     assert scores.loc["Blend", "skill"] > 0

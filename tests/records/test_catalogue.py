@@ -35,6 +35,40 @@ def test_downloaded_records(downloads):
     assert len(hl.load_record("births")) == 365
 
 
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Put a made-up file in the download folder, under a named record's own entry."""
+    monkeypatch.setenv("HYDROLIB_DATA", str(tmp_path))
+
+    def put(name, text):
+        entry = catalogue.catalogue()[name]
+        (path := tmp_path / entry["file"]).write_bytes(text.encode())
+        monkeypatch.setitem(entry, "sha256", hashlib.sha256(text.encode()).hexdigest())
+        return path
+
+    return put
+
+
+def test_kentucky_is_a_mopex_file_cut_at_its_last_flow(stand_in):
+    rows = [
+        f"1950 1{day:2}{3:10.4f}{1:10.4f}{flow:10.4f}{8:10.4f}{2:10.4f}\r\n"
+        for day, flow in enumerate([0.5, -99, 1.5, -99], 9)
+    ]
+    stand_in("kentucky", "".join(rows))
+    record = hl.load_record("kentucky")
+    assert record.fillna(0).to_numpy().tolist() == [[0.5, 3, 5], [0, 3, 5], [1.5, 3, 5]]
+    assert ("Kentucky" in record.attrs["name"], record.attrs["units"]["flow"]) == (True, "mm/day")
+
+
+def test_births_are_counts_and_a_changed_download_is_refused(stand_in):
+    path = stand_in("births", '"Date","Births"\r\n"1959-01-30",7\r\n"1959-01-31",9')
+    record = hl.load_record("births")
+    assert (record["flow"].tolist(), record.attrs["units"]["flow"]) == ([7, 9], "births a day")
+    path.write_bytes(path.read_bytes() + b"0")
+    with pytest.raises(hl.InputError, match="hash differs"):
+        hl.load_record("births")
+
+
 def test_a_misspelt_name_gets_a_suggestion():
     with pytest.raises(hl.InputError, match="Did you mean 'leaf-river'"):
         hl.load_record("leaf_river")

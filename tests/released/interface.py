@@ -1,0 +1,102 @@
+"""Describe an interface as plain data, so that two versions of it can be compared."""
+
+import ast
+import inspect
+import pkgutil
+import re
+
+import click
+import jupytext
+from sklearn.linear_model import LinearRegression
+
+import hydrolib as hl
+from hydrolib.cli import main
+from hydrolib.content import CONTENT
+
+
+def resolve(path):
+    """Import `module:name` or `module:Class.method`, as `from module import name` would."""
+    return pkgutil.resolve_name(path)
+
+
+def arguments(function):
+    """Return each argument's kind and default, in order."""
+    return {
+        name: {"kind": p.kind.name} | ({} if p.default is p.empty else {"default": repr(p.default)})
+        for name, p in inspect.signature(function).parameters.items()
+        if name != "self"
+    }
+
+
+def command_line(name):
+    """Return a command's positional arguments, and its options by each of their flags."""
+    context = click.Context(main)
+    command = main if name == "hydrolib" else main.get_command(context, name)
+    assert command, f"There is no command {name}."
+    positional, options = [], {}
+    for parameter in command.params:
+        info = parameter.to_info_dict()
+        described = {key: info[key] for key in ("nargs", "multiple", "required")}
+        described["default"] = None if info["default"] is None else str(info["default"])
+        described["choices"] = list(info["type"].get("choices", []))
+        if isinstance(parameter, click.Argument):
+            positional.append(described)
+        else:
+            options |= dict.fromkeys(parameter.opts, described | {"is_flag": info["is_flag"]})
+    return {"positional": positional, "options": options}
+
+
+def notebook_parameters(notebook):
+    """Return the default of each parameter of `chapter/page`, and the words that its type lists."""
+    cells = jupytext.read(CONTENT / "chapters" / f"{notebook}.py").cells
+    (source,) = (cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    return {
+        node.target.id: {
+            "default": ast.literal_eval(node.value),
+            "choices": re.findall(r"'(.*?)'", ast.unparse(node.annotation)),
+        }
+        for node in ast.parse(source).body
+        if isinstance(node, ast.AnnAssign)
+    }
+
+
+def fitted_models():
+    """Return a fitted example of each class that documents attributes, with all of them set."""
+    nile = hl.load_record("nile")
+    flow = nile["flow"].to_numpy()
+    rows = flow[:-1, None], flow[1:]
+    return {
+        "Persistence": hl.Persistence().fit(nile),
+        "Climatology": hl.Climatology().fit(nile),
+        "Auto": hl.Auto().fit(nile),
+        "AR": hl.AR(1, method="anfis", epochs=1).fit(nile),
+        "ARIMA": hl.ARIMA((1, 0, 1), method="exact").fit(nile),
+        "Lagged": hl.Lagged(hl.ANFIS(epochs=1), flow_lags=[1]).fit(nile),
+        "Transformed": hl.Transformed(hl.AR(1), transform="log").fit(nile),
+        "PConvex": hl.PConvex(hl.AR(1), hl.Climatology()).fit(nile),
+        "ResidualHybrid": hl.ResidualHybrid(hl.AR(1), hl.Lagged(LinearRegression())).fit(nile),
+        "Selection": hl.select_anfis(nile, max_lag=1, epochs=1),
+        "ANFIS": hl.ANFIS(epochs=1).fit(*rows),
+        "HIS": hl.HIS("cv", max_rules=2, epochs=1).fit(*rows),
+        "FuzzyRegression": hl.FuzzyRegression().fit(*rows),
+    }
+
+
+def result_labels(models):
+    """Return the columns, or other labels, of the results whose docstrings name them."""
+    nile = hl.load_record("nile")
+    table = hl.backtest(hl.Lagged(LinearRegression()), nile, split=0.7)
+    record = hl.read_record(CONTENT / "data" / "au_saumon_daily.csv")
+    labels = {
+        "read_record": record.columns,
+        "read_record attrs": record.attrs,
+        "backtest": table.columns,
+        "backtest attrs": [key for key in ("lead", "notes") if key in table.attrs],
+        "scores": hl.scores([1, 2, 3, 4], [1, 2, 3, 5]).index,
+        "predict_interval": models["AR"].predict_interval(nile).columns,
+        "forecast": models["Auto"].forecast(2).columns,
+        "forecast attrs": {"notes"} & set(models["Auto"].forecast(2).attrs),
+        "Selection.steps": models["Selection"].steps.columns,
+        "PConvex.parts": models["PConvex"].parts(nile).columns,
+    }
+    return {name: list(found) for name, found in labels.items()}

@@ -1,0 +1,154 @@
+"""Programs written against the released manual keep working. Additions are free."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import river
+from released import interface
+from sklearn.linear_model import LinearRegression
+
+import hydrolib as hl
+
+SNAPSHOT = Path(__file__).parent / "fixtures" / "interface.json"
+RELEASED = json.loads(SNAPSHOT.read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="module")
+def models():
+    return interface.fitted_models()
+
+
+def test_a_star_import_gives_the_same_names():
+    assert set(RELEASED["exported"]) <= set(hl.__all__)
+
+
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_names_take_the_same_arguments(path):
+    found, released = interface.resolve(path), RELEASED["names"][path]
+    assert callable(found)
+    if path.endswith((":InputError", ":Selection")):
+        return
+    now = interface.arguments(found)
+    for position, (name, old) in enumerate(released.items()):
+        assert name in now
+        assert now[name]["kind"] in (old["kind"], "POSITIONAL_OR_KEYWORD"), name
+        if old["kind"].startswith("POSITIONAL"):
+            assert list(now).index(name) == position, name
+        if "default" in old:
+            assert now[name].get("default") == old["default"], name
+    required = {n for n, a in now.items() if "default" not in a and not a["kind"].startswith("VAR")}
+    assert required <= set(released)
+
+
+@pytest.mark.parametrize("name", RELEASED["attributes"])
+def test_fitted_models_have_the_same_attributes(models, name):
+    assert [a for a in RELEASED["attributes"][name] if not hasattr(models[name], a)] == []
+
+
+def test_results_have_the_same_labels(models):
+    now = interface.result_labels(models)
+    lost = [(n, x) for n, labels in RELEASED["results"].items() for x in labels if x not in now[n]]
+    assert lost == []
+
+
+@pytest.mark.parametrize(
+    ("path", "names"),
+    [
+        ("hydrolib.forecasters.base:Forecaster", "Auto AR ARIMA Lagged Transformed PConvex"),
+        ("hydrolib.forecasters.base:Forecaster", "ResidualHybrid Persistence Climatology"),
+        ("hydrolib.fuzzy.regressor:SugenoRegressor", "ANFIS HIS"),
+        ("hydrolib.forecasters.selection:Selection", "Selection"),
+    ],
+)
+def test_models_are_instances_of_the_documented_classes(models, path, names):
+    assert [n for n in names.split() if not isinstance(models[n], interface.resolve(path))] == []
+
+
+def test_an_input_error_is_a_value_error():
+    assert issubclass(hl.InputError, ValueError)
+
+
+@pytest.mark.parametrize("name", RELEASED["commands"])
+def test_commands_take_the_same_flags(name):
+    released, now = RELEASED["commands"][name], interface.command_line(name)
+    assert set(released["options"]) <= set(now["options"])
+    assert len(released["positional"]) <= len(now["positional"])
+    old, new = (dict(enumerate(c["positional"])) | c["options"] for c in (released, now))
+    assert [k for k in new if new[k]["required"] and not old.get(k, {}).get("required")] == []
+    for key, was in old.items():
+        same = [field for field in ("nargs", "default", "is_flag") if field in was]
+        assert [new[key][field] for field in same] == [was[field] for field in same], key
+        assert new[key]["multiple"] >= was["multiple"], key
+        assert not new[key]["choices"] or set() < set(was["choices"]) <= set(new[key]["choices"])
+
+
+@pytest.mark.parametrize("notebook", RELEASED["notebooks"])
+def test_notebooks_take_the_same_parameters(notebook):
+    now = interface.notebook_parameters(notebook)
+    for name, old in RELEASED["notebooks"][notebook].items():
+        assert name in now
+        assert now[name]["default"] == old["default"], name
+        assert set(old["choices"]) <= set(now[name]["choices"]), name
+
+
+TRANSFORMS = [None, "sqrt", "log", "box-cox", 0.25]
+FORECASTERS = [
+    *(("AR", [2], "method", m) for m in ("burg", "yule-walker", "least-squares")),
+    *(("AR", [1], "method", m) for m in ("forward-backward", "anfis")),
+    *(("ARIMA", [(1, 0, 0)], "method", m) for m in ("unconditional", "conditional")),
+    *(("ARIMA", [(1, 0, 0)], "method", m) for m in ("moments", "exact")),
+    *(("Lagged", [LinearRegression()], "transform", t) for t in TRANSFORMS),
+    *(("Lagged", [LinearRegression()], lags, "auto") for lags in ("flow_lags", "precip_lags")),
+    *(("Transformed", [hl.AR(1)], "transform", t) for t in TRANSFORMS),
+    *(("PConvex", [hl.AR(1), hl.Climatology()], "p", p) for p in ("auto", 0.9)),
+]
+REGRESSORS = [
+    *(("ANFIS", "membership", m) for m in ("bell", "gaussian", "triangular", "trapezoidal")),
+    *(("ANFIS", "method", m) for m in ("hybrid", "backpropagation", "least-squares")),
+    ("ANFIS", "method", "levenberg-marquardt"),
+    *(("ANFIS", "ridge", ridge) for ridge in ("auto", 0, 0.002)),
+    ("ANFIS", "n_mfs", [3]),
+    ("HIS", "plain", True),
+    *(("FuzzyRegression", "defuzzify", d) for d in ("centroid", "mean-of-maximum")),
+    ("FuzzyRegression", "defuzzify", "centre-of-sums"),
+]
+
+
+@pytest.mark.parametrize(("name", "leading", "option", "value"), FORECASTERS)
+def test_forecasters_take_each_documented_choice(name, leading, option, value):
+    record = river(200)
+    forecast = getattr(hl, name)(*leading, **{option: value}).fit(record).predict(record)
+    assert forecast.corr(record["flow"]) > 0.7
+
+
+@pytest.mark.parametrize(("name", "option", "value"), REGRESSORS)
+def test_regressors_take_each_documented_choice(name, option, value):
+    x = np.linspace(1, 3, 60)
+    y = x**2 + np.random.default_rng(0).normal(0, 0.1, 60)
+    fitted = getattr(hl, name)(**{option: value}).fit(x[:, None], y).predict(x[:, None])
+    assert np.corrcoef(fitted, y)[0, 1] > 0.9
+
+
+def test_a_subclass_writes_the_documented_hooks():
+    class Recession(interface.resolve("hydrolib.forecasters.base:Forecaster")):
+        def _fit(self, record):
+            self.mean_ = record["flow"].mean()
+
+        def _predict(self, record, lead):
+            return self.mean_ + 0.5**lead * (record["flow"].shift(lead) - self.mean_)
+
+    class Banded(Recession):
+        def _interval(self, record, forecast, lead, level):
+            return forecast - level, forecast + lead
+
+    record = river(200)
+    mean, last = record["flow"].mean(), record["flow"].iloc[-1]
+    expected = mean + (last - mean) * np.array([0.5, 0.25])
+    table = Banded().fit(record).forecast(2, 0.8)
+    assert table["forecast"].to_numpy() == pytest.approx(expected)
+    assert table["lower"].to_numpy() == pytest.approx(expected - 0.8)
+    assert table["upper"].to_numpy() == pytest.approx(np.add(expected, [1, 2]))
+    table = hl.backtest(Recession(), record, split=0.5)
+    assert 0.7 < table["observed"].between(table["lower"], table["upper"]).mean() < 1
