@@ -14,6 +14,7 @@ from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib.fuzzy.sugeno import Premises
 
 METHODS = ("hybrid", "backpropagation", "least-squares", "levenberg-marquardt")
+DRIFT = 0.25  # how far a premise parameter is expected to move on noisy, standardised data
 
 
 class ANFIS(SugenoRegressor):
@@ -37,8 +38,10 @@ class ANFIS(SugenoRegressor):
         Adam's step for "hybrid" and "backpropagation", in standard deviations.
     ridge : float or "auto"
         The pull of each rule's line toward a shared one, per row of standardised data.
-        "auto" estimates it from the training data; 0 gives Jang's plain least squares. The
-        estimate assumes errors of one size. For a river with floods, try 0.002, or use `HIS`.
+        "auto" estimates it, and counts a record whose error lies in a few floods as a short one.
+        It also holds the membership functions near their start, unless the data are clean, and
+        beyond the training range goes on with the slopes of ordinary linear regression.
+        A number gives that ridge and no other guard: 0 is Jang's plain network.
     random_state : int
         Seeds the clustering.
 
@@ -85,17 +88,21 @@ class ANFIS(SugenoRegressor):
         epochs = require_count("epochs", self.epochs, minimum=0)
         rate = require_non_negative("learning_rate", self.learning_rate)
         premises = self._partition(data.regressors[:-1].T)
+        self._linear_beyond_range, anchor = self.ridge == "auto", 0.0
         if self.ridge == "auto":
             ridge = data.likeliest_ridge(premises)
+            # A normal prior on the drift, which fades as the rules remove the line's error.
+            sse = data.solve(premises, ridge).sse
+            anchor = sse / data.freedom / DRIFT**2 * sse / max(data.linear_sse, 1e-12)
         else:
             ridge = data.n_rows * require_non_negative("ridge (if not 'auto')", self.ridge)
         self.ridge_ = ridge / data.n_rows
 
         if self.method == "levenberg-marquardt":
-            return training.levenberg_marquardt(data, premises, ridge=ridge, epochs=epochs)
+            return training.levenberg_marquardt(data, premises, ridge, anchor, epochs)
         train = training.backpropagation if self.method == "backpropagation" else training.hybrid
         epochs = 0 if self.method == "least-squares" else epochs
-        return train(data, premises, ridge=ridge, epochs=epochs, learning_rate=rate)
+        return train(data, premises, ridge, anchor, epochs, rate)
 
     def _partition(self, X: np.ndarray) -> Premises:
         shape = SHAPES[self.membership]

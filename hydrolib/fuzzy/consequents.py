@@ -51,6 +51,12 @@ class LeastSquares:
         self._fixed = np.vstack([basis, self._unexplained])
         self._basis = self._fixed[:-1]
         self.linear_sse = float(self._unexplained @ self._unexplained)
+        # How many errors, if all were of one size, would make up the line's SSE (Kish's count).
+        squares = self._unexplained**2
+        self.events = squares.sum() ** 2 / (squares @ squares) if squares.sum() > 1e-12 else np.inf
+        # The rows' worth as evidence. Normal errors have one event in three rows; a river whose
+        # error lies in a few floods has far fewer, however long its record.
+        self.freedom = max(min(self.n_rows - len(basis), 3 * self.events), 1)
         self._memory = np.empty(0)
 
     def solve(self, premises: Premises, ridge: float) -> Solution:
@@ -118,10 +124,9 @@ class LeastSquares:
             values, vectors = np.linalg.eigh(gram)
             signal = (moment @ vectors) ** 2
         values = values.clip(min=0)
-        ridges = self.n_rows * np.logspace(-10, 0, 41)[:, None]
+        ridges = self.n_rows * np.logspace(-10, 3, 53)[:, None]
         sse = self.linear_sse - (signal / (values + ridges)).sum(axis=1)
-        freedom = self.n_rows - len(self._basis)
-        deviance = freedom * np.log(sse.clip(min=1e-14)) + np.log1p(values / ridges).sum(axis=1)
+        deviance = self.freedom * np.log(sse.clip(min=1e-14)) + np.log1p(values / ridges).sum(1)
         return float(ridges[deviance.argmin(), 0])
 
     def _is_wide(self, premises: Premises) -> bool:

@@ -32,7 +32,7 @@ def with_rule(premises: Premises, rule: Rule) -> Premises:
 
 def tune(data: LeastSquares, premises: Premises, epochs: int) -> training.Trained:
     return training.levenberg_marquardt(
-        data, premises, ridge=RIDGE, epochs=epochs, relative=True, tolerance=1e-4
+        data, premises, ridge=RIDGE, anchor=0.0, epochs=epochs, relative=True, tolerance=1e-4
     )
 
 

@@ -126,6 +126,4 @@ class HIS(SugenoRegressor):
 
 def _caution(data: LeastSquares) -> float:
     """Return a factor for the ridge. On an arid river, rules would be fitted to single floods."""
-    squares = (data.target - data.line @ data.regressors) ** 2
-    events = squares.sum() ** 2 / (squares @ squares) if squares.sum() > 1e-12 else np.inf
-    return 1 + (FEW_EVENTS / events) ** 6
+    return 1 + (FEW_EVENTS / data.events) ** 6

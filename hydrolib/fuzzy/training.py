@@ -1,4 +1,7 @@
-"""Ways to train a Sugeno system. Each returns the best state that it met."""
+"""Ways to train a Sugeno system. Each returns the best state that it met.
+
+The loss is SSE + ridge × the lines' squared departures + anchor × the premises' squared drift.
+"""
 
 from dataclasses import dataclass
 
@@ -36,35 +39,38 @@ class Adam:
 
 
 def hybrid(
-    data: LeastSquares, premises: Premises, *, ridge: float, epochs: int, learning_rate: float
+    data: LeastSquares, start: Premises, ridge: float, anchor: float, epochs: int, rate: float
 ) -> Trained:
     """Alternate a gradient step on the premises with least squares for the consequents."""
-    adam = Adam(learning_rate)
-    best = current = data.solve(premises, ridge)
-    history, best_epoch = [current.sse], 0
+    adam, drift = Adam(rate), np.zeros(start.parameters.size)
+    best = current = data.solve(start, ridge)
+    history, best_epoch, lowest = [current.sse], 0, current.loss
     for epoch in range(1, epochs + 1):
-        current = data.solve(current.premises.moved(adam.step(data.descent(current))), ridge)
+        step = adam.step(data.descent(current) - anchor * drift)
+        current = data.solve(current.premises.moved(step), ridge)
+        drift = (current.premises.parameters - start.parameters).ravel()
         history.append(current.sse)
-        if current.loss < best.loss:
-            best, best_epoch = current, epoch
+        if (loss := current.loss + anchor * drift @ drift) < lowest:
+            best, best_epoch, lowest = current, epoch, loss
     return Trained(best.premises, best.consequents, history[: best_epoch + 1])
 
 
 def backpropagation(
-    data: LeastSquares, premises: Premises, *, ridge: float, epochs: int, learning_rate: float
+    data: LeastSquares, start: Premises, ridge: float, anchor: float, epochs: int, rate: float
 ) -> Trained:
     """Take gradient steps on all parameters, with every rule starting as the regression line."""
-    adam, split = Adam(learning_rate), premises.parameters.size
+    adam, premises, split = Adam(rate), start, start.parameters.size
     consequents = np.tile(data.line, (premises.n_rules, 1))
     history: list[float] = []
     best, lowest = (premises, consequents, 0), np.inf
     for epoch in range(epochs + 1):
         sse, by_premise, by_consequent = full_descent(data, premises, consequents)
         departures = consequents - consequents.mean(axis=0)
+        drift = (premises.parameters - start.parameters).ravel()
         history.append(sse)
-        if (loss := sse + ridge * (departures**2).sum()) < lowest:
+        if (loss := sse + ridge * (departures**2).sum() + anchor * drift @ drift) < lowest:
             best, lowest = (premises, consequents, epoch), loss
-        step = adam.step(np.append(by_premise, by_consequent - ridge * departures))
+        step = adam.step(np.append(by_premise - anchor * drift, by_consequent - ridge * departures))
         premises = premises.moved(step[:split])
         consequents = consequents + step[split:].reshape(consequents.shape)
     return Trained(best[0], best[1], history[: best[2] + 1])
@@ -90,17 +96,16 @@ def full_descent(
 def levenberg_marquardt(
     data: LeastSquares,
     premises: Premises,
-    *,
     ridge: float,
+    anchor: float,
     epochs: int,
-    anchor: float = 0.0,
+    *,
     relative: bool = False,
     tolerance: float = 1e-6,
 ) -> Trained:
     """Take damped Gauss-Newton steps on the premises, each with its own least squares.
 
-    `anchor` × the squared distance from the starting premises is added to the loss. With
-    `relative`, ridge and anchor are multiples of the current SSE, so they fade on clean data.
+    With `relative`, ridge and anchor are multiples of the current SSE, so they fade on clean data.
     Training ends early when a step lowers the loss by less than the share `tolerance`.
     """
 

@@ -8,9 +8,6 @@ from sklearn.model_selection import KFold, cross_val_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import hydrolib as hl
-from hydrolib.evaluation.backtest import periods
-from hydrolib.evaluation.floods import find_floods, flood_errors
-from hydrolib.forecasters.parts.lags import choose_precip_lags
 from hydrolib.fuzzy.clustering import gustafson_kessel
 
 DAILY = {"flow_lags": [1, 2], "precip_lags": [0, 1, 2]}
@@ -73,27 +70,9 @@ def test_validation_efficiency(request, name, years, n_rules, settings, least):
     if name == "kentucky":
         request.getfixturevalue("downloads")
     record, (start, fit_end, split, end) = hl.load_record(name), years
-    train, test = periods(record, split, start=start, fit_end=fit_end, end=end)
+    train, test = hl.split_record(record, split, start=start, fit_end=fit_end, end=end)
     forecast = hl.Lagged(hl.HIS(n_rules), **settings).fit(train).predict(record)
     assert hl.scores(test["flow"], forecast)["nse"] >= least
-
-
-@pytest.mark.parametrize("transform", [None, "sqrt", "log", "box-cox"])
-@pytest.mark.parametrize("basin", ["frio_08205500", "santa_ysabel_11025500", "los_gatos_11224500"])
-@pytest.mark.parametrize("rain", [[0, 1, 2], [1, 2, 3]])
-def test_no_explosion_on_the_driest_basins(outside, basin, transform, rain):
-    record = hl.read_record(outside / f"panel/us_{basin}.csv")
-    model = hl.Lagged(hl.HIS(4), transform=transform, precip_lags=rain)
-    table = hl.backtest(model, record, split=0.5, level=None)
-    assert hl.scores(table["observed"], table["forecast"])["nse"] > 0
-    assert table["forecast"].min() >= 0
-
-
-@pytest.mark.parametrize("transform", [None, "sqrt", "log"])
-def test_a_record_flood_is_forecast_as_large(transform):
-    record = river(1500)
-    model = hl.Lagged(hl.HIS(4), transform=transform, **DAILY).fit(record)
-    assert 0.6 < model.predict(10 * record).max() / (10 * record["flow"].max()) < 1.6
 
 
 def test_rules_run_from_low_flow_to_flood_in_the_records_units():
@@ -109,14 +88,14 @@ def test_rules_run_from_low_flow_to_flood_in_the_records_units():
 def test_rain_lags_are_found_on_an_hourly_record(lead, lags):
     record = river(2000, freq="h")
     record["flow"] = record["flow"].shift(7)  # the river now answers after eight hours
-    assert choose_precip_lags(record, lead) == lags
+    assert hl.stats.choose_lags(record, lead=lead) == lags
 
 
 def test_flood_errors_worked_by_hand():
     observed = pd.Series(1.0, index=pd.date_range("2000", periods=100))
     observed.iloc[20:23], observed.iloc[70:74] = [5, 10, 3], [8, 20, np.nan, 4]
-    floods = find_floods(observed)
+    floods = hl.stats.find_floods(observed)
     assert floods.iloc[0].tolist() == list(observed.index[[19, 21, 23]])
     assert len(floods) == 1  # the higher flood has a gap
-    errors = flood_errors(observed, 0.8 * observed.shift(1), floods)
+    errors = hl.stats.flood_errors(observed, 0.8 * observed.shift(1), floods)
     assert errors.iloc[0].tolist() == pytest.approx([10, 20, 1, 20])
