@@ -1,4 +1,5 @@
 # The named records. docs/data.md credits each one.
+# The sample's rivers are made from the entry `sample` and from sample_basins.csv.
 # `url` marks a record that is downloaded; `column` one whose column is not called flow.
 zayandehrud:
   title: Zayandehrud dam inflow
@@ -54,3 +55,11 @@ births:
   units: births a day
   url: https://raw.githubusercontent.com/jbrownlee/Datasets/d20fcb6402ae34e653d4513b00f39257bb37ed7f/daily-total-female-births.csv
   sha256: 7a0c1bdb32d68f7fa359e561a4f7e1fe8fb2fc26a1ea624a434a97a63735dd72
+sample:
+  units: mm/day
+  period: ["1950", "1999"]
+  url: https://raw.githubusercontent.com/feng-ecohydro/MOPEX/5f1fbb6a4fa7b120be36d366c1b1b7781f95d51e/Us_438_Daily/
+  places:
+    file: allrfc438.gls
+    url: https://raw.githubusercontent.com/feng-ecohydro/MOPEX/5f1fbb6a4fa7b120be36d366c1b1b7781f95d51e/Basin_characteristics/allrfc438.gls
+    sha256: 6b01b56648dd4b1c51c24b35632d2042bb0bc94379b43f51ecae6af3d2fdc4ce

@@ -28,8 +28,11 @@ def read(file: str, csv: bool, **reading: Any) -> None:
 
 @click.command()
 def download() -> None:
-    """Fetch the records that the book may not carry, into HYDROLIB_DATA or your cache."""
-    from hydrolib.records import catalogue
+    """Fetch the records that the book may not carry, into HYDROLIB_DATA or your cache.
 
-    for path in catalogue.download():
+    They are 75 MB, nearly all of it the sample of 60 rivers. If stopped, the command resumes.
+    """
+    from hydrolib.records.download import download as fetch_all
+
+    for path in fetch_all(tell):
         click.echo(path)

@@ -9,7 +9,14 @@ import pandas as pd
 
 from hydrolib.checksums import checksum
 from hydrolib.errors import InputError
-from hydrolib.records.catalogue import catalogue, load_record, record_path
+from hydrolib.records.catalogue import (
+    SAMPLE,
+    catalogue,
+    listed_names,
+    load_record,
+    record_path,
+    sample_names,
+)
 from hydrolib.records.reading.reader import read_record, with_options
 from hydrolib.records.reading.source import Options
 
@@ -27,7 +34,7 @@ def source_path(source: str) -> Path:
     if not path.is_file():
         raise InputError(
             f"There is no file {source!r}. Check the path, or name one of the book's records: "
-            f"{', '.join(catalogue())}."
+            f"{', '.join(listed_names())}."
         )
     return path
 
@@ -57,7 +64,13 @@ def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def distinct_names(sources: Sequence[str]) -> dict[str, str]:
-    """Name each record by its file's stem, or by its whole path if another has the same stem."""
+    """Name each record by its file's stem, or by its whole path if another has the same stem.
+
+    "sample" stands for the 60 rivers.
+    """
+    if SAMPLE in sources and Path(SAMPLE).is_file():
+        raise InputError(f"{SAMPLE!r} is both the book's 60 rivers and a file. Write ./{SAMPLE}.")
+    sources = [name for s in sources for name in (sample_names() if s == SAMPLE else [s])]
     stems = {source: Path(source).stem for source in sources}
     counts = Counter(stem.casefold() for stem in stems.values())
     return {

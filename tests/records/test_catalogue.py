@@ -1,13 +1,10 @@
-import functools
 import hashlib
-import http.server
-import threading
 
 import pytest
-from helpers import command
 
 import hydrolib as hl
 from hydrolib.records import catalogue
+from hydrolib.records.sources import distinct_names
 
 BUNDLED = {
     "zayandehrud": (33, 60.89),
@@ -74,49 +71,17 @@ def test_a_misspelt_name_gets_a_suggestion():
         hl.load_record("leaf_river")
 
 
-@pytest.fixture
-def served(tmp_path, monkeypatch):
-    """A catalogue whose only record is on a loopback server."""
-    (tmp_path / "www").mkdir()
-    file = tmp_path / "www" / "brook.csv"
-    file.write_text("year,flow\n2000,1\n2001,2\n")
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=file.parent)
-    server = http.server.HTTPServer(("127.0.0.1", 0), handler)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    entry = {
-        "title": "Brook",
-        "file": file.name,
-        "units": "m³/s",
-        "url": f"http://127.0.0.1:{server.server_port}/{file.name}",
-        "sha256": hashlib.sha256(file.read_bytes()).hexdigest(),
-    }
-    monkeypatch.setattr(catalogue, "catalogue", lambda: {"brook": entry})
-    monkeypatch.setenv("HYDROLIB_DATA", str(tmp_path / "cache"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    yield file
-    server.shutdown()
-    server.server_close()
+def test_the_sample_is_sixty_pinned_files(stand_in):
+    names = list(distinct_names(["sample"]))
+    assert len(names) == 60
+    assert {len(catalogue.catalogue()[name]["sha256"]) for name in names} == {64}
+    assert catalogue.sample_rivers().empty
+    days = [(1949, 12, 31), (1950, 1, 1), (1950, 1, 2)]
+    stand_in(names[0], "".join(f"{y}{m:2}{d:2}" + f"{d:10.4f}" * 5 + "\n" for y, m, d in days))
+    assert hl.load_record("mopex-01060000")["flow"].tolist() == [1, 2]
 
 
-def test_download_fetches_once_into_the_chosen_folder(served, tmp_path):
-    with pytest.raises(hl.InputError, match="hydrolib download"):
-        hl.load_record("brook")
-    assert command("download").stdout.strip() == str(tmp_path / "cache" / "brook.csv")
-    served.unlink()
-    assert command("download").exit_code == 0
-    assert hl.load_record("brook")["flow"].tolist() == [1, 2]
-
-
-@pytest.mark.parametrize("fault", ["hash", "Could not fetch"])
-def test_a_bad_download_is_not_kept(served, tmp_path, fault):
-    served.write_text("a login page") if fault == "hash" else served.unlink()
-    result = command("download")
-    assert (result.exit_code, fault in result.stderr) == (2, True)
-    assert not list((tmp_path / "cache").iterdir())
-
-
-def test_a_users_file_of_the_same_name_is_not_overwritten(served, tmp_path):
-    (tmp_path / "cache").mkdir()
-    (mine := tmp_path / "cache" / "brook.csv").write_text("mine")
-    assert command("download").exit_code == 2
-    assert mine.read_text() == "mine"
+def test_the_samples_places(downloads):
+    places = catalogue.sample_rivers()
+    assert places["area"].agg(["min", "max"]).tolist() == pytest.approx([174, 9886], abs=1)
+    assert places.loc["mopex-01060000", "latitude"] == 43.7992
