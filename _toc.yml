@@ -15,6 +15,7 @@ parts:
       - file: chapters/p-convex/method
   - caption: In practice
     chapters:
+      - file: chapters/rivers/method
       - file: chapters/forecast/method
   - caption: Manual
     chapters:

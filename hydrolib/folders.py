@@ -32,10 +32,12 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {p: metadata.version(p) for p in PACKAGES}
 
 
-def library_digest(package: Path = PACKAGE) -> str:
-    """Digest the library's code and the versions under it."""
+def library_digest(package: Path = PACKAGE, *, without: tuple[str, ...] = ()) -> str:
+    """Digest the library's code, apart from some subpackages, and the versions under it."""
     files = sorted(p for p in package.rglob("*.py*") if p.suffix in (".py", ".pyi"))
-    own = [checksum(p) for p in files if "_content" not in p.relative_to(package).parts]
+    own = [
+        checksum(p) for p in files if p.relative_to(package).parts[0] not in ("_content", *without)
+    ]
     return digest(own, versions())
 
 

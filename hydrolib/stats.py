@@ -1,6 +1,6 @@
 """What the studies measure: correlograms, tests, floods, clusters and random experiments."""
 
-from hydrolib.evaluation.basins.methods import rankings, score_methods
+from hydrolib.evaluation.basins.claims import over_rivers
 from hydrolib.evaluation.floods import find_floods, flood_errors
 from hydrolib.evaluation.montecarlo import proportion, replicate, simulate
 from hydrolib.evaluation.scores import interval_scores
@@ -31,12 +31,11 @@ __all__ = [
     "interval_scores",
     "longest_stretch",
     "noise_band",
+    "over_rivers",
     "pacf",
     "proportion",
-    "rankings",
     "replicate",
     "response",
-    "score_methods",
     "simulate",
     "steps_per_year",
     "unit_root_tests",

@@ -11,9 +11,8 @@ import pytest
 import yaml
 
 import hydrolib
-from hydrolib.book.chapters import chapter_names
 from hydrolib.book.site.jupyter_book import listed_chapters
-from hydrolib.records.catalogue import catalogue
+from hydrolib.records.catalogue import listed_names
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["records", "fuzzy", "forecasters", "evaluation", "plots", "book", "cli"]
@@ -36,7 +35,9 @@ def test_imports_point_one_way(layer):
 
 
 def test_every_chapter_is_in_the_contents():
-    assert sorted(listed_chapters(ROOT)) == chapter_names()
+    assert sorted(listed_chapters(ROOT)) == sorted(
+        p.parent.name for p in ROOT.glob("chapters/*/chapter.yml")
+    )
 
 
 def documented():
@@ -81,7 +82,7 @@ def test_import_and_help_load_nothing_heavy():
 
 def test_the_data_page_credits_every_record():
     page = (ROOT / "docs/data.md").read_text()
-    assert [name for name in catalogue() if f"`{name}`" not in page] == []
+    assert [name for name in [*listed_names(), "sample"] if f"`{name}`" not in page] == []
 
 
 @pytest.mark.slow

@@ -33,7 +33,8 @@ class Chapter:
     paper: str
     cases: dict[str, Case]
     published: dict[str, dict[str, Any]]
-    pages: list[str]
+    pages: list[str]  # further pages, after the cases
+    lessons: list[str]  # further parts of the method page
 
     @property
     def name(self) -> str:
@@ -44,20 +45,26 @@ class Chapter:
 
 
 def chapter_names(content: Path = CONTENT) -> list[str]:
-    return sorted(path.parent.name for path in content.glob("chapters/*/chapter.yml"))
+    """Name the chapters that have a study to run."""
+    return sorted(path.parent.name for path in content.glob("chapters/*/study.py"))
 
 
 def load_chapter(name: str, content: Path = CONTENT) -> Chapter:
+    """Return a chapter that has a study."""
     require_choice("chapter", name, chapter_names(content))
-    folder = content / "chapters" / name
+    return read_chapter(content / "chapters" / name)
+
+
+def read_chapter(folder: Path) -> Chapter:
     text = (folder / "chapter.yml").read_text(encoding="utf-8")
     settings = yaml.safe_load(text)
     return Chapter(
         folder=folder,
         title=settings["title"],
         paper=settings.get("paper", ""),
-        cases={name: Case(**case) for name, case in settings["cases"].items()},
+        cases={name: Case(**case) for name, case in settings.get("cases", {}).items()},
         pages=settings.get("pages", []),
+        lessons=settings.get("lessons", []),
         # Read as text, because the digits that were printed set the precision of a comparison.
         published=yaml.load(text, yaml.BaseLoader).get("published", {}),
     )

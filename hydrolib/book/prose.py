@@ -24,6 +24,12 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def span(values: Iterable[float], decimals: int | None = None) -> str:
+    """Write "2 to 5", or one number if the lowest and the highest would read alike."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(number(v, decimals) for v in (ordered[0], ordered[-1])))
+
+
 def period(data: pd.DataFrame | pd.Series) -> str:
     """Write the first and last time, as in "1980 to 2012"."""
     return format_period(data.index)
@@ -60,11 +66,33 @@ def date(stamp: pd.Timestamp) -> str:
     return f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
-def share(proportion: pd.Series) -> str:
+def share(proportion: Any) -> str:
     """Write a proportion with its interval, as "40% (28–54)"."""
     return (
         f"{proportion['share']:.0%} ({100 * proportion['low']:.0f}–{100 * proportion['high']:.0f})"
     )
+
+
+def effect(found: Any) -> str:
+    """Write an effect from `stats.over_rivers`, with its interval if it has one."""
+    middle, low, high = (number(found[f"effect{end}"], 3) for end in ("", "_low", "_high"))
+    return middle + f" ({low} to {high})" * pd.notna(found["effect_low"])
+
+
+def evidence(claims: pd.DataFrame) -> pd.DataFrame:
+    """Write the rows of `Evidence.claims` as a table to read."""
+    rows = {
+        row.claim: {
+            "rivers": row.basins,
+            "holds on": share({"share": row.holds, "low": row.low, "high": row.high})
+            if row.basins
+            else None,
+            "verdict": row.verdict,
+            "median effect": effect(row._asdict()),
+        }
+        for row in claims.itertuples()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("claim")
 
 
 def network(selection: Any) -> str:

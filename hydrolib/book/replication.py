@@ -4,6 +4,7 @@ import html
 import json
 import os
 import tempfile
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.book import markup, show
+from hydrolib.book import markup, prose, show
 from hydrolib.book.chapters import load_chapter
 from hydrolib.content import CONTENT
 from hydrolib.errors import BookError
+from hydrolib.evaluation.basins.claims import CONSISTENT, DIFFERS, INCONCLUSIVE, NOT_RUN, verdict
 
-REPRODUCED, CONSISTENT, DIFFERS = "reproduced", "consistent", "differs"
-NOT_PUBLIC, REDRAWN, NOT_RUN = "data not public", "redrawn", "not run"
-VERDICTS = (REPRODUCED, CONSISTENT, DIFFERS, NOT_PUBLIC, REDRAWN, NOT_RUN)
+REPRODUCED, NOT_PUBLIC, REDRAWN = "reproduced", "data not public", "redrawn"
+VERDICTS = (REPRODUCED, CONSISTENT, INCONCLUSIVE, DIFFERS, NOT_PUBLIC, NOT_RUN)
 VERDICTS_FILE = "verdicts.json"
 STUDIES_VARIABLE = "HYDROLIB_STUDIES"
 CONTENT_VARIABLE = "HYDROLIB_CONTENT"
@@ -88,15 +89,41 @@ class Replication:
             self._settle(item, DIFFERS, " ".join([*evidence, reason]).strip())
 
     def claim(self, item: str, holds: Any, evidence: str) -> None:
-        """Settle a random or qualitative result from a computed condition."""
-        self._settle(item, CONSISTENT if holds else DIFFERS, evidence)
+        """Settle a qualitative result from a computed condition. None means inconclusive."""
+        found = INCONCLUSIVE if holds is None else CONSISTENT if holds else DIFFERS
+        self._settle(item, found, evidence)
+
+    def by_chance(
+        self,
+        item: str,
+        intervals: Iterable[tuple[float, float]],
+        evidence: str,
+        *,
+        least: Any = -np.inf,
+        most: Any = np.inf,
+    ) -> None:
+        """Settle the claim that random quantities lie from `least` to `most`, by our intervals.
+
+        It is consistent if every interval lies inside, differs if one lies outside, and is
+        otherwise inconclusive. A bound is one number, or one for each interval.
+        """
+        ends = np.broadcast_arrays(*np.array(list(intervals)).T, least, most)
+        found = {verdict(*four) for four in zip(*ends, strict=True)}
+        self._settle(
+            item, next(v for v in (DIFFERS, INCONCLUSIVE, CONSISTENT) if v in found), evidence
+        )
 
     def stand_in(self, item: str, holds: dict[str, Any], evidence: str) -> None:
-        """Report a claim on rivers that stand in for the paper's. It never counts as reproduced."""
-        outcome = f"It holds in {sum(map(bool, holds.values()))} of {len(holds)} stand-in cases"
-        failed = ", ".join(name for name, held in holds.items() if not held)
-        outcome += f" (not: {failed})." if failed and any(holds.values()) else "."
-        self._settle(item, NOT_PUBLIC, f"{outcome} {evidence}")
+        """Report a claim on rivers that stand in for the paper's. It never counts as reproduced.
+
+        For each case, `holds` has True, False, or None where the difference is within chance.
+        """
+        words = {True: "holds on", False: "fails on", None: "is within chance on"}
+        cases: dict[str, list[str]] = {word: [] for word in words.values()}
+        for name, held in holds.items():
+            cases[words[None if pd.isna(held) else bool(held)]].append(name)
+        parts = [f"{word} {prose.listing(names)}" for word, names in cases.items() if names]
+        self._settle(item, NOT_PUBLIC, f"Among the stand-ins, it {'; it '.join(parts)}. {evidence}")
 
     def not_run(self, item: str, case: str) -> None:
         """Mark a result whose record has not been downloaded."""
@@ -119,20 +146,20 @@ class Replication:
         }
         return pd.DataFrame.from_dict(rows, orient="index", columns=entry["columns"], dtype=object)
 
-    def _settle(self, item: str, verdict: str, evidence: str) -> None:
+    def _settle(self, item: str, found: str, evidence: str) -> None:
         if item not in self.chapter.published:
             raise BookError(f"{item!r} is not under `published` in chapter.yml. Add it there.")
         entry = self.chapter.published[item]
-        self.verdicts[item] = {"verdict": verdict, "evidence": evidence}
+        self.verdicts[item] = {"verdict": found, "evidence": evidence}
         if path := show.saved_as(VERDICTS_FILE):
             path.write_text(json.dumps(self.verdicts, indent=1), encoding="utf-8")
         show.raw(
-            f'<p class="verdict {markup.PLAIN}" id="verdict-{item}">{badge(verdict)} '
+            f'<p class="verdict {markup.PLAIN}" id="verdict-{item}">{badge(found)} '
             f"<strong>{html.escape(entry['label'])}: {html.escape(entry['what'])}.</strong> "
             f"{html.escape(evidence)}</p>",
-            f"{entry['label']}: {verdict}. {evidence}",
+            f"{entry['label']}: {found}. {evidence}",
         )
 
 
-def badge(verdict: str) -> str:
-    return f'<span class="mark {verdict.replace(" ", "-")}">{verdict}</span>'
+def badge(found: str) -> str:
+    return f'<span class="mark {found.replace(" ", "-")}">{found}</span>'

@@ -47,9 +47,14 @@ def table(
 ) -> None:
     """Show a table, and save it as tables/NAME.csv."""
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
-    if path := saved_as(f"tables/{name}.csv"):
-        markup.write_csv(frame, path)
+    save(name, frame)
     raw(markup.table_html(frame, caption, decimals), f"{caption}\n{frame.to_string()}")
+
+
+def save(name: str, data: pd.DataFrame) -> None:
+    """Save a table as tables/NAME.csv, without showing it."""
+    if path := saved_as(f"tables/{name}.csv"):
+        markup.write_csv(data, path)
 
 
 def figure(name: str, axes: Any, caption: str, *, alt: str) -> None:
@@ -98,7 +103,7 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
 
 
 def comparison(result: Comparison, *, around: Any = None, plotted: list[str] | None = None) -> None:
-    """Show a comparison's scores, and plot its end or the steps near a time."""
+    """Show a comparison's scores, and plot the steps near a time, or near the highest flow."""
     name, forecasts, lead = "out-of-sample", result.forecasts, result.lead
     unit, scores = (
         step_unit(forecasts.index),
@@ -111,11 +116,10 @@ def comparison(result: Comparison, *, around: Any = None, plotted: list[str] | N
         f"Out of sample, {count(lead, unit)} ahead, {format_period(forecasts.index)}. Skill is the "
         f"share of persistence's squared error that is removed. {errors_in(forecasts)}",
     )
-    if path := saved_as(f"tables/{name}-forecasts.csv"):
-        markup.write_csv(forecasts, path)
+    save(f"{name}-forecasts", forecasts)
     last = forecasts.index.get_loc(forecasts["observed"].last_valid_index())
-    if around is not None:
-        last = min(last, forecasts.index.get_loc(around) + PLOTTED // 2)
+    around = forecasts["observed"].idxmax() if around is None else around
+    last = min(last, max(PLOTTED - 1, forecasts.index.get_loc(around) + PLOTTED // 2))
     shown = forecasts[: last + 1][-PLOTTED:]
     shown = shown[["observed", *plotted]] if plotted else shown
     figure(

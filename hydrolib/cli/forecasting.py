@@ -84,6 +84,7 @@ def forecast(
     metavar="N",
     help="Steps ahead.",
 )
+@click.option("--claims", is_flag=True, help="Test the papers' claims instead, into claims.csv.")
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 @reading_options
@@ -92,26 +93,25 @@ def compare(
     out: Path,
     split: str,
     lead: int,
+    claims: bool,
     jobs: int | None,
     scheduler: str | None,
     **reading: Any,
 ) -> None:
-    """Score every method of the book on each of RECORDS. If stopped, the same command resumes."""
+    """Score every method of the book on each of RECORDS. If stopped, the same command resumes.
+
+    The word sample stands for the book's 60 rivers.
+    """
     if jobs and scheduler:
         raise InputError("--jobs and --scheduler exclude each other. Drop one.")
+    origins = map(click.get_current_context().get_parameter_source, ("split", "lead"))
+    if claims and set(origins) != {click.core.ParameterSource.DEFAULT}:
+        raise InputError("Each claim has a fixed protocol. With --claims, drop --split and --lead.")
     from hydrolib.book.markup import number
     from hydrolib.book.running.league_report import compare_basins
-    from hydrolib.evaluation.basins.methods import rankings
 
-    scores = compare_basins(
-        records,
-        out,
-        split=split,
-        lead=lead,
-        reading=reading,
-        jobs=jobs,
-        scheduler=scheduler,
-        tell=tell,
-    )
-    click.echo(rankings(scores).reset_index().to_string(index=False, float_format=number))
-    tell(f"Saved: {out / 'scores.csv'} and {out / 'report.html'}")
+    settings = {} if claims else {"split": split, "lead": lead}
+    running = {"reading": reading, "jobs": jobs, "scheduler": scheduler, "tell": tell}
+    table = compare_basins(records, out, settings, claims=claims, **running)
+    click.echo(table.reset_index().to_string(index=False, float_format=number, na_rep="-"))
+    tell(f"Saved: {out / ('claims.csv' if claims else 'scores.csv')} and {out / 'report.html'}")

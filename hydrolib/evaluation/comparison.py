@@ -85,6 +85,11 @@ class Comparison:
         errors, rival_errors = (table[name] - table["observed"] for name in (model, rival))
         return diebold_mariano(errors, rival_errors, lead=self.lead)
 
+    def beats(self, model: str, rival: str) -> bool | None:
+        """Say whether `model` has the smaller error, or None if the gap is within chance at 5%."""
+        statistic, p = self.test(model, rival)
+        return bool(statistic < 0) if p < 0.05 else None
+
     def at(self, lead: int) -> "Comparison":
         """Return the same comparison at another lead, from the same fits."""
         return replace(self, lead=lead)

@@ -38,20 +38,21 @@ def flood_errors(observed: pd.Series, forecast: pd.Series, floods: pd.DataFrame)
     """Return each flood's errors, indexed by the time of its peak.
 
     Peak and volume errors are 100 × (observed − forecast) / observed, so a positive one is an
-    underestimate. A positive delay means that the forecast peaked late.
+    underestimate. The "peak error" compares the two highest values, which may be days apart: a
+    positive delay means that the forecast peaked late. The "error at the peak" is that of the
+    forecast for the very time of the observed peak.
     """
     rows = []
     for start, _, end in floods.itertuples(index=False):
         seen, computed = observed.loc[start:end], forecast.loc[start:end]
         peak, volume = 1 - computed.max() / seen.max(), 1 - computed.sum() / seen.sum()
-        complete = computed.notna().all()
-        errors = (
-            [100 * peak, computed.argmax() - seen.argmax(), 100 * volume]
-            if complete
-            else [np.nan] * 3
-        )
+        at_peak = 1 - computed.iloc[seen.argmax()] / seen.max()
+        errors = [np.nan] * 4
+        if computed.notna().all():
+            errors = [100 * peak, computed.argmax() - seen.argmax(), 100 * volume, 100 * at_peak]
         rows.append([seen.max(), *errors])
     columns = ["observed peak", "peak error (%)", "delay (steps)", "volume error (%)"]
+    columns.append("error at the peak (%)")
     return pd.DataFrame(rows, index=pd.Index(floods["peak"]), columns=columns)
 
 

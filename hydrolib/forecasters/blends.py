@@ -1,7 +1,8 @@
 """Two ways to join a linear and a nonlinear forecaster, after Goyo (2021)."""
 
+import copy
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -74,15 +75,25 @@ class PConvex(Pair):
             raise InputError(f"Too few rolling forecasts at lead {lead}. Use a longer record.")
         return table
 
+    def with_p(self, p: float) -> Self:
+        """Return a fitted copy with another weight, without fitting the parts again."""
+        other = copy.copy(self).set_params(p=p)
+        other._weigh()
+        return other
+
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series | None:
         return self.nonlinear_.outside_range(record, lead)
 
     def _fit(self, record: pd.DataFrame) -> None:
-        if self.p != "auto" and not (isinstance(self.p, Real) and 0 <= float(self.p) <= 1):
-            raise InputError(f"p must be from 0 to 1, or 'auto', not {self.p!r}.")
         self.linear_ = fitted_copy(self.linear, record)
         self.nonlinear_ = fitted_copy(self.nonlinear, record)
         self._fits = [rolling_fits(part, record) for part in (self.linear, self.nonlinear)]
+        self._weigh()
+
+    def _weigh(self) -> None:
+        if self.p != "auto" and not (isinstance(self.p, Real) and 0 <= float(self.p) <= 1):
+            raise InputError(f"p must be from 0 to 1, or 'auto', not {self.p!r}.")
+        self._bands = {}
         self._by_lead: dict[int, tuple[float, float, float]] = {}
         self.p_, self.a_, self.b_ = self._weights(1)
 

@@ -18,7 +18,7 @@ class Programme:
     each skew, and the answer is scaled to any h.
     """
 
-    def __init__(self, X: np.ndarray, y: np.ndarray) -> None:
+    def __init__(self, X: np.ndarray, y: np.ndarray, *, intercept_once: bool) -> None:
         import cvxpy as cp
 
         self.rows, self.y = np.column_stack([np.ones(len(y)), X]), y
@@ -32,8 +32,10 @@ class Programme:
         self._skew = cp.Parameter(count, pos=True)
         below, above = spreads_of(rows, self._left, cp.multiply(self._skew, self._left))  # type: ignore[arg-type]
         middle = rows @ self._centres
+        weights = np.abs(rows).mean(axis=0)
+        weights[0] /= len(y) if intercept_once else 1
         self._problem = cp.Problem(
-            cp.Minimize(cp.sum(below + above) / len(y)),
+            cp.Minimize(weights @ (self._left + cp.multiply(self._skew, self._left))),
             [middle - below <= target, middle + above >= target],
         )
         self._solved: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}

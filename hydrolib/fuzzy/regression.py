@@ -32,6 +32,9 @@ class FuzzyRegression(RegressorMixin, BaseEstimator):
     defuzzify : {"centroid", "mean-of-maximum", "centre-of-sums"}
         How `predict` turns the output triangle into a number: its centre of area, or its peak.
         The centre of sums counts overlaps twice; one triangle has none, so it is the centroid.
+    intercept_once : bool
+        Count the intercept's spread once in the total, as equation 22 of Parviz et al. does, and
+        not once for each row. That makes it cheap, so the band's width moves into the intercept.
 
     Attributes
     ----------
@@ -53,10 +56,12 @@ class FuzzyRegression(RegressorMixin, BaseEstimator):
         *,
         skew: float | Sequence[float] | None = None,
         defuzzify: str = "centroid",
+        intercept_once: bool = False,
     ) -> None:
         self.h = h
         self.skew = skew
         self.defuzzify = defuzzify
+        self.intercept_once = intercept_once
 
     def fit(self, X: Any, y: Any) -> Self:
         """Solve the linear programme for rows of inputs `X` and their targets `y`."""
@@ -95,7 +100,7 @@ class FuzzyRegression(RegressorMixin, BaseEstimator):
 
     def _compile(self, X: Any, y: Any) -> Programme:
         X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
-        return Programme(X, y.astype(float))
+        return Programme(X, y.astype(float), intercept_once=self.intercept_once)
 
     def _solve(self, programme: Programme) -> Self:
         require_choice("defuzzify", self.defuzzify, DEFUZZIFIERS)

@@ -110,6 +110,11 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         table = pd.DataFrame(np.exp(logs.T), index=values, columns=self._words()[own])
         return table.iloc[:, parameters[:, 0].argsort()]
 
+    def premises(self) -> pd.DataFrame:
+        """Return the word that each rule uses for each input, as `memberships` names it."""
+        labels = self.memberships().index
+        return pd.DataFrame([dict(labels[used > 0].tolist()) for used in self._premises.incidence])
+
     def rules(self) -> pd.DataFrame:
         """Return the rule base in words, with centres and lines in the data's units."""
         clauses = np.array(

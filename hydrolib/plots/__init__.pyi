@@ -4,6 +4,9 @@ from .errors import distributions as distributions
 from .errors import error_against_flow as error_against_flow
 from .errors import proportions as proportions
 from .errors import scatter as scatter
+from .evidence import claims as claims
+from .evidence import gauges as gauges
+from .evidence import verdicts as verdicts
 from .fuzzy import clusters as clusters
 from .fuzzy import memberships as memberships
 from .series import correlogram as correlogram

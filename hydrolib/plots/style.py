@@ -71,4 +71,5 @@ def legend_above(ax: Axes, columns: int = 6) -> None:
     """Put the legend over the top of the figure, where it hides no data."""
     figure: Any = ax.figure
     handles, labels = ax.get_legend_handles_labels()
+    columns = min(columns, max(1, 95 // (8 + max(map(len, labels), default=0))))  # to fit the width
     figure.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False)

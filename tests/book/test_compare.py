@@ -1,12 +1,15 @@
+import os
 import subprocess
 import sys
 import time
 
 import pandas as pd
+import psutil
 import pytest
 from helpers import command, river
 
 import hydrolib as hl
+from hydrolib.evaluation.basins.runner import run_basins
 
 pytestmark = pytest.mark.slow
 
@@ -69,6 +72,26 @@ def test_a_dask_cluster_gives_the_local_scores(files, tmp_path, monkeypatch):
     assert result.exit_code == 0, result.stderr
     command("compare", *names, "--out", "near", "--jobs", 2)
     pd.testing.assert_frame_equal(scores(tmp_path / "far"), scores(tmp_path / "near"))
+
+
+def test_a_worker_that_is_killed_in_mid_run_loses_nothing(files, tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def task(record, marker):
+        if record.attrs["name"] == "c.csv" and not os.path.exists(marker):
+            open(marker, "w").close()
+            psutil.Process().kill()
+        return [{"mean": record["flow"].mean()}]
+
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, scheduler_port=0, **settings) as cluster:
+        marker, address = {"marker": str(tmp_path / "killed")}, cluster.scheduler_address
+        result = run_basins(
+            task, list(map(str, files)), tmp_path, marker, reading={}, scheduler=address
+        )
+    assert (tmp_path / "killed").exists()
+    expected = [pd.read_csv(file)["flow"].mean() for file in files]
+    assert [row["mean"] for row in result.rows] == pytest.approx(expected)
 
 
 def test_forecast_prints_and_saves(tmp_path):

@@ -20,6 +20,19 @@ def test_a_table_is_held_to_its_printed_digits(paper, skewness, verdict):
     assert paper.verdicts["table-1"]["verdict"] == verdict
 
 
+@pytest.mark.parametrize(
+    ("intervals", "verdict"),
+    [
+        ([(0.62, 0.7), (0.8, 0.9)], "consistent"),
+        ([(0.62, 0.7), (0.45, 0.72)], "inconclusive"),
+        ([(0.45, 0.72), (0.43, 0.52)], "differs"),
+    ],
+)
+def test_a_random_result_is_judged_by_its_intervals(paper, intervals, verdict):
+    paper.by_chance("trend", intervals, "", least=0.6)
+    assert paper.verdicts["trend"]["verdict"] == verdict
+
+
 def test_a_stand_in_never_counts_as_reproduced(paper):
     paper.stand_in("trend", {"a": True, "b": True}, "")
     assert paper.verdicts["trend"]["verdict"] == "data not public"

@@ -29,6 +29,13 @@ def test_p_of_zero_is_the_rescaled_nonlinear_model():
     np.testing.assert_allclose(blend.predict(series), expected)
 
 
+def test_another_weight_needs_no_new_fit():
+    blend, fixed = (hl.PConvex(LINEAR, NETWORK, p=p).fit(WAVY) for p in ("auto", 0.6))
+    before = blend.forecast(2)
+    np.testing.assert_allclose(blend.with_p(0.6).forecast(2), fixed.forecast(2))
+    np.testing.assert_allclose(blend.forecast(2), before)
+
+
 def test_automatic_p_goes_to_the_better_part():
     assert hl.PConvex(LINEAR, NETWORK).fit(WAVY).p_ < 0.2
     assert hl.PConvex(LINEAR, hl.Climatology()).fit(arma([0.8])).p_ > 0.8

@@ -103,3 +103,13 @@ def test_a_failed_solve_is_explained(monkeypatch):
     monkeypatch.setattr(cvxpy.Problem, "solve", fail)
     with pytest.raises(hl.InputError, match="could not be solved"):
         hl.FuzzyRegression().fit(*ONE_LAG)
+
+
+def test_counting_the_intercept_once_is_equation_22():
+    flow, k = hl.load_record("zayandehrud")["flow"].to_numpy(), np.array([1.4, 1.6])
+    rows, y = np.column_stack([np.ones(32), flow[:-1]]), flow[1:]
+    cost = np.array([0, 0, 1 + k[0], (1 + k[1]) * flow[:-1].sum()])
+    limits = np.block([[rows, -rows], [-rows, -k * rows]]), np.append(y, -y)
+    theirs = linprog(cost, *limits, bounds=[(None, None)] * 2 + [(0, None)] * 2).x
+    ours = hl.FuzzyRegression(0, skew=k, intercept_once=True).fit(rows[:, 1:], y)
+    assert [*ours.centers_, *ours.spreads_] == pytest.approx(theirs, abs=1e-5)

@@ -1,4 +1,4 @@
-"""A comparison of the methods on many basins, as a folder with its tables and report."""
+"""A comparison of the methods, or a test of the claims, on many basins, as a result folder."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,29 +8,74 @@ import pandas as pd
 
 from hydrolib import plots
 from hydrolib.book import markup
-from hydrolib.book.prose import count
+from hydrolib.book.prose import count, evidence, listing
 from hydrolib.book.running.report import write_report
+from hydrolib.evaluation.basins.claims import Evidence
 from hydrolib.evaluation.basins.methods import rankings, score_methods
+from hydrolib.evaluation.basins.protocols import try_claims
 from hydrolib.evaluation.basins.runner import Basins, run_basins
 from hydrolib.folders import claim, exclusive, result_folder
 
 
 def compare_basins(
-    sources: Sequence[str], out: Path, *, split: Any, lead: int, **running: Any
+    sources: Sequence[str], out: Path, settings: dict[str, Any], *, claims: bool, **running: Any
 ) -> pd.DataFrame:
-    """Write scores.csv and report.html in `out`, and return the scores."""
-    settings = {"split": split, "lead": lead}
+    """Write the tables and report.html in `out`, and return the table to print."""
+    task: Any = try_claims if claims else score_methods
     claim(out)
     with exclusive(out / "basins", out):
-        result = run_basins(score_methods, sources, out / "basins", settings, **running)
-        description = {"command": "compare", **settings, "inputs": result.inputs}
+        result = run_basins(task, sources, out / "basins", settings, **running)
+        description = {"command": "compare", "claims": claims, **settings, "inputs": result.inputs}
         with result_folder(out, description) as folder:
-            _write_league(folder, result, split, lead)
-    return pd.DataFrame(result.rows)
+            write: Any = _claims if claims else _league
+            title, table, parts = write(folder, result, **settings)
+            if result.failures:
+                skipped = pd.Series(result.failures).rename_axis("record").to_frame("cause")
+                markup.write_csv(skipped, folder / "skipped.csv")
+                parts.append(markup.table_html(skipped, "Records that were skipped."))
+            if said := {name: " ".join(lines) for name, lines in result.notes.items() if lines}:
+                changes = pd.Series(said).rename_axis("basin").to_frame("notes")
+                parts.append(markup.table_html(changes, "What reading changed or doubted."))
+            title += f" on {count(len(result.notes), 'basin')}"
+            write_report(folder / "report.html", title, parts)
+    return table
 
 
-def _write_league(folder: Path, result: Basins, split: Any, lead: int) -> None:
-    scores, failures, notes = pd.DataFrame(result.rows), result.failures, result.notes
+def _claims(folder: Path, result: Basins) -> tuple[str, pd.DataFrame, list[str]]:
+    found = Evidence(result)
+    markup.write_csv(found.claims, folder / "claims.csv", index=False)
+    outcomes = found.outcomes.assign(key=found.outcomes["key"].map(found.claims["claim"]))
+    outcomes = outcomes.rename(columns={"key": "claim"})
+    markup.write_csv(outcomes, folder / "outcomes.csv", index=False)
+    table, tally = evidence(found.claims), found.claims["verdict"].value_counts()
+    parts = [
+        markup.paragraph(
+            f"Verdicts: {listing(f'{n} {name}' for name, n in tally.items())}.", "finding"
+        ),
+        markup.paragraph(
+            "Each claim was tested at its paper's time step, one step ahead and out of sample, as "
+            "in the book's chapter on 60 rivers. It is consistent if its whole 95% interval lies "
+            "above half of the rivers, and differs if it lies below. Basins whose names hold USGS "
+            "gauge numbers are grouped by region. Any others count as independent, so the "
+            "intervals are too narrow if they are neighbours."
+        ),
+        markup.figure_html(
+            markup.png(plots.claims(found.claims)),
+            "The share of basins on which each claim holds, with its 95% interval.",
+            "A point and an interval for each claim. The table below has the numbers.",
+        ),
+        markup.table_html(table.assign(measure=found.claims["measure"].to_numpy()), "The claims."),
+    ]
+    if len(left := outcomes.dropna(subset="reason")):
+        reasons = left.groupby(["basin", "reason"], sort=False).size().to_frame("claims")
+        parts.append(markup.table_html(reasons, "Claims left out. outcomes.csv names each."))
+    return "The papers' claims", table, parts
+
+
+def _league(
+    folder: Path, result: Basins, split: Any, lead: int
+) -> tuple[str, pd.DataFrame, list[str]]:
+    scores = pd.DataFrame(result.rows)
     ranked = rankings(scores)
     markup.write_csv(scores.astype({"n": "Int64"}), folder / "scores.csv", index=False)
     markup.write_csv(ranked, folder / "rankings.csv")
@@ -55,15 +100,7 @@ def _write_league(folder: Path, result: Basins, split: Any, lead: int) -> None:
             best[["step", "model", "nse", "skill"]], "The best method on each basin."
         ),
     ]
-    if failures:
-        skipped = pd.Series(failures).rename_axis("record").to_frame("cause")
-        markup.write_csv(skipped, folder / "skipped.csv")
-        parts.append(markup.table_html(skipped, "Records that were skipped."))
     if len(unfitted := scores[scores["error"] != ""]):
         causes = unfitted.set_index(["basin", "model"])[["error"]]
         parts.append(markup.table_html(causes, "Methods that could not be fitted."))
-    if said := {name: " ".join(lines) for name, lines in notes.items() if lines}:
-        changes = pd.Series(said).rename_axis("basin").to_frame("notes")
-        parts.append(markup.table_html(changes, "What reading changed or doubted."))
-    title = f"The book's methods on {count(scores['basin'].nunique(), 'basin')}"
-    write_report(folder / "report.html", title, parts)
+    return "The book's methods", ranked, parts

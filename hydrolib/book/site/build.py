@@ -6,7 +6,7 @@ from pathlib import Path
 import joblib
 from tqdm import tqdm
 
-from hydrolib.book.chapters import load_chapter
+from hydrolib.book.chapters import read_chapter
 from hydrolib.book.running.execute import in_parallel
 from hydrolib.book.site import jupyter_book, reference, scoreboard
 from hydrolib.book.site.plan import Page, pages_of
@@ -27,7 +27,10 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
         )
     with exclusive(out / MARKER, out):
         library = library_digest()
-        chapters = [load_chapter(name, content) for name in jupyter_book.listed_chapters(content)]
+        chapters = [
+            read_chapter(content / "chapters" / name)
+            for name in jupyter_book.listed_chapters(content)
+        ]
         pages = [page for chapter in chapters for page in pages_of(chapter, out / "runs", library)]
         run_stale(pages, jobs or joblib.cpu_count())
         results = [
@@ -36,10 +39,9 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
             if page.name == "replication"
         ]
         generated = {
-            "tally.inc": scoreboard.tally(results),
             "versions.inc": reference.version_table(),
-            "parameters.inc": reference.parameter_tables(chapters),
-            "scoreboard.inc": scoreboard.scoreboard(results),
+            "parameters.inc": reference.parameter_tables([c for c in chapters if c.cases]),
+            **scoreboard.includes(results, out / "runs" / "rivers" / "method"),
         }
         jupyter_book.stage(content, out / "source", pages, generated)
         html = jupyter_book.build_html(out / "source", pages)
@@ -52,7 +54,7 @@ def run_stale(pages: list[Page], jobs: int) -> None:
     """Run the pages whose inputs changed. Replications wait for the studies that they read."""
     stale = [page for page in pages if page.runnable and not page.fresh]
     # The long pages go first, so that no core is left alone with one at the end.
-    long = [page for page in stale if page.name in page.chapter.pages]
+    long = [page for page in stale if page.name in page.chapter.pages or not page.chapter.cases]
     long += [page for page in stale if page.case]
     rest = sorted((p for p in stale if p not in long), key=lambda p: p.name != "replication")
     with tqdm(total=len(stale), desc="Notebooks", unit="page", disable=not stale) as progress:

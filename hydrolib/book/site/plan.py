@@ -14,7 +14,7 @@ from hydrolib.book.running.execute import execute, warnings_in
 from hydrolib.book.running.parameters import resolve
 from hydrolib.checksums import checksum, digest
 from hydrolib.errors import BookError, InputError
-from hydrolib.records.catalogue import catalogue, download_folder, record_path
+from hydrolib.records.catalogue import catalogue, download_folder, record_path, sample_rivers
 
 STAMP = "inputs.sha256"
 
@@ -76,6 +76,10 @@ def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
         else:
             parameters, quoted = {}, re.findall(r'"([a-z-]+)"', source.read_text(encoding="utf-8"))
             records = sorted(set(quoted) & set(catalogue()))
+            also = (
+                also,
+                "sample_rivers" in source.read_text(encoding="utf-8") and len(sample_rivers()),
+            )
         key = digest(library, checksum(source), parameters, list(map(_data_state, records)), also)
         return Page(chapter, name, source, runs / chapter.name / name, key, parameters, case)
 
@@ -83,12 +87,14 @@ def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
         page(f"study-{name}", chapter.notebook("study"), case)
         for name, case in chapter.cases.items()
     ]
-    pages = [page("method", chapter.notebook("method")), *studies]
+    pages = [page(name, chapter.notebook(name)) for name in ("method", *chapter.lessons)] + studies
     pages += [page(name, chapter.notebook(name)) for name in chapter.pages]
     if chapter.published:
         also = chapter.published, [study.key for study in studies]
         pages.append(page("replication", chapter.notebook("replication"), also=also))
-    return [*pages, page("exercises", chapter.notebook("exercises"))]
+    if chapter.notebook("exercises").exists():
+        pages.append(page("exercises", chapter.notebook("exercises")))
+    return pages
 
 
 def _data_state(record: str) -> Any:

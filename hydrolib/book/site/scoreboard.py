@@ -1,16 +1,21 @@
-"""Gather every chapter's verdicts for the scoreboard."""
+"""Gather the verdicts, on the printed results and on many rivers, for the scoreboard."""
 
 import json
+import re
 from collections import Counter
 from html import escape
 from pathlib import Path
 
+import pandas as pd
+
+from hydrolib import plots
+from hydrolib.book import markup, prose
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.markup import PLAIN
 from hydrolib.book.replication import VERDICTS, VERDICTS_FILE, badge
 from hydrolib.errors import BookError
 
 Verdicts = dict[str, dict[str, str]]
+Results = list[tuple[Chapter, Verdicts]]
 
 
 def read_verdicts(chapter: Chapter, folder: Path) -> Verdicts:
@@ -22,28 +27,99 @@ def read_verdicts(chapter: Chapter, folder: Path) -> Verdicts:
     return verdicts
 
 
-def tally(results: list[tuple[Chapter, Verdicts]]) -> str:
-    """Return a Markdown table of the verdicts in each chapter."""
-    counts = [Counter(v["verdict"] for v in verdicts.values()) for _, verdicts in results]
-    used = [verdict for verdict in VERDICTS if any(count[verdict] for count in counts)]
-    lines = [f"| Paper | {' | '.join(used)} |", "|---|" + "--:|" * len(used)]
-    for (chapter, _), count in zip(results, counts, strict=True):
-        link = f"[{chapter.paper}](/chapters/{chapter.name}/replication.ipynb)"
-        lines.append(f"| {link} | {' | '.join(str(count[verdict]) for verdict in used)} |")
-    return "\n".join(lines) + "\n" if results else "No paper was replicated in this build.\n"
+def includes(results: Results, rivers: Path) -> dict[str, str]:
+    """Return the generated parts of the scoreboard and the front page, by file name."""
+    path = rivers / "tables" / "claims-in-full.csv"
+    claims = pd.read_csv(path, index_col=0) if path.exists() else None
+    parts = {"scoreboard.inc": "\n".join(_section(*result, claims) for result in results)}
+    if claims is not None:
+        parts |= {
+            "tally.inc": _opening(results, claims),
+            "findings.inc": _findings(results, claims),
+        }
+    return parts
 
 
-def scoreboard(results: list[tuple[Chapter, Verdicts]]) -> str:
-    """Return a section for each chapter, in which each result links to its evidence."""
-    sections = []
-    for chapter, verdicts in results:
-        rows = [
+def _counted(chapter: Chapter, verdicts: Verdicts) -> Verdicts:
+    """Maps, schematics and theorems have nothing to test, so they are no results."""
+    drawings = {"redrawn", "not_public"}
+    return {k: verdicts[k] for k, entry in chapter.published.items() if not drawings & set(entry)}
+
+
+def _tally(*results: tuple[Chapter, Verdicts]) -> pd.Series:
+    counts = Counter(v["verdict"] for result in results for v in _counted(*result).values())
+    return pd.Series(counts, dtype=int).reindex(VERDICTS, fill_value=0)
+
+
+def _authors(chapter: Chapter) -> str:
+    first, *others = re.split(r", | and ", chapter.paper.partition(" (")[0])
+    return first + " et al." * bool(others)
+
+
+def _on_rivers(claim: pd.Series) -> str:
+    if not claim["basins"]:
+        return "no river could test it"
+    held = round(claim["holds"] * claim["basins"])
+    interval = f"{claim['low']:.0%} to {claim['high']:.0%}"
+    return f"{held} of {prose.count(claim['basins'], 'river')} ({interval})"
+
+
+def _opening(results: Results, claims: pd.DataFrame) -> str:
+    printed = pd.DataFrame({_authors(result[0]): _tally(result) for result in results}).T
+    own = claims[~claims.index.str.endswith("-guarded")]
+    axes = plots.panels(2, height=7.4, height_ratios=[1, 3.2])
+    plots.verdicts(printed, ax=axes[0]).set_title("Does the printed result come out?")
+    names = {chapter.name: _authors(chapter) for chapter, _ in results}
+    plots.claims(own.replace({"paper": names}), ax=axes[1]).set_title(
+        "Does it hold on other rivers?"
+    )
+    total, found = printed.sum(), own["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
+    summary = (
+        f"Of {total.sum()} printed results, {total['reproduced'] + total['consistent']} come out, "
+        f"{total['differs']} do not, and {total['inconclusive']} are inconclusive. Another "
+        f"{total['data not public'] + total['not run']} need a record that we lack. Of {len(own)} "
+        f"claims that we tested on up to {own['basins'].max()} other rivers, {found['consistent']} "
+        f"hold on most rivers, {found['differs']} fail on most, and {found['inconclusive']} are "
+        f"inconclusive. {_too_few(claims)}"
+    )
+    caption = "Above, the count of each verdict. Below, the papers' own models, with 95% intervals."
+    return f"{summary}\n\n{markup.figure_html(markup.png(axes), caption, summary)}\n"
+
+
+def _too_few(claims: pd.DataFrame) -> str:
+    fix = "This build lacks the 60 rivers, and has too few to decide. Run `hydrolib download`."
+    return fix if claims["basins"].max() < 30 else ""
+
+
+def _findings(results: Results, claims: pd.DataFrame) -> str:
+    """Return a row for each paper, with the first of its claims."""
+    lines = ["| Paper | Its main claim | On other rivers it holds on |", "|---|---|---|"]
+    for chapter, _ in results:
+        for _, claim in claims[claims["paper"] == chapter.name][:1].iterrows():
+            link = f"[{_authors(chapter)}](/chapters/{chapter.name}/method.ipynb)"
+            lines.append(f"| {link} | {claim['claim']} | {_on_rivers(claim)} |")
+    return "\n".join(lines) + f"\n\n{_too_few(claims)}\n"
+
+
+def _section(chapter: Chapter, verdicts: Verdicts, claims: pd.DataFrame | None) -> str:
+    """Return a paper's results, each with a link to its evidence."""
+    rows, counted = [], _counted(chapter, verdicts)
+    for item in counted:
+        entry, elsewhere = chapter.published[item], ""
+        for key in entry.get("rivers", []) if claims is not None else []:
+            claim = claims.loc[key]  # type: ignore[union-attr]
+            elsewhere += (
+                f'<span class="elsewhere">On other rivers: {badge(claim["verdict"])} '
+                f'<a href="rivers/method.html">{escape(claim["claim"])}</a>: '
+                f"{_on_rivers(claim)}.</span>"
+            )
+        rows.append(
             f'<p class="verdict">{badge(verdicts[item]["verdict"])} '
             f'<a href="{chapter.name}/replication.html#verdict-{item}">'
             f"{escape(entry['label'])}: {escape(entry['what'])}.</a> "
-            f"{escape(verdicts[item]['evidence'])}</p>"
-            for item, entry in chapter.published.items()
-        ]
-        listed = f'<div class="{PLAIN}">{"".join(rows)}</div>'
-        sections.append(f"## {chapter.title}\n\n{chapter.paper}.\n\n{listed}\n")
-    return "\n".join(sections)
+            f"{escape(verdicts[item]['evidence'])}{elsewhere}</p>"
+        )
+    others = [entry["label"] for item, entry in chapter.published.items() if item not in counted]
+    note = f"Not counted, as nothing can be tested: {'; '.join(others)}." * bool(others)
+    listed = f'<div class="{markup.PLAIN}">{"".join(rows)}</div>'
+    return f"## {chapter.title}\n\n{chapter.paper}.\n\n{listed}\n\n{note}\n"

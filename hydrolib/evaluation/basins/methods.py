@@ -54,6 +54,10 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
             **scale | settings
         )
 
+    # The F test raises false alarms. The bootstrap is slow, so it sees only the latest values.
+    recent = training.loc[: flow.last_valid_index()][-1500:]
+    candidates: dict[str, Any] = {"precip_lags": rain, "input_lags": further, "max_rules": 4}
+    candidates |= {"test": "bootstrap", "n_boot": 19}
     small_anfis = lagged(anfis, **fewest)  # a grid doubles with each input
     return {
         "Persistence": Persistence,
@@ -63,11 +67,7 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
         "Linear": lambda: lagged(LinearRegression(), transform=None),
         "Fuzzy regression": lambda: lagged(FuzzyRegression()),
         "ANFIS": lambda: small_anfis,
-        "Selected ANFIS": lambda: (
-            select_anfis(
-                training, 2, precip_lags=rain, input_lags=further, max_rules=4, **scale
-            ).model
-        ),
+        "Selected ANFIS": lambda: select_anfis(recent, 2, **candidates, **scale).model,
         "HIS": lambda: lagged(HIS(4 if fine else 2)),
         "p-convex": lambda: PConvex(linear_part, small_anfis),
         "Additive hybrid": lambda: ResidualHybrid(linear_part, Lagged(anfis, **fewest)),

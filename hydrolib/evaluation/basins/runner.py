@@ -36,12 +36,14 @@ def run_basins(
     jobs: int | None = None,
     scheduler: str | None = None,
     tell: Callable[[str], None] = print,
+    progress: bool = True,
 ) -> Basins:
     """Gather the rows of `task(record, **settings)`. One basin's failure never stops the rest.
 
     Each result is kept in the folder `finished`, named by all that it depends on.
     """
-    names, library, result, parts = distinct_names(sources), library_digest(), Basins(), {}
+    names, result, parts = distinct_names(sources), Basins(), {}
+    library = library_digest(without=("book", "cli", "plots"))  # these change no number
     for source in names:
         try:
             result.inputs.append(described := describe_input(source, reading))
@@ -65,7 +67,7 @@ def run_basins(
     else:
         outcomes = workers.on_cores(_attempt, tasks(), jobs if len(pending) > 1 else 1)
     for source, outcome in tqdm(
-        outcomes, "Basins", len(pending), unit="basin", disable=not pending
+        outcomes, "Basins", len(pending), unit="basin", disable=not (pending and progress)
     ):
         if isinstance(outcome, str):
             result.failures[source] = outcome

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrolib.fuzzy.regressor import SugenoRegressor, ranked_words
+from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib.records.record import UNKNOWN_UNITS
 
 
@@ -35,9 +35,7 @@ def regimes(
     clauses = [
         [
             f"{column} is {word} ({amount})"
-            for word, amount in zip(
-                ranked_words(typical[column].to_numpy()), amounts(column), strict=True
-            )
+            for word, amount in zip(model.premises()[column], amounts(column), strict=True)
         ]
         for column in rows
     ]

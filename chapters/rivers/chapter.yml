@@ -1,0 +1,1 @@
+title: Do the claims hold on 60 rivers?
