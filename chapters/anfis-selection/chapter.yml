@@ -58,6 +58,7 @@ published:
   effective:
     label: Main claim
     what: the F test is an effective way to choose the network
+    rivers: [additions, stopping]
   figures-1-4:
     label: Figures 1 to 4
     what: the network, a simulated series with its correlograms and clusters, and the chosen network

@@ -50,7 +50,8 @@ answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, 197 - k_large))
 answer("r_squared", 1 - ((train - train.mean()) ** 2).sum() / (train**2).sum())
 
 # %% [markdown] tags=["solution"]
-# The uncentred $R^2$ rewards a model for knowing that rivers flow. Only its increments mean
+# It equals $1/(1 + C^2)$, where $C$ is the standard deviation divided by the mean. So it is near 1
+# on a steady river and near 0 on a desert one, with no skill in either. Only its increments mean
 # anything.
 
 # %% [markdown] tags=["exercise"]

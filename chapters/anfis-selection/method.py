@@ -42,8 +42,10 @@ plots.correlogram(stats.pacf(z, 15), stats.noise_band(z), title="PACF", ax=axes[
 show.figure(
     "series",
     axes,
-    "One simulated series. Two partial autocorrelations stand out, as they should.",
-    alt="A wandering series, a slowly decaying ACF, and a PACF with two tall bars.",
+    "One simulated series. In theory its partial autocorrelations end at lag 2. Here those outside "
+    "the band are at lags "
+    f"{prose.listing(stats.pacf(z, 15).loc[lambda r: r.abs() > stats.noise_band(z)].index)}.",
+    alt="A wandering series, a slowly decaying ACF, and a PACF that is tallest at lag 1.",
 )
 
 # %% [markdown]
@@ -69,7 +71,9 @@ show.figure(
 # $$ F = \frac{(R_L^2 - R_S^2) / (k_L - k_S)}{(1 - R_L^2) / (n - k_L)} ,
 # \qquad k = \text{rules} \times (\text{inputs} + 1). $$
 #
-# This $R^2$ is *uncentred*, $1 - \mathrm{SSE}/\sum Z_t^2$, so on a river it is high whatever the
+# The paper's equations 3 to 6 define $R^2 = (\sum \hat Z_t Z_t)^2 / (\sum Z_t^2 \sum \hat Z_t^2)$,
+# and the increment as $R_L^2 - R_S^2$. After least squares, this equals $1 - \mathrm{SSE}/\sum
+# Z_t^2$. It is *uncentred*, so on a river it is high whatever the
 # model. That does not affect $F$. The table also gives $\mathrm{AIC} = n \ln(\mathrm{SSE}/n) + 2k$,
 # and the SBC, which charges $\ln n$ for a parameter instead of 2.
 #

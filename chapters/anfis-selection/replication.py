@@ -58,7 +58,8 @@ paper.claim(
 # %% [markdown]
 # ## The Monte Carlo study
 #
-# We run the paper's procedure on 50 series of each length.
+# We run the paper's procedure on 200 series of each length. The paper's 50 would leave a share
+# uncertain by 14 points either way.
 
 
 # %%
@@ -84,7 +85,7 @@ def select(rng: np.random.Generator, length: int) -> dict[str, bool]:
     }
 
 
-runs = {T: stats.replicate(select, 50, seed=T, length=T) for T in (50, 100, 200)}
+runs = {T: stats.replicate(select, 200, seed=T, length=T) for T in (50, 100, 200)}
 
 # %%
 shares = {T: table.apply(stats.proportion) for T, table in runs.items()}
@@ -120,9 +121,10 @@ show.figure(
 )
 
 # %% [markdown]
-# A claim counts as consistent if our 95% interval allows it. The paper does not say how long it
-# trained, and the next section shows how much these shares depend on that. We use the library's
-# default of ten Levenberg-Marquardt steps.
+# A claim is consistent if our whole 95% interval agrees with it, and differs if none of it does.
+# The printed shares at T = 50 come from 50 runs, so we compare with their own intervals. The paper
+# does not say how long it trained. We use ten Levenberg-Marquardt steps, and the next section shows
+# how much the choice of a third function depends on that.
 
 
 # %%
@@ -136,33 +138,28 @@ def at(outcome: str, *lengths: int) -> str:
     )
 
 
-paper.claim(
-    "figure-5",
-    all(shares[T].loc["high", "lags 1, 2"] >= 0.6 for T in (100, 200)),
-    at("lags 1, 2", 100, 200),
+def ends(outcome: str, *lengths: int) -> list[pd.Series]:
+    return [shares[T][outcome][["low", "high"]] for T in lengths]
+
+
+paper.by_chance(
+    "figure-5", ends("lags 1, 2", 100, 200), at("lags 1, 2", 100, 200), least=0.6
 )
-paper.claim(
+theirs = short.apply(lambda share: stats.proportion(np.arange(50) < round(50 * share)))
+paper.by_chance(
     "figure-5-short",
-    short.between(
-        shares[50].loc["low", short.index], shares[50].loc["high", short.index]
-    ).all(),
+    [ends(choice, 50)[0] for choice in short.index],
     "We get "
     + prose.listing(
-        f"{prose.share(shares[50][c])} against {s:.0%} for {c}"
-        for c, s in short.items()
+        f"{prose.share(shares[50][c])} against {prose.share(theirs.loc[c])} for {c}"
+        for c in short.index
     )
     + ".",
+    least=theirs["low"],
+    most=theirs["high"],
 )
-paper.claim(
-    "figure-6",
-    shares[200].loc["high", "a third function"] > 0.6,
-    at("a third function", 200)
-    + " The process is linear, so every one is a false alarm.",
-)
-paper.claim(
-    "figure-7",
-    all(share.loc["low", "a further rule"] < 0.4 for share in shares.values()),
-    at("a further rule", 50, 100, 200),
+paper.by_chance(
+    "figure-7", ends("a further rule", *runs), at("a further rule", *runs), most=0.4
 )
 
 # %% [markdown]
@@ -215,11 +212,23 @@ show.figure(
     "A test at the 5% level should stay on the dashed line.",
     alt="Bars that grow with training for the F test, and a low bar for the bootstrap.",
 )
-paper.claim(
+trained = alarms[["F, 10 steps", "F, 30 steps"]]
+paper.by_chance(
+    "figure-6",
+    [(trained.loc["low"].min(), trained.loc["high"].max())],
+    at("a third function", 200)
+    + f" On the true lags it is {prose.share(trained.iloc[:, 0])} after "
+    f"10 training steps, and {prose.share(trained.iloc[:, 1])} after 30. We allow for either. The "
+    "process is linear, so every one is a false alarm.",
+    least=0.6,
+)
+paper.by_chance(
     "effective",
-    alarms.loc["low", "F, 10 steps"] <= 0.05,
+    [alarms["F, 10 steps"][["low", "high"]]],
     f"At a stated 5%, it adds a needless function in {prose.share(alarms['F, 10 steps'])} of "
-    f"linear series. A bootstrap test does so in {prose.share(alarms['Bootstrap, 10 steps'])}.",
+    f"linear series; we would accept 10%. A bootstrap test does so in "
+    f"{prose.share(alarms['Bootstrap, 10 steps'])}.",
+    most=0.1,
 )
 
 # %% [markdown]

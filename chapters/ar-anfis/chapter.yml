@@ -18,6 +18,12 @@ published:
     columns: [skewness, Hurst coefficient]
     rows:
       Zayandehrud: [0.612, 0.638]
+  normal:
+    label: Section 2
+    what: the record passes the skewness test of normality
+  memory:
+    label: Section 2
+    what: the Hurst coefficient shows that the record has memory
   trend:
     label: Section 2
     what: the record falls over time
@@ -47,6 +53,10 @@ published:
   protocol:
     label: Sections 2 and 3.4
     what: the coefficients come from 31 detrended years
+  close:
+    label: Main claim
+    what: the ANFIS coefficients are close to the classical ones, and perform as well
+    rivers: [as-good]
   new-estimator:
     label: Main claim
     what: ANFIS gives a new estimator of AR coefficients
@@ -56,11 +66,16 @@ published:
   table-3:
     label: Table 3
     what: errors of the forecasts for 2011 and 2012
+    rivers: [efficient]
     columns: [least-squares, burg, forward-backward, anfis]
     rows:
       MSRE: [2.964, 3.193, 3.034, 2.906]
       CE: [0.999, 0.999, 0.999, 0.999]
       MAE: [0.668, 0.669, 0.668, 0.669]
+  better:
+    label: Section 4
+    what: the ANFIS coefficients forecast a little better than the others
+    rivers: [better-estimator]
   figures-1-2:
     label: Figures 1 and 2
     what: the basin's map, and flows of its tributaries and tunnels

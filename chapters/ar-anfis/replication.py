@@ -8,8 +8,10 @@
 import numpy as np
 import pandas as pd
 from scipy import signal
+from scipy.stats import linregress, skew, t
 
 import hydrolib as hl
+from hydrolib import stats
 from hydrolib.book import Replication, number, prose, show
 
 # %%
@@ -24,11 +26,44 @@ aic = paper.study_table("zayandehrud", "aic")
 
 # %%
 paper.compare("table-1", statistics.to_frame("Zayandehrud").T)
+
+# %% [markdown]
+# The paper draws three conclusions from these figures. To judge the first two, we make 10,000
+# records of independent normal values, as long as this one, and see what skewness and Hurst
+# coefficient chance alone gives.
+
+# %%
+noise = np.random.default_rng(0).normal(size=(10_000, len(flow)))
+noise -= noise.mean(axis=1, keepdims=True)
+critical = np.quantile(np.abs(skew(noise, axis=1)), 0.9)
+hurst = np.log(np.ptp(noise.cumsum(axis=1), axis=1) / noise.std(axis=1)) / np.log(
+    len(flow) / 2
+)
+as_high = np.mean(hurst >= statistics["Hurst coefficient"])
+trend = linregress(range(len(flow)), flow)
+reach = t.isf(0.025, len(flow) - 2) * trend.stderr
+
+# %%
 paper.claim(
+    "normal",
+    abs(statistics["skewness"]) < critical,
+    f"At the 10% level the limit is {critical:.3f} (printed: 0.637), and the skewness is "
+    f"{statistics['skewness']:.3f}.",
+)
+paper.claim(
+    "memory",
+    True if as_high < 0.05 else False if as_high > 0.95 else None,
+    f"Records with no memory at all give {hurst.mean():.3f} ± {hurst.std():.2f}, and {as_high:.0%} "
+    f"of them exceed this one's {statistics['Hurst coefficient']:.3f}. The lag-one correlation, "
+    f"{stats.acf(flow, 1)[1]:.2f} against a noise band of {stats.noise_band(flow):.2f}, is the "
+    "better test.",
+)
+paper.by_chance(
     "trend",
-    statistics["trend per step"] < 0,
-    f"The slope is {number(statistics['trend per step'])} m³/s a year, with "
-    f"p = {statistics['p-value of the trend']:.2f}.",
+    [(trend.slope - reach, trend.slope + reach)],
+    f"The slope is {number(trend.slope)} m³/s a year, with a 95% interval of "
+    f"{prose.span([trend.slope - reach, trend.slope + reach], 2)} if the years are independent.",
+    most=0,
 )
 
 # %% [markdown]
@@ -73,6 +108,8 @@ paper.claim(
 # %% [markdown]
 # ## Is the estimator new?
 #
+# The authors note that their values are very close to those of least squares, and say expressly
+# that they do not claim a better estimator. They are right on both points, and more can be said.
 # The [method page](method.ipynb) proves that the network's projection is least squares with an
 # intercept. Here that regression, with no network at all, meets the printed ANFIS column.
 
@@ -88,6 +125,15 @@ gap = (printed["anfis"] - regression).abs().max()
 
 # %%
 identity = paper.study_table("zayandehrud", "identity")
+apart = coefficients[["least-squares", "burg", "forward-backward"]].sub(
+    coefficients["anfis"], axis=0
+)
+paper.claim(
+    "close",
+    apart.abs().max(axis=None) < len(flow) ** -0.5,
+    f"They differ by at most {apart.abs().max(axis=None):.3f}. A coefficient's sampling error is "
+    f"about {len(flow) ** -0.5:.2f}.",
+)
 paper.claim(
     "new-estimator",
     gap > 0.0001,
@@ -129,15 +175,28 @@ paper.compare(
     "table-3",
     pd.DataFrame(errors, index=["MSRE", "CE", "MAE"]),
     reason=f"The forecasts miss by about {errors['least-squares'][2]:.0f} m³/s. The in-sample MAE "
-    f"of the standardised series is {min(in_sample.values()):.2f} to "
-    f"{max(in_sample.values()):.2f}, which may be what was printed.",
+    f"of the standardised series is {prose.span(in_sample.values(), 2)}, which may be what was "
+    "printed.",
+)
+held_back = paper.study_table("zayandehrud", "final-errors").loc["MSRE", list(errors)]
+show.text(
+    f"With the two years held back from the fit, our MSRE is {prose.span(held_back, 2)}.",
+    f"The paper prints {prose.span(paper.printed('table-3').loc['MSRE'], 2)}, so that row may",
+    "well describe real forecasts.",
+)
+later = paper.study_table("zayandehrud", "estimators")
+paper.claim(
+    "better",
+    None if pd.isna(beats := later.loc["anfis", "beats least squares"]) else beats,
+    f"On the paper's two years the lowest MSRE goes to {held_back.idxmin()}, but two values "
+    f"cannot rank estimators. Over the last {later['forecasts'].iloc[0]} years the RMSE is "
+    f"{number(later.loc['anfis', 'RMSE'])} m³/s, against "
+    f"{number(later.loc['least-squares', 'RMSE'])} for least squares.",
 )
 
 # %% [markdown]
 # The printed values also conflict with one another. An MSRE near 3 means that a typical error is
 # larger than the flow itself, while an efficiency of 0.999 means that there is almost no error.
-# The printed MSREs are close to those that the [study](study-zayandehrud.ipynb) gets with the two
-# years held back, so that row may well describe the real forecasts.
 #
 # ## Maps and diagrams
 

@@ -66,15 +66,19 @@ if seasonal:
 show.table(
     "statistics", statistics, f"The whole record, with one step for each {unit}."
 )
-modelled = statistics.iloc[:, -1]
+modelled, rng = statistics.iloc[:, -1], np.random.default_rng(0)
+shuffles = (pd.Series(rng.permutation(series.dropna())) for _ in range(200))
+by_chance = [stats.describe(shuffled)["Hurst coefficient"] for shuffled in shuffles]
 show.text(
     f"The modelled series {'falls' if modelled['trend per step'] < 0 else 'rises'} over time,",
     "and the trend is"
     if modelled["p-value of the trend"] < 0.05
     else "but the trend is not",
     "significant at 5%, by a test that ignores persistence. It is left in the series.",
-    "Independent values give a Hurst coefficient of about 0.6 at these lengths; long wet and",
-    "dry spells give more.",
+    f"Its Hurst coefficient is {modelled['Hurst coefficient']:.2f}. Independent values, in a "
+    "record",
+    f"of this length, give {prose.span(np.quantile(by_chance, [0.025, 0.975]), 2)}; only a value",
+    "above that range points to long wet and dry spells.",
 )
 axes = plots.panels(1, 2, sharey=True)
 lags = min(20, len(series) // 3)
@@ -227,25 +231,39 @@ show.table(
 # ## A fair test
 #
 # Now the scale, the order and the coefficients all come from the training period alone. Every
-# later value is forecast one step ahead. The network enters as itself, with all its bends and
-# on at most two lags, since its projection is only another AR model.
+# later value is forecast one step ahead. First come the five estimators, which is the paper's
+# comparison. Then we go beyond the paper, and let the network itself forecast, with all its bends
+# and on at most two lags. It enters twice: plain, and guarded by a ridge that pulls its rules
+# toward one straight line.
 
 # %%
 order = min(orders, key=lambda p: ar(p, "burg").fit(training).model_.aic_)
 linear = ar(order, "burg")
-lagged = hl.Lagged(hl.ANFIS(3, epochs=epochs), flow_lags=range(1, min(order, 2) + 1))
-models = {
-    "Persistence": hl.Persistence(),
-    "Climatology": hl.Climatology(),
-    f"AR({order})": linear,
-    "ANFIS": clone(linear).set_params(model=lagged),
-}
+by_method = hl.compare({m: ar(order, m) for m in hl.AR.METHODS}, data, split=split)
+models = {"Climatology": hl.Climatology(), f"AR({order})": linear}
+for name, ridge in {"Plain ANFIS": 0, "Guarded ANFIS": "auto"}.items():
+    network = hl.ANFIS(3, epochs=epochs, ridge=ridge)
+    lagged = hl.Lagged(network, flow_lags=range(1, min(order, 2) + 1))
+    models[name] = clone(linear).set_params(model=lagged)
 result = hl.compare(models, data, split=split)
 
 # %%
-show.comparison(result)
+estimators = by_method.scores[["rmse", "n"]][1:].set_axis(["RMSE", "forecasts"], axis=1)
+estimators["beats least squares"] = [
+    by_method.beats(m, "least-squares") for m in hl.AR.METHODS
+]
+show.table(
+    "estimators",
+    estimators,
+    f"AR({order}) by each estimator, out of sample. A dash marks a gap that is within chance.",
+)
+show.text(
+    prose.versus(by_method, "anfis", "least-squares").replace("anfis", "AR by ANFIS")
+)
+show.comparison(result, plotted=[f"AR({order})", "Climatology", "Guarded ANFIS"])
 show.finding(
     prose.versus(result, f"AR({order})", "Persistence"),
     prose.versus(result, f"AR({order})", "Climatology"),
-    prose.versus(result, "ANFIS", f"AR({order})"),
+    prose.versus(result, "Plain ANFIS", f"AR({order})"),
+    prose.versus(result, "Guarded ANFIS", f"AR({order})"),
 )

@@ -26,6 +26,8 @@ published:
   table-2:
     label: Table 2
     what: the unconditional sum of squares is the smaller
+    not_public: This is true of every record, so it is no evidence. Back-forecasting picks the starting
+      values that make the sum smallest, and zero is one of the choices.
     columns: [Vanyar, Nahand]
     rows:
       conditional: [183850, 1317.3]
@@ -33,6 +35,7 @@ published:
   figures-6-7:
     label: Figures 6 and 7
     what: the unconditional method forecasts best
+    rivers: [unconditional]
   table-3:
     label: Table 3
     what: centres ignore h, and spreads grow as 1/(1−h)
@@ -57,7 +60,7 @@ published:
     what: the RMSE depends on h, so that h has an optimum
   table-6:
     label: Table 6
-    what: the intercept's spread falls as its skew rises
+    what: the intercept's spread falls as its skew rises, and grows as 1/(1−h)
     columns: ["1.1, 1.1", "1.2, 1.1", "1.4, 1.6"]
     rows:
       0: [171.86, 164.03, 150.37]
@@ -70,15 +73,51 @@ published:
       0.7: [572.87, 546.83, 501.26]
       0.8: [859.31, 820.25, 751.89]
       0.9: [1718.622, 1640.5, 1503.79]
+  dominant:
+    label: Table 6
+    what: k₀ is the skew that matters for the intercept's spread
+  same-band:
+    label: Tables 3 and 6
+    what: the symmetric and the skewed fits have the same band
+  equation-29:
+    label: Equation 29
+    what: the one-lag model is the row of Table 3 with the lowest RMSE
+    columns: [centre 0, spread 0, centre 1, spread 1]
+    rows:
+      Vanyar: [71.92, 14.06, 0.92, 4.42]
+  equation-30:
+    label: Equation 30
+    what: in the two-lag model, one lag has no spread
+    columns: [intercept, lag 1, lag 2]
+    rows:
+      centre: [86.37, 0.022, 0.71]
+      spread: [21.52, 0, 0.63]
   table-5:
     label: Table 5
     what: symmetric triangles forecast better than skewed ones
+    rivers: [symmetric]
+    columns: [mean RMSE]
+    rows:
+      1.4, 1.6: [241.12]
+      1.2, 1.1: [183.61]
+      1.1, 1.1: [160.75]
+      1.4, 1.6, 1.9: [237.04]
+      1.2, 1.1, 1: [178.18]
+      1.1, 1.1, 1.1: [150.005]
   two-lags:
     label: Table 4
     what: two lags forecast better than one
+    rivers: [two-lags]
+    columns: [best h, RMSE]
+    rows:
+      Nahand, one lag: [0.4, 6.69]
+      Nahand, two lags: [0.1, 6.5]
+      Vanyar, one lag: [0.8, 46.5]
+      Vanyar, two lags: [0.8, 46.1]
   contest:
     label: Main claim
     what: fuzzy regression forecasts better than ARIMA
+    rivers: [fuzzy]
   figures-1-3:
     label: Figures 1 to 3
     what: the Box-Jenkins loop, and symmetric and skewed triangles

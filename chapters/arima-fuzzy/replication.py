@@ -10,6 +10,7 @@
 import numpy as np
 import pandas as pd
 
+import hydrolib as hl
 from hydrolib import plots
 from hydrolib.book import Replication, number, prose, show
 
@@ -45,6 +46,9 @@ paper.claim(
     f"{products['spread 0'].median():.2f} and {products['spread 1'].median():.2f}.",
 )
 
+best = table_3.loc[[table_3["RMSE"].idxmin()]].set_axis(["Vanyar"])
+paper.compare("equation-29", best)
+
 # %% [markdown]
 # ## Why the RMSE cannot vary with h
 #
@@ -79,7 +83,8 @@ paper.claim(
 # ## The second law: skew only moves the centre
 #
 # With positive inputs, the band's two edges are lines that the data fix. A skew $k_0$ only decides
-# how the intercept's width is shared between left and right, so $(1-h)(1+k_0)s_0$ is constant.
+# how the intercept's width is shared between left and right, so $(1-h)(1+k_0)s_0$ is constant, as
+# long as the objective stays the same.
 
 
 # %%
@@ -98,14 +103,52 @@ show.table(
 )
 constant = widths.median(axis=None)
 slips = table_6.stack()[(widths.stack() - constant).abs() > 0.1]
-drift = max(
-    np.ptp(whole_width(t).to_numpy()) for t in tables("skewed-spreads").values()
-)
 paper.claim(
     "table-6",
-    len(slips) <= 0.1 * table_6.size and drift < 1e-4,
+    len(slips) <= 0.1 * table_6.size,
     f"The product is {constant:.1f} in {table_6.size - len(slips)} of {table_6.size} printed "
-    f"cells. We take {prose.listing(slips)} for slips. On our rivers it varies by {number(drift)}.",
+    f"cells. We take {prose.listing(slips)} for slips.",
+)
+paper.claim(
+    "dominant",
+    np.ptp(widths.median()) < 0.001 * constant,
+    f"Once k₀ is allowed for, raising k₁ from 1.1 to 1.6 moves the spread by "
+    f"{np.ptp(widths.median()) / constant:.2%}. This says nothing of the forecasts.",
+)
+
+# %% [markdown]
+# A symmetric triangle is a skewed one with $k_0 = 1$, so Table 3 should give the same product. But
+# the paper changes its objective between the two. Equation 19 counts the intercept's spread once
+# for each year. Equation 22 counts it once in all, which makes a wide intercept cheap. We try both.
+
+# %%
+from_table_3, by_objective = 2 * products["spread 0"].median(), {}
+for case in paper.available_cases():
+    flow = hl.load_record(case)["flow"].to_numpy()
+    fits = [
+        hl.FuzzyRegression(0, intercept_once=once).fit(flow[:-1, None], flow[1:])
+        for once in (False, True)
+    ]
+    by_objective[case] = [2 * fit.spreads_[0] for fit in fits]
+by_objective = pd.DataFrame(
+    {"Vanyar, as printed": [from_table_3, constant], **by_objective},
+    ["equation 19", "equation 22"],
+).T
+
+# %%
+show.table(
+    "objectives",
+    by_objective,
+    "The whole width of the intercept, under each objective.",
+)
+grows = by_objective["equation 22"] / by_objective["equation 19"]
+paper.claim(
+    "same-band",
+    abs(grows.iloc[0] - 1) < 0.01,
+    f"The printed widths are {from_table_3:.2f} and {constant:.1f}, which differ "
+    f"{grows.iloc[0]:.0f}-fold. "
+    f"The change of objective can do that: on our rivers it multiplies the width by "
+    f"{prose.span(grows[1:], 1)}. So the paper's comparison of skews also compares two objectives.",
 )
 
 # %% [markdown]
@@ -132,64 +175,66 @@ paper.stand_in(
     f"Close means within 0.1. They differ by {by_case({c: number(g) for c, g in gaps.items()})}.",
 )
 paper.show_printed("table-2")
-paper.stand_in(
-    "table-2",
-    {
-        c: t.loc["unconditional", "SSE"] < t.loc["conditional", "SSE"]
-        for c, t in estimates.items()
-    },
-    "The two sums measure different things, so the smaller one is not a better forecast.",
-)
+claims = tables("claims")
+
+
+def settle(item: str, claim: str, remark: str = "") -> None:
+    """Give the verdict on a claim. If it has several trials, they must agree."""
+    rows = {case: table.filter(like=claim, axis=0) for case, table in claims.items()}
+    holds = {
+        c: r["holds"].iloc[0] if r["holds"].nunique(False) == 1 else None
+        for c, r in rows.items()
+    }
+    errors = {
+        case: f"{number(r['RMSE'].iloc[0])} against {prose.span(r.iloc[:, 1])}"
+        for case, r in rows.items()
+    }
+    paper.stand_in(
+        item, holds, f"The RMSE one year ahead is {by_case(errors)}. {remark}"
+    )
+
+
 best = {
     c: t.drop("exact")["RMSE, one origin"].idxmin()
     for c, t in tables("by-method").items()
 }
-paper.stand_in(
+settle(
     "figures-6-7",
-    {case: method == "unconditional" for case, method in best.items()},
-    f"Among the paper's three methods, the lowest RMSE goes to {by_case(best)}.",
+    "unconditional",
+    f"From one origin, the best of the three is {by_case(best)}.",
 )
 
 # %% [markdown]
 # ## Fuzzy regression, on stand-in rivers
+#
+# The model is the one that the paper prefers: two lags, and symmetric triangles. A river has only a
+# few test years, so most gaps are within chance. The [60 rivers](../rivers/method.ipynb) can tell
+# more.
 
 # %%
-by_skew = {
-    c: t.set_index("skew", append=True)["test RMSE"]
-    for c, t in tables("by-skew").items()
+paper.show_printed("two-lags")
+settle("two-lags", "two lags")
+paper.show_printed("equation-30")
+spreads = {
+    c: t.iloc[0][["spread 1", "spread 2"]] for c, t in tables("symmetric-2").items()
 }
-best = {case: errors[1].idxmin() for case, errors in by_skew.items()}
 paper.stand_in(
+    "equation-30",
+    {case: pair.min() < 1e-6 for case, pair in spreads.items()},
+    "A linear programme ends at a corner, where some unknowns are often zero.",
+)
+paper.show_printed("table-5", "Rows are the skews, and each RMSE is a mean over h.")
+settle(
     "table-5",
-    {case: skew == "symmetric" for case, skew in best.items()},
-    f"With one lag, the best skew in the test years is {by_case(best)}.",
+    "symmetric",
+    "The range is for a skew of 1.1, from h = 0 to 0.9. Averaged over h in the same way, the "
+    f"paper's own symmetric RMSE is {table_3['RMSE'].mean():.0f}, and its best skewed one with "
+    f"one lag is {paper.printed('table-5')['mean RMSE'][:3].min():.0f}.",
 )
-pairs = {case: errors[:, "symmetric"] for case, errors in by_skew.items()}
-paper.stand_in(
-    "two-lags",
-    {case: pair[2] < pair[1] for case, pair in pairs.items()},
-    "Test RMSE with two lags and one: "
-    + by_case(
-        {case: f"{number(p[2])} against {number(p[1])}" for case, p in pairs.items()}
-    )
-    + ".",
-)
-rmse = {case: table["RMSE"] for case, table in tables("out-of-sample").items()}
-paper.stand_in(
-    "contest",
-    {case: r["Fuzzy regression"] < r["ARIMA"] for case, r in rmse.items()},
-    "On the same years and at the same lead, the RMSEs are "
-    + by_case(
-        {
-            c: f"{r['Fuzzy regression']:.1f} against {r['ARIMA']:.1f}"
-            for c, r in rmse.items()
-        }
-    )
-    + ".",
-)
+settle("contest", "ARIMA")
 
 # %% [markdown]
-# ## Other figures
+# ## Not counted
 
 # %%
 paper.remaining()

@@ -178,7 +178,8 @@ if len(w) >= 5:
 # ## Does the estimator change the forecast?
 
 # %%
-by_method = hl.compare(fits, data, split=split, refit=False).scores[["rmse", "mre"]][1:]
+estimators = hl.compare(fits, data, split=split, refit=False)
+by_method = estimators.scores[["rmse", "mre"]][1:]
 hidden = data["flow"].where(data.index < test.index[0])  # the test years as a gap
 from_origin = {
     m: hl.scores(test["flow"], fit.predict(hidden)) for m, fit in fits.items()
@@ -210,7 +211,8 @@ show.figure(
 # ## Fuzzy regression (in-sample)
 #
 # Coefficient 0 is the intercept; 1 and 2 multiply the flow one and two years earlier. The skews are
-# those that the paper tries.
+# those that the paper tries. As in the paper, a symmetric fit counts the intercept's spread once
+# for each year (its equation 19), and a skewed fit counts it once in all (its equation 22).
 
 # %%
 levels = np.arange(10) / 10
@@ -227,7 +229,11 @@ if len(known) < 6 or unseen.empty:
 
 
 def sweep(rows: pd.DataFrame, lags: int, skew: list) -> list[hl.FuzzyRegression]:
-    return hl.FuzzyRegression().sweep(inputs(rows, lags), rows[0], h=levels, skew=skew)
+    X, y = inputs(rows, lags), rows[0]
+    skewed = hl.FuzzyRegression(intercept_once=True).sweep(
+        X, y, h=levels, skew=skew[1:]
+    )
+    return hl.FuzzyRegression().sweep(X, y, h=levels) + skewed
 
 
 def inputs(rows: pd.DataFrame, lags: int) -> np.ndarray:
@@ -347,7 +353,9 @@ show.finding(f"The choice is {prose.count(lags, 'lag')}, skew: {skew}, and h = {
 # %% [markdown]
 # ## The contest
 #
-# Every model forecasts the same test years, one year ahead. ARIMA is the linear model.
+# Every model forecasts the same test years, one year ahead. ARIMA is the linear model. "Fuzzy
+# regression" is the paper's preferred model, with two lags and symmetric triangles. "Fuzzy, as
+# chosen" is our choice above.
 
 # %%
 arima = fits.get(
@@ -356,14 +364,15 @@ arima = fits.get(
 models = {
     "Long-term mean": hl.Climatology().fit(training),
     "ARIMA": arima,
-    "Fuzzy regression": hl.Lagged(family[h], flow_lags=range(1, lags + 1)).fit(
+    "Fuzzy regression": hl.Lagged(hl.FuzzyRegression()).fit(training),
+    "Fuzzy, as chosen": hl.Lagged(family[h], flow_lags=range(1, lags + 1)).fit(
         training[2 - lags :]
     ),
 }
 result = hl.compare(models, data, split=split, refit=False)
 
 # %%
-show.comparison(result)
+show.comparison(result, plotted=["ARIMA", "Fuzzy regression", "Long-term mean"])
 bands = {
     f"ARIMA, {level:.0%} interval": arima.predict_interval(data, level=level).assign(
         observed=data["flow"]
@@ -392,4 +401,42 @@ show.finding(
     f"The fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times as wide as "
     f"ARIMA's. It holds {held['coverage'].iloc[1]:.0%} of the years, against "
     f"{held['coverage'].iloc[0]:.0%}.",
+)
+
+# %% [markdown]
+# ## The paper's claims, on this river
+#
+# The skewed models have the paper's best skew, 1.1. Their forecasts move with h, so we try both
+# ends of its range.
+
+# %%
+rivals = {"one lag": hl.Lagged(hl.FuzzyRegression(), flow_lags=[1])}
+for value in (0, 0.9):
+    skewed = hl.FuzzyRegression(value, skew=1.1, intercept_once=True)
+    rivals[f"skewed, h = {value}"] = hl.Lagged(skewed)
+variants = hl.compare(
+    {"Fuzzy regression": models["Fuzzy regression"], **rivals}, data, split=split
+)
+trials = {
+    "fuzzy regression beats ARIMA": (result, "Fuzzy regression", "ARIMA"),
+    "two lags beat one": (variants, "Fuzzy regression", "one lag"),
+    **{
+        f"symmetric beats {name}": (variants, "Fuzzy regression", name)
+        for name in list(rivals)[1:]
+    },
+}
+if {"conditional", "unconditional"} <= set(fits):
+    trials["unconditional beats conditional"] = (
+        estimators,
+        "unconditional",
+        "conditional",
+    )
+claims = {
+    claim: [*r.scores["rmse"][pair], r.beats(*pair)]
+    for claim, (r, *pair) in trials.items()
+}
+show.table(
+    "claims",
+    pd.DataFrame(claims, index=["RMSE", "rival's RMSE", "holds"]).T,
+    "One year ahead, out of sample. A dash marks a gap that is within chance.",
 )

@@ -4,5 +4,3 @@ cases:
     title: "Study: five days ahead on the Au Saumon"
     record: au-saumon
     parameters: {steps: 5}
-# Further pages, after the cases.
-pages: [comparison]

@@ -52,8 +52,8 @@ answer("flood_coverage", inside[highest["observed"]].mean())
 print(f"Among the highest forecasts it is {inside[highest['forecast']].mean():.2f}.")
 
 # %% [markdown] tags=["solution"]
-# The second. Choosing times by their outcome picks out the surprises, so even a perfect interval
-# fails the first test.
+# The second, because it uses only what was known. Choosing times by their outcome tends to pick out
+# the surprises, so even a perfect interval can fail the first test.
 
 # %% [markdown] tags=["exercise"]
 # ## When does the river forget?

@@ -52,7 +52,8 @@ show.figure(
 #
 # [Blending](../p-convex/method.ipynb) guards against a bad choice, so `Auto` blends twelve models.
 # Three kinds of [HIS](../his/method.ipynb) and a linear regression are each fitted to $Q^{1/4}$,
-# $Q^{1/2}$ and $Q$. Their lines use every input, but only a few inputs decide which rule applies.
+# $Q^{1/2}$ and $Q$. Their lines use every input, but only a few inputs decide which rule applies:
+# the flow and its rise, the recent weather, or the stores of water and snow.
 
 # %%
 steps = [
@@ -104,9 +105,10 @@ show.figure(
 #
 # ## What to take away
 #
-# - Knowing the state of the basin is worth more than a cleverer function of the same lags.
+# - Both the state of the basin and a nonlinear response can help. Which helps more depends on the
+#   river.
 # - An interval is a claim about coverage. Check it out of sample, and in floods separately.
 # - Use a forecast only at the leads where its track record beats persistence.
 #
 # The [study](study-au-saumon.ipynb) is the report that the command writes. The
-# [comparison](comparison.ipynb) says which method to use when.
+# [chapter on 60 rivers](../rivers/method.ipynb) says which method to use when.

@@ -31,6 +31,7 @@ published:
   table-1:
     label: Table 1
     what: correlation, efficiency, RMSE and noise-to-signal of HIS and ANFIS
+    rivers: [validates, validates-guarded]
     columns: [CORR, efficiency (%), RMSE, noise to signal]
     rows:
       Narmada, HIS, calibration: [0.997, 99.55, 33.09, 0.075]
@@ -51,9 +52,11 @@ published:
   variance:
     label: Claim
     what: HIS explains over 92% of the variance
-  parameters:
+    rivers: [variance, variance-guarded]
+  comparable:
     label: Claim
-    what: HIS has fewer parameters than ANFIS
+    what: HIS and ANFIS perform comparably
+    rivers: [comparable, comparable-guarded]
   speed:
     label: Claim
     what: HIS trains faster than ANFIS
@@ -63,6 +66,19 @@ published:
   peaks:
     label: Table 2 and Figure 12
     what: HIS gets flood peaks better than ANFIS
+    rivers: [peaks, peaks-guarded]
+    columns: [HIS peak (%), HIS volume (%), ANFIS peak (%), ANFIS volume (%)]
+    rows:
+      Narmada, 2989 m³/s: [2.72, -0.13, 3.12, 0.33]
+      Narmada, 1869 m³/s: [0.98, -0.13, -2.49, -2.44]
+      Narmada, 2520 m³/s: [1.00, -0.11, -1.70, -1.70]
+      Kentucky, 2554 m³/s: [-15.35, -0.01, -28.13, 0.008]
+      Kentucky, 2010 m³/s: [-3.58, -0.16, 10.87, -0.91]
+      Kentucky, 1897 m³/s: [1.40, -3.30, -8.52, -119.49]
+  volumes:
+    label: Table 2
+    what: HIS gets flood volumes better than ANFIS
+    rivers: [volumes, volumes-guarded]
   peak-errors:
     label: Table 2
     what: the errors at the 2,010 m³/s peak follow from the flows in the text

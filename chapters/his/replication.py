@@ -14,18 +14,33 @@ from hydrolib.book import Replication, number, prose, show
 # %%
 paper = Replication("his")
 cases = paper.available_cases()
-claims = {case: paper.study_table(case, "claims") for case in cases}
+claims = {
+    case: paper.study_table(case, "claims").set_index("claim for HIS", append=True)
+    for case in cases
+}
 
 
-def settle(item: str, row: int, measure: str) -> None:
-    """Give the verdict on one row of the studies' tables of claims."""
-    rows = {case: table.iloc[row] for case, table in claims.items()}
-    figures = [
-        f"{number(r['HIS'])} and {number(r['ANFIS'])} ({case})"
-        for case, r in rows.items()
-    ]
-    evidence = f"{measure}, for HIS and ANFIS: {'; '.join(figures)}." if measure else ""
-    paper.stand_in(item, {case: r["holds"] for case, r in rows.items()}, evidence)
+def settle(item: str, claim: str, measure: str) -> None:
+    """Give the verdict from the plain forms, and add what our guarded ones do."""
+    rows = {
+        form: pd.DataFrame(
+            {
+                c: t.loc[form].filter(like=claim, axis=0).iloc[0]
+                for c, t in claims.items()
+            }
+        ).T
+        for form in ("plain", "guarded")
+    }
+    figures = {
+        form: "; ".join(
+            f"{number(r.HIS)} and {number(r.ANFIS)} ({r.Index})"
+            for r in table.itertuples()
+        )
+        for form, table in rows.items()
+    }
+    evidence = f"{measure}, for plain HIS and ANFIS: {figures['plain']}. "
+    evidence += f"Guarded: {figures['guarded']}."
+    paper.stand_in(item, rows["plain"]["holds"].to_dict(), evidence if measure else "")
 
 
 # %% [markdown]
@@ -72,6 +87,12 @@ paper.compare(
 #
 # The paper has no baseline. We add persistence, which shows how much of an efficiency is there for
 # the taking. The daily cases use same-day rain, as the paper does.
+#
+# **Each verdict comes from the paper's own, plain networks**, on logarithms with the seasons
+# removed. The hourly record has one year to fit on, so its seasons stay in. Our guarded networks
+# follow for comparison, and both get the guards. One departure remains in the plain HIS. The
+# paper's equation 11 measures distance by a cluster's covariance alone, so a cluster can take all
+# the points by growing. We hold each cluster's volume fixed, as Gustafson and Kessel do.
 
 # %%
 paper.show_printed("table-1", "RMSE is in m³/s.")
@@ -85,11 +106,10 @@ show.table(
     "Our validation efficiencies.",
     decimals=3,
 )
-paper.stand_in(
-    "table-1",
-    ours.loc["HIS"].gt(ours.loc["ANFIS"]).to_dict(),
-    "The test is that HIS validates better than ANFIS, as printed. On the hourly record, "
-    f"persistence alone has an efficiency of {ours.loc['Persistence', 'black-river']:.3f}.",
+settle("table-1", "validates", "The test is that HIS validates better. Validation NSE")
+show.text(
+    "On the hourly record, persistence alone has an efficiency of",
+    f"{ours.loc['Persistence', 'black-river']:.3f}.",
 )
 if missing := [case for case in paper.chapter.cases if case not in cases]:
     show.note(
@@ -99,31 +119,48 @@ if missing := [case for case in paper.chapter.cases if case not in cases]:
 # %% [markdown]
 # ## The claims
 #
-# Our HIS has the guards of the [method page](method.ipynb), and our ANFIS has a ridge. Both overfit
-# less than their plain forms. The time that ANFIS takes grows with its epochs, which the paper does
-# not give.
+# The paper calls the two networks comparable, with efficiencies up to 0.054 apart, so we allow
+# 0.06. The time that ANFIS takes grows with its epochs, which the paper does not give. A claim on
+# floods is left to chance unless the three highest floods agree.
 
 # %%
-settle("variance", 0, "Validation NSE")
-settle("parameters", 1, "Parameters")
-settle("speed", 2, "")
-settle("peaks", 3, "Mean absolute error of three peaks in percent")
-settle("overfitting", 4, "NSE lost from calibration to validation")
-rules = {c: paper.study_table(c, "cross-validation")["picked"].idxmax() for c in cases}
+settle("variance", "variance", "Validation NSE")
+settle("comparable", "comparable", "Validation NSE")
+settle("speed", "faster", "")
+settle("overfitting", "overfitting", "NSE lost from calibration to validation")
+paper.show_printed("peaks", "Each row is a flood, and each value an error.")
+settle("peaks", "peaks", "Mean absolute error at three peaks, in percent")
+settle("volumes", "volumes", "Mean absolute error of three volumes, in percent")
+
+# %% [markdown]
+# The paper takes the number of rules with the lowest cross-validated error, and so do we. If three
+# or four rules come within two standard errors of another number, chance decides between them.
+
+# %%
+folds = {case: paper.study_table(case, "cross-validation") for case in cases}
+rules = {case: table["picked"].idxmax() for case, table in folds.items()}
+near = {
+    case: (t["mean RMSE"] - t["mean RMSE"][rules[case]] <= 2 * t["error"])[[3, 4]].any()
+    for case, t in folds.items()
+}
 paper.stand_in(
     "figure-8",
-    {case: count in (3, 4) for case, count in rules.items()},
-    f"It picks {prose.listing(f'{count} ({case})' for case, count in rules.items())}.",
+    {
+        case: True if n in (3, 4) else None if near[case] else False
+        for case, n in rules.items()
+    },
+    f"Of 2 to 7 rules, it picks {prose.listing(f'{n} ({case})' for case, n in rules.items())}.",
 )
 spread = pd.DataFrame(
-    {case: paper.study_table(case, "spread")["RMSE"] for case in cases}
+    {case: paper.study_table(case, "spread")["ratio"] for case in cases}
 )
-growth = spread.iloc[0] / spread.iloc[1]
+growth = spread.filter(like="Plain", axis=0)
 paper.stand_in(
     "figures-13-14",
-    (growth < 2).to_dict(),
-    f"The RMSE in the highest tenth of flows is {growth.min():.0f} to {growth.max():.0f} times "
-    "that in the rest. We would count anything under 2 as not growing.",
+    (growth.min() < 2).to_dict(),
+    f"The RMSE in the highest tenth of flows is {prose.span(growth.iloc[0], 1)} times that in the "
+    f"rest, or {prose.span(growth.iloc[1], 1)} times on the model's own scale. We count a ratio "
+    "under 2 on either as not growing.",
 )
 
 # %% [markdown]

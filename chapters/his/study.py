@@ -98,6 +98,13 @@ settings = {
     "input_lags": dict.fromkeys(further_inputs(data), "auto"),
 }
 linear = hl.Lagged(LinearRegression(), **settings)
+negative = calibration[["flow", "precip"]].min(axis=None) < 0
+seasonal = stats.has_seasons(calibration["flow"])
+papers = settings | {
+    "transform": None if negative else "log",
+    "deseasonalise": seasonal,
+}
+papers |= {"offset": None, "linear_tail": False}
 settings |= {"transform": transform, "deseasonalise": deseasonalise}
 inputs = list(clone(linear).fit(calibration).inputs(calibration))
 
@@ -142,28 +149,28 @@ if linear.rain_known:
 
 # %% [markdown]
 # ## The rules
+#
+# Each network comes in two forms. The **plain** form is the paper's: logarithms of flow and rain,
+# the seasons removed where there are two years or more to learn them from, and no protection
+# against wild slopes. The **guarded** form is this book's, and is the one to forecast with. It has
+# a gentler transform, pulls its rules toward one line, and is linear beyond the calibration range.
 
 # %%
-search = (
-    hl.Lagged(hl.HIS("cv", max_rules=5, epochs=8), **settings)
-    .fit(calibration)
-    .regressor_
-)
-chosen = hl.HIS(search.n_rules_ if n_rules == "cv" else n_rules)
-his = hl.Lagged(chosen, **settings).fit(calibration)
-
-# %%
-folds = search.cv_rmse_
+search = hl.Lagged(hl.HIS("cv", max_rules=7, epochs=5, plain=True), **papers)
+folds = search.fit(calibration).regressor_.cv_rmse_
 mean = folds.mean(axis=1)
-error = (folds - folds.loc[mean[1:].idxmin()]).sem(axis=1)
+lowest = int(mean[1:].idxmin())
+n_used = lowest if n_rules == "cv" else n_rules
+his = hl.Lagged(hl.HIS(n_used), **settings).fit(calibration)
+
+# %%
+error = (folds - folds.loc[lowest]).sem(axis=1)
 show.table(
     "cross-validation",
-    pd.DataFrame(
-        {"mean RMSE": mean, "error": error, "picked": mean.index == search.n_rules_}
-    ),
-    "Cross-validation on ten blocks of time, with the standard error of the difference from the "
-    "best. It picks the fewest rules within one such error. One rule, a linear model, is there "
-    "for reference.",
+    pd.DataFrame({"mean RMSE": mean, "error": error, "picked": mean.index == lowest}),
+    "Cross-validation of the plain form on ten blocks of time, with the standard error of the "
+    "difference from the best. As in the paper, the lowest error is picked. One rule, a linear "
+    "model, is there for reference.",
     decimals=4,
 )
 ax = plots.panels(height=2.4)
@@ -175,18 +182,26 @@ show.figure(
     "Cross-validated error by number of rules.",
     alt="A line of error against the number of rules, with error bars.",
 )
-if n_rules != "cv":
-    show.text(
-        f"The number of rules was set to {n_rules} beforehand, and that is used below."
-    )
+close = mean.index[(mean - mean[lowest] <= 2 * error) & (mean.index != lowest)]
+show.text(
+    f"The error is lowest with {lowest} rules.",
+    "That is the most that was tried, so more might do better still."
+    * (lowest == mean.index[-1]),
+    f"With {prose.listing(close)} it is within chance of that." * bool(len(close)),
+    f"The number was set to {n_rules} beforehand, and that is used below."
+    * (n_rules != "cv"),
+)
 show.table(
     "rules",
     his.rules().drop(columns="line"),
-    f"{prose.count(chosen.n_rules, 'rule')}, from low flow to flood. Each figure is the mean over "
-    "the calibration times at which the rule fires. Floods are the highest 2% of flows.",
+    f"The guarded HIS: {prose.count(n_used, 'rule')}, from low flow to flood. Each figure is the "
+    "mean over the calibration times at which the rule fires. Floods are the highest 2% of flows.",
 )
 show.table(
-    "lines", his.rules()["line"], f"Each rule's line. Scale: {his.scales_['flow']}."
+    "lines",
+    his.rules()["line"],
+    f"Each rule's line. The scale of flow is: {his.scales_['flow']}. "
+    + (f"That of rain is: {his.scales_['precip']}." if his.precip_lags_ else ""),
 )
 axes = plots.panels(
     -(-len(inputs) // 2), 2, height=0.4 + 0.85 * len(inputs), squeeze=False
@@ -210,16 +225,17 @@ show.table("centres", centres, "The centres of those functions.")
 # %% [markdown]
 # ## HIS, grid ANFIS and two baselines
 #
-# The ANFIS has two Gaussian functions on each input, and the same scale as HIS. The linear model
-# has the same inputs, untransformed.
+# The ANFIS has two Gaussian functions on each input. Plain meets plain, and guarded meets guarded,
+# on the same scale. The linear model has the same inputs, untransformed.
 
 # %%
-models = {
-    "HIS": hl.Lagged(chosen, **settings),
-    "ANFIS": hl.Lagged(hl.ANFIS(2, membership="gaussian", epochs=epochs), **settings),
-    "Linear": linear,
-    "Persistence": hl.Persistence(),
+grid = hl.ANFIS(2, membership="gaussian", epochs=epochs)
+plain = {
+    "Plain HIS": hl.Lagged(hl.HIS(n_used, plain=True), **papers),
+    "Plain ANFIS": hl.Lagged(clone(grid).set_params(ridge=0), **papers),
 }
+guarded = {"HIS": clone(his), "ANFIS": hl.Lagged(grid, **settings)}
+models = plain | guarded | {"Linear": linear, "Persistence": hl.Persistence()}
 seconds = {}
 for name, model in models.items():
     began = time.process_time()
@@ -256,7 +272,8 @@ performance = pd.DataFrame(
             (common := table.dropna())["observed"],
             common[name],
             lead=1,
-            n_parameters=used_up.get(name, 0) * (stage == "calibration"),
+            n_parameters=used_up.get(name.removeprefix("Plain "), 0)
+            * (stage == "calibration"),
         )[list(measures)].rename(measures)
         for name in models
         for stage, table in stages.items()
@@ -265,12 +282,13 @@ performance = pd.DataFrame(
 show.table(
     "performance",
     performance,
-    f"One {unit} ahead. Calibration scores are in-sample. {prose.errors_in(data)}",
+    f"One {unit} ahead. Calibration scores are in-sample. HIS and ANFIS are guarded, "
+    f"unless called plain. {prose.errors_in(data)}",
 )
 show.table("sizes", sizes, "Rules and parameters.")
 show.table(
     "timings",
-    pd.Series(seconds, name="seconds")[:2],
+    pd.Series(seconds, name="seconds")[:4],
     f"Time for one fit: HIS with its rules counted already, ANFIS for {epochs} epochs.",
 )
 axes = plots.panels(2, 2, height=5.2)
@@ -291,25 +309,39 @@ show.figure(
     alt="Two scatter plots of error against observed flow.",
 )
 high = test["observed"] > test["observed"].quantile(0.9)
-squared = (test["HIS"] - test["observed"]) ** 2
-spread = pd.Series(
-    {"highest tenth": squared[high].mean(), "the rest": squared[~high].mean()}
-)
+spread = {}
+for name in ("Plain HIS", "HIS"):
+    for label, scale in {
+        "flow": lambda q: q,
+        "its own scale": models[name].scales_["flow"].forward,
+    }.items():
+        squared = (scale(test[name]) - scale(test["observed"])) ** 2
+        spread[f"{name}, on {label}"] = (
+            squared[high].mean() / squared[~high].mean()
+        ) ** 0.5
 show.table(
-    "spread", (spread**0.5).rename("RMSE"), "HIS in validation, by observed flow."
+    "spread",
+    pd.Series(spread, name="ratio"),
+    "The RMSE in the highest tenth of validation flows, divided by that in the rest.",
 )
-flagged = his.outside_range(data)[validation.index]
-if flagged.any():
-    show.note(
-        f"In {prose.count(flagged.sum(), unit)} of validation an input was outside its",
-        "calibration range. There HIS continues linearly, and deserves less trust.",
-    )
+seen, later = his.training_rows()[0], his.inputs(data).loc[validation.index]
+above, below = (
+    later.gt(seen.max()).any(axis=1).sum(),
+    later.lt(seen.min()).any(axis=1).sum(),
+)
+show.note(
+    f"In {prose.count(above, unit)} of validation an input was higher than any in calibration. "
+    "There HIS continues linearly, and deserves less trust." * bool(above),
+    f"In {prose.count(below, unit)} an input was lower than any in calibration, which matters "
+    "for low flows and not for floods." * bool(below),
+)
 
 # %% [markdown]
 # ## Floods
 #
 # These are the highest floods of the validation period. A positive error is an underestimate.
-# Persistence gets every peak and volume almost right, but late, so read the delay as well.
+# The peak error compares the two highest values, even if they come at different times. By that
+# measure persistence is perfect, only late. The error at the peak is the one that a warning needs.
 
 # %%
 floods = stats.find_floods(test["observed"].where(test.notna().all(axis=1)), 3)
@@ -334,7 +366,7 @@ else:
     storm = test[max(0, first - 2) : last + 3]
     show.figure(
         "storm",
-        plots.forecasts(storm.drop(columns="Persistence")),
+        plots.forecasts(storm[["observed", "HIS", "ANFIS", "Linear"]]),
         f"The highest of them, {prose.period(storm)}.",
         alt="The observed flood hydrograph and three computed ones.",
     )
@@ -342,23 +374,22 @@ else:
 # %% [markdown]
 # ## Does the scale matter?
 #
-# These scores come after the fact, and took no part in the choice above. The last row is the
-# paper's plain form, with none of the guards against explosion.
+# These scores come after the fact, and took no part in the choice above. All are for the guarded
+# HIS, but for the last two rows.
 
 # %%
 scales = {
     f"{name or 'no'} transform": {"transform": name}
     for name in (None, "sqrt", "log", "box-cox")
 }
-if stats.has_seasons(calibration["flow"]):
+if seasonal:
     scales["log, seasons removed"] = {"transform": "log", "deseasonalise": True}
-scales["log, plain form"] = {
+scales["plain, seasons left in"] = {
     "transform": "log",
     "regressor__plain": True,
-    "offset": 0.01,
+    "offset": None,
     "linear_tail": False,
 }
-negative = calibration[["flow", "precip"]].min(axis=None) < 0
 if negative:
     scales = {"no transform": {"transform": None}}
 variants = {
@@ -367,6 +398,8 @@ variants = {
     .fit(calibration)
     for name, change in scales.items()
 }
+
+variants["plain, as in the paper"] = models["Plain HIS"]
 
 # %%
 by_scale = validated(variants)
@@ -394,6 +427,7 @@ true_models = {
     if model.rain_known
     else model
     for name, model in models.items()
+    if name not in plain
 }
 simulation = clone(models["HIS"]).set_params(precip_lags=[0, *past]).fit(calibration)
 leads = leads or {"hour": [1, 3, 6, 12], "day": [1, 2, 3, 7]}.get(unit, [1, 2, 3])
@@ -432,32 +466,45 @@ show.finding(
 # ## The paper's claims, on this river
 
 # %%
-efficiency = performance["NSE"]
-evidence = pd.DataFrame(
-    {
-        name: {
-            "over 92% of the variance (NSE)": efficiency[f"{name}, validation"],
-            "fewer parameters": used_up[name],
-            "faster training (s)": seconds[name],
-            "better peaks (mean absolute error, %)": errors[name]["peak error (%)"]
-            .abs()
-            .mean(),
-            "less overfitting (NSE lost in validation)": efficiency[
-                f"{name}, calibration"
-            ]
-            - efficiency[f"{name}, validation"],
-        }
-        for name in ("HIS", "ANFIS")
+efficiency, main = performance["NSE"], validated(models)
+claims = {}
+for form, pair in {"plain": list(plain), "guarded": list(guarded)}.items():
+    validating = efficiency[[f"{name}, validation" for name in pair]].to_numpy()
+    lost = efficiency[[f"{name}, calibration" for name in pair]].to_numpy() - validating
+    times = [seconds[name] for name in pair]
+    # One explosion blinds the Diebold-Mariano test, so a tenfold squared error also decides.
+    ratio = main.scores["mse"][pair[1]] / main.scores["mse"][pair[0]]
+    better = main.beats(*pair) if 0.1 < ratio < 10 else bool(ratio > 1)
+    claims |= {
+        (form, "validates better (NSE)"): [*validating, better],
+        (form, "over 92% of the variance (NSE)"): [*validating, validating[0] > 0.92],
+        (form, "comparable (NSE within 0.06)"): [
+            *validating,
+            np.ptp(validating) < 0.06,
+        ],
+        (form, "faster training (s)"): [*times, times[0] < times[1]],
+        (form, "less overfitting (NSE lost)"): [
+            *lost,
+            None if better is None else lost[0] < lost[1],
+        ],
     }
-).astype(float)
-holds = np.append(
-    evidence["HIS"].iloc[0] > 0.92, (evidence["HIS"] < evidence["ANFIS"])[1:]
-)
+    for what, column in {
+        "peaks": "error at the peak (%)",
+        "volumes": "volume error (%)",
+    }.items():
+        own, rival = (errors[name][column].abs() for name in pair)
+        agreed = set(own < rival)
+        claims[form, f"better {what} (% error)"] = [
+            own.mean(),
+            rival.mean(),
+            agreed.pop() if len(agreed) == 1 else None,
+        ]
 show.table(
     "claims",
-    evidence.assign(holds=np.where(evidence["HIS"].isna(), None, holds)).rename_axis(
-        "claim for HIS"
+    pd.DataFrame(claims, index=["HIS", "ANFIS", "holds"]).T.rename_axis(
+        ["form", "claim for HIS"]
     ),
     "With the inputs of the main comparison"
-    + (", which take rain as known." if his.rain_known else "."),
+    + (", which take rain as known." if his.rain_known else ".")
+    + " A dash marks a gap that is within chance, or floods that disagree.",
 )

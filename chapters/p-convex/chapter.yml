@@ -13,7 +13,7 @@ cases:
     record: airline
     parameters:
       {order: [2, 1, 2], p: 0.2, split: "1959-03", end: "1960-09", deseasonalise: false,
-       simulations: 10}
+       simulations: 0}
   flat-brook-monthly:
     title: "Study: Flat Brook, by month"
     record: flat-brook-monthly
@@ -22,7 +22,7 @@ cases:
 published:
   births-arima:
     label: Table 1
-    what: the ARIMA row for births, as in-sample errors of ARIMA(2,0,1)
+    what: the ARIMA row for births
     columns: [MSE, MAE, MAPE]
     rows:
       ARIMA: [38.49, 4.90, 11.56]
@@ -40,7 +40,7 @@ published:
       Hybrid: [9.80, 2.56, 6.16]
   airline-arima:
     label: Table 2
-    what: the ARIMA row for the airline, as summed in-sample differences
+    what: the ARIMA row for the airline
     columns: [MSE, MAE, MAPE]
     rows:
       ARIMA: [13806.75, 109.65, 23.27]
@@ -62,6 +62,7 @@ published:
   far-better:
     label: Main claim, with Figures 4 and 5
     what: the hybrid is far better than ARIMA and the network
+    rivers: [far-better, blend-arima, blend-network]
   linearity:
     label: Conjecture
     what: the best p is larger for a more linear series

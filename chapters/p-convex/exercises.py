@@ -96,5 +96,5 @@ for name, other in {
     )
 
 # %% [markdown] tags=["solution"]
-# A blend gains most when its parts know different things, such as the season and the latest flow.
-# Two models of the same lags have little to tell each other.
+# A blend can gain most when its parts are about equally good and their errors are least correlated.
+# A ratio above 1 means that the weight from the training period did not suit the test period.

@@ -4,14 +4,16 @@
 # Both of the paper's series are public. But it gives no test period, and does not say how $p$, $a$
 # and $b$ were found. **We inferred the test periods** by searching for windows that give its ARIMA
 # rows: 31 October to 28 December 1959 for births, and March 1959 to September 1960 for the airline.
-# All that follows rests on that inference.
+# All that follows rests on that inference. Section 4.3 of the paper links to a repository with its
+# code, which could settle these points. Our copy does not keep the address, and we have not seen
+# the code.
 
 # %%
 import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib.book import Replication, number, prose, show
 
 # %%
@@ -46,7 +48,8 @@ if "births" not in cases:
 # births, it is the in-sample errors of ARIMA(2,0,1) fitted to the whole year; this was the best of
 # many tries, so the match may be chance. For the airline, it is ARIMA(2,1,2) with a drift on all
 # the logarithms, whose fitted changes are summed from the first month. That sum never meets an
-# observation again, and so drifts away.
+# observation again, and so drifts away. A match that takes a search and a change of model confirms
+# nothing, so we call it inconclusive.
 
 # %%
 logs = np.log(series["airline"])
@@ -62,7 +65,26 @@ if "births" in cases:
         .predict(series["births"])
     )
     theirs["births"] = in_sample
-    paper.compare("births-arima", errors("births", in_sample, "ARIMA"))
+    stated = (
+        hl.ARIMA((2, 0, 2), method="exact")
+        .fit(series["births"])
+        .predict(series["births"])
+    )
+    rows = {
+        "printed": paper.printed("births-arima"),
+        "ARIMA(2,0,2), as stated, forecasting": ours["births"].loc[["ARIMA"]],
+        "ARIMA(2,0,2), in-sample": errors("births", stated, "ARIMA"),
+        "ARIMA(2,0,1), in-sample": errors("births", in_sample, "ARIMA"),
+    }
+    table = pd.concat(rows.values()).set_axis(list(rows))
+    show.table("births-arima", table, "ARIMA on the births' test period.", decimals=2)
+    matches = (table - table.iloc[0]).abs().max(axis=1) < 0.01
+    paper.claim(
+        "births-arima",
+        True if matches.iloc[1] else None if matches[2:].any() else False,
+        f"Forecasts by the stated model have an MSE of {table['MSE'].iloc[1]:.2f}. The printed "
+        f"digits are matched by: {prose.listing(matches[1:].loc[lambda m: m].index)}.",
+    )
 recovered, printed = errors("airline", summed, "ARIMA"), paper.printed("airline-arima")
 both = pd.concat([printed, recovered, ours["airline"].loc[["ARIMA", "Persistence"]]])
 labels = ["printed", "summed differences", "true one-step forecasts", "persistence"]
@@ -72,8 +94,12 @@ show.table(
 gap = (recovered / printed - 1).abs().max(axis=None)
 paper.claim(
     "airline-arima",
-    gap < 0.02,
-    f"That protocol comes within {gap:.1%}. A true forecast has an MSE of "
+    True
+    if np.allclose(both.iloc[2], both.iloc[0], rtol=0.02)
+    else None
+    if gap < 0.02
+    else False,
+    f"The protocol that we found comes within {gap:.1%}. A true forecast has an MSE of "
     f"{number(ours['airline'].loc['ARIMA', 'MSE'])}, so we infer that the printed baseline is too "
     "weak.",
 )
@@ -82,7 +108,8 @@ paper.claim(
 # ## The networks
 #
 # The paper does not describe its neural network, so only the size of its errors can be compared. We
-# call them consistent if each is within a quarter of ours.
+# call them consistent if each is within a quarter of ours, and say that they differ if one is three
+# times as large or as small.
 
 # %%
 for case in cases:
@@ -92,7 +119,11 @@ for case in cases:
     )
     paper.claim(
         f"{case}-network",
-        ((given / mine - 1).abs() < 0.25).all(),
+        True
+        if ((given / mine - 1).abs() < 0.25).all()
+        else None
+        if (given / mine).between(1 / 3, 3).all()
+        else False,
         f"The printed MSE, MAE and MAPE are {prose.listing(map(number, given))}. "
         f"Ours are {prose.listing(map(number, mine))}.",
     )
@@ -131,19 +162,20 @@ paper.claim(
     "copied.",
 )
 airline = ours["airline"]["MSE"]
-ratios = {
-    c: t.loc[f"Blend, p = {settings[c]['p']}", "MSE"]
-    / t["MSE"][["ARIMA", "Network"]].min()
-    for c, t in ours.items()
-}
-paper.claim(
+intervals, rng = {}, np.random.default_rng(0)
+for case, table in honest.items():
+    squares = table.sub(table["observed"], axis=0) ** 2
+    pair = squares[[f"Blend, p = {settings[case]['p']}", "ARIMA"]].to_numpy()
+    totals = pair[rng.integers(len(pair), size=(2000, len(pair)))].sum(axis=1)
+    intervals[case] = np.quantile(totals[:, 0] / totals[:, 1], [0.025, 0.975])
+paper.by_chance(
     "far-better",
-    max(ratios.values()) < 0.5,
-    "Far better would be half the MSE of the better of the two. We get a ratio of "
-    f"{prose.listing(f'{ratio:.2f} ({case})' for case, ratio in ratios.items())}. On the airline, "
-    "a "
-    f"seasonal ARIMA has {airline['Seasonal ARIMA'] / airline['Blend']:.2f} "
-    "of the blend's MSE.",
+    intervals.values(),
+    "Far better would be at most half of ARIMA's MSE. With the paper's p, resampling the test "
+    "period puts the ratio at "
+    f"{prose.listing(f'{prose.span(ends, 2)} ({case})' for case, ends in intervals.items())}. On "
+    f"the airline, a seasonal ARIMA has {airline['Seasonal ARIMA'] / airline['ARIMA']:.2f} of it.",
+    most=0.5,
 )
 
 # %% [markdown]
@@ -159,7 +191,9 @@ paper.claim(
 leaks = {}
 for case in cases:
     observed, p = window[case], settings[case]["p"]
-    network = hl.Lagged(hl.ANFIS(membership="gaussian", epochs=30), flow_lags=[1, 2, 3])
+    network = hl.Lagged(
+        hl.ANFIS(membership="gaussian", epochs=30, ridge=0), flow_lags=[1, 2, 3]
+    )
     forecast = network.fit(
         series[case][series[case].index < observed.index[0]]
     ).predict(series[case])
@@ -203,21 +237,41 @@ show.figure(
 )
 
 # %% [markdown]
-# Such a slip *can* produce a large, false gain, though here it does not reach the printed figures.
-# We have not seen the paper's
-# code, and do not claim that it happened there. One check catches every leak of this sort: change
-# the data after some date, and confirm that no earlier forecast moves. Each forecaster in this book
-# passes it.
+# Such a slip *can* produce a large, false gain. We do not claim that it happened in the paper.
 #
-# ## The open question, and the figures
+# One check catches every leak of this sort. Change the data **from some day on, that day
+# included**, and confirm that no forecast up to and including that day moves. A check that spares
+# the day itself misses a leak of one row. Each forecaster in this book passes it.
+#
+# ## The open question
+#
+# The paper conjectures that the best $p$ is larger for a more linear series. We blend an AR model
+# and an ANFIS on 40 linear series, and on 40 that follow a sine of their last value.
+
 
 # %%
-by_bend = paper.study_table("airline", "linearity")["mean"]
-paper.claim(
+def best_p(rng: np.random.Generator, linear: bool) -> dict[str, float]:
+    z = stats.simulate(
+        lambda x, _: 0.7 * x if linear else 2 * np.sin(1.5 * x), 300, rng
+    )
+    network = hl.ANFIS(membership="gaussian", epochs=30, ridge=0)
+    return {
+        "p": hl.PConvex(hl.AR(3), hl.Lagged(network, flow_lags=[1, 2, 3])).fit(z).p_
+    }
+
+
+straight, bent = (
+    stats.replicate(best_p, 40, seed=k, jobs=1, linear=not k)["p"] for k in (0, 1)
+)
+
+# %%
+gap, reach = straight.mean() - bent.mean(), 2 * np.hypot(straight.sem(), bent.sem())
+paper.by_chance(
     "linearity",
-    by_bend.iloc[0] > by_bend.iloc[-1] + 0.2,
-    f"In the airline study's simulations, the mean p goes from {by_bend.iloc[0]:.2f} on linear "
-    "series "
-    f"to {by_bend.iloc[-1]:.2f} on the most nonlinear.",
+    [(gap - reach, gap + reach)],
+    f"The mean p is {straight.mean():.2f} on the linear series and {bent.mean():.2f} on the "
+    "others. "
+    f"The 95% interval of the difference is {prose.span([gap - reach, gap + reach], 2)}.",
+    least=0,
 )
 paper.remaining()

@@ -7,6 +7,7 @@
 
 # %%
 import warnings
+from copy import copy
 from typing import Annotated, Literal
 
 import numpy as np
@@ -61,7 +62,7 @@ deseasonalise = seasonal if deseasonalise is None else deseasonalise
 log = "log" if training["flow"].min() >= 0 else None
 
 
-def suited(model: hl.ARIMA | hl.Lagged | hl.ResidualHybrid) -> hl.Transformed:
+def suited(model: hl.Forecaster) -> hl.Transformed:
     return hl.Transformed(
         model, transform=log if deseasonalise else None, deseasonalise=deseasonalise
     )
@@ -76,13 +77,14 @@ show.record(given)
 show.changes(given, data)
 if deseasonalise:
     show.note(
-        "The parts work on a deseasonalised series. Their forecasts are blended in the record's "
-        "units."
+        "The models work on a deseasonalised series, and are blended on that scale. Blending in "
+        "the "
+        "record's units would also correct the bias of a logarithm, and get the credit for it."
     )
 show.text(
     f"Everything is fitted on {prose.period(training)}, and tested on",
     f"{prose.period(test)}. The linear part is ARIMA{tuple(order)}.",
-    "It differences the series, so the networks work on differences too."
+    "It differences the series, so the guarded ANFIS works on differences too."
     * (order[1] > 0),
     "" if season else "There is no season to model, and so no seasonal ARIMA.",
 )
@@ -96,24 +98,27 @@ perceptron = TransformedTargetRegressor(perceptron, transformer=StandardScaler()
 
 # %% [markdown]
 # ## The models
+#
+# "ANFIS", "Network" and "Blend" are the paper's: plain networks on the last values. The guarded
+# forms are ours. Their ANFIS has a ridge, and so does that of the additive hybrid.
 
 # %%
-lags = {"flow_lags": range(1, n_lags + 1), "difference": order[1] > 0}
+lags = range(1, n_lags + 1)
 anfis = hl.ANFIS(membership="gaussian", epochs=30)
+plain = hl.Lagged(clone(anfis).set_params(ridge=0), flow_lags=lags)
+guarded = hl.Lagged(anfis, flow_lags=lags, difference=order[1] > 0)
 arima = hl.ARIMA(order, method="exact")
-
-blend = hl.PConvex(suited(arima), suited(hl.Lagged(anfis, **lags)), p="auto").fit(
-    training
-)
-additive = hl.ResidualHybrid(arima, hl.Lagged(anfis, flow_lags=lags["flow_lags"]))
 models = {
-    "Persistence": hl.Persistence().fit(training),
-    "ARIMA": blend.linear_,
-    "ANFIS": blend.nonlinear_,
-    "Blend": blend,
-    "Additive": suited(additive).fit(training),
-    "Network": suited(hl.Lagged(perceptron, **lags)).fit(training),
+    "ARIMA": arima,
+    "ANFIS": plain,
+    "Network": hl.Lagged(perceptron, flow_lags=lags),
+    "Blend": hl.PConvex(arima, plain),
+    "ANFIS, guarded": guarded,
+    "Blend, guarded": hl.PConvex(arima, guarded),
+    "Additive": hl.ResidualHybrid(arima, hl.Lagged(anfis, flow_lags=lags)),
 }
+models = {name: suited(model).fit(training) for name, model in models.items()}
+blend, scale = models["Blend"].model_, models["Blend"].scale_
 
 # %%
 if season:
@@ -123,10 +128,11 @@ if season:
         training
     )
 if p is not None:
-    models[f"Blend, p = {p}"] = clone(blend).set_params(p=p).fit(training)
+    models[f"Blend, p = {p}"] = copy(models["Blend"])
+    models[f"Blend, p = {p}"].model_ = blend.with_p(p)
 result = hl.compare(models, data.loc[:end], split=test.index[0], refit=False)
-forecasts = result.forecasts
-parts = blend.parts(data).reindex(test.index)
+forecasts, scaled = result.forecasts, data.assign(flow=scale.forward(data["flow"]))
+parts = blend.parts(scaled).assign(observed=scaled["flow"]).reindex(test.index)
 
 
 def blended(weight: float, table: pd.DataFrame) -> pd.Series:
@@ -161,7 +167,7 @@ show.finding(
 trials = blend.rolling().assign(rescaled=lambda t: blend.a_ * t["nonlinear"] + blend.b_)
 tables = {
     "training trials": trials,
-    "test": parts.assign(observed=test["flow"]).dropna(),
+    "test": parts.dropna(),
 }
 curves = pd.DataFrame(
     {
@@ -171,7 +177,9 @@ curves = pd.DataFrame(
         for name, t in tables.items()
     }
 ).rename_axis("p")
-show.table("error-by-p", curves.iloc[::5], "MSE by the weight of ARIMA.")
+show.table(
+    "error-by-p", curves.iloc[::5], "MSE on the model's scale, by the weight of ARIMA."
+)
 ax = plots.panels(height=2.8)
 for dashes, name in zip(("-", "--"), curves, strict=True):
     ax.plot(curves[name] / curves[name].min(), dashes, label=name.capitalize())
@@ -197,7 +205,7 @@ show.text(
 # ## Does the best p follow the linearity?
 #
 # The paper leaves this open. We simulate Z(t) = (1 − λ) × 0.7 Z(t−1) + λ × 2 sin(1.5 Z(t−1)) +
-# noise, which is linear at λ = 0, and blend an AR model with the same ANFIS. The record plays no
+# noise, which is linear at λ = 0, and blend an AR model with the guarded ANFIS. The record plays no
 # part.
 
 
@@ -260,6 +268,7 @@ show.table(
 show.finding(
     *(
         prose.versus(result, "Blend", rival)
-        for rival in ("Persistence", "ARIMA", "ANFIS")
-    )
+        for rival in ("Persistence", "ARIMA", "ANFIS", "Network")
+    ),
+    prose.versus(result, "Blend, guarded", "ARIMA"),
 )
