@@ -19,7 +19,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(INSTALLED) $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed
+bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed
 	for name in speed scale his_safety selection_level forecast_skill compare_memory; do \
 	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; \
 	done

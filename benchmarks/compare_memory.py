@@ -3,14 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from panel import basins
+from rivers import river, sources
 from scale import peak_megabytes
-
-import hydrolib as hl
 
 if __name__ == "__main__":
     # Whole daily files are read, but scored as years, so that ten copies take minutes, not hours.
-    records = [hl.read_record(path) for path in basins()]
+    records = [river(source) for source in sources()[:29]]
     for copies in (1, 10):
         with tempfile.TemporaryDirectory() as folder:
             files = [Path(folder, f"{number}.csv") for number in range(copies * len(records))]

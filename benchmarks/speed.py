@@ -10,12 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from mackey_glass import mackey_glass_task
-from statsmodels.tsa.arima.model import ARIMA
 from threadpoolctl import threadpool_limits
 from timing import Predict, epoch_tasks, quickest, rmse, time_to_target
 
 import hydrolib as hl
-from hydrolib.forecasters.arima.arma import sum_of_squares
 
 HERE = Path(__file__).resolve().parent
 ENVIRONMENTS = {"pyfume": "pyfume", "anfis-toolbox": "torch", "xanfis": "torch"}
@@ -77,42 +75,11 @@ def bare_algebra() -> Results:
     return {"large epoch": {"seconds": quickest(solve, 20)[0], "rmse": np.nan}}
 
 
-def arima() -> tuple[Results, Results]:
-    """The error is that of each least-squares method, at its estimate and at statsmodels'."""
-    nile, own, theirs = hl.load_record("nile")["flow"], {}, {}
-    seconds, fit = quickest(lambda: ARIMA(nile, order=(1, 1, 1)).fit(), 20)
-    for method in ("conditional", "unconditional"):
-        model = hl.ARIMA((1, 1, 1), method=method)
-        own[f"ARIMA, {method}"] = {
-            "seconds": quickest(lambda m=model: m.fit(nile), 20)[0],
-            "rmse": model.sigma2_**0.5,
-        }
-        sse = sum_of_squares(np.diff(nile), fit.arparams, -fit.maparams, method)
-        theirs[f"ARIMA, {method}"] = {"seconds": seconds, "rmse": (sse / 99) ** 0.5}
-    return own, theirs
-
-
-def fuzzy_sweep() -> tuple[Results, Results]:
-    flow = hl.load_record("zayandehrud")["flow"].to_numpy()
-    X, y, levels, skews = flow[:-1, None], flow[1:], np.arange(10) / 10, [1, 1.1, 1.2, 1.4]
-    ways = (
-        lambda: hl.FuzzyRegression().sweep(X, y, h=levels, skew=skews),
-        lambda: [hl.FuzzyRegression(h, skew=k).fit(X, y) for k in skews for h in levels],
-    )
-    own, anew = (
-        {"fuzzy sweep": {"seconds": s, "rmse": rmse(fits[-1].predict, X, y)}}
-        for s, fits in map(quickest, ways)
-    )
-    return own, anew
-
-
 if __name__ == "__main__":
     data = task_data()
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         np.savez(file := Path(folder, "tasks.npz"), **data)
-        (own_arima, statsmodels), (own_sweep, anew) = arima(), fuzzy_sweep()
-        own = ours(data) | own_arima | own_sweep
-        others = {"bare algebra": bare_algebra(), "statsmodels": statsmodels, "a new problem": anew}
+        own, others = ours(data), {"bare algebra": bare_algebra()}
         others |= {name: peer(name, file) for name in ENVIRONMENTS}
     rows = [
         (
