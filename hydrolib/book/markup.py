@@ -55,15 +55,54 @@ def png(axes: Any) -> bytes:
     return buffer.getvalue()
 
 
-def figure_html(picture: bytes, caption: str, alt: str) -> str:
+def _image(picture: bytes, alt: str) -> str:
     source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
-    return (
-        f'<figure class="result {PLAIN}"><img src="{source}" alt="{html.escape(alt)}">'
-        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
+    return f'<img src="{source}" alt="{html.escape(alt)}">'
+
+
+def _figure(before: str, caption: str, after: str, anchor: str, kind: str = "") -> str:
+    named = f' id="{html.escape(anchor)}"' if anchor else ""
+    text = f"<figcaption>{html.escape(caption)}</figcaption>"
+    return f'<figure class="result{kind} {PLAIN}"{named}>{before}{text}{after}</figure>'
+
+
+def figure_html(picture: bytes, caption: str, alt: str, anchor: str = "") -> str:
+    return _figure(_image(picture, alt), caption, "", anchor)
+
+
+def knob_html(
+    frames: list[tuple[str, bytes, str]],
+    start: int,
+    label: str,
+    caption: str,
+    alt: str,
+    anchor: str,
+) -> str:
+    """Return (setting, picture, remark) frames under a slider. With no scripts, one stays still."""
+    parts = [
+        f'<div class="frame" data-setting="{html.escape(setting)}"{" hidden" * (k != start)}>'
+        f"{_image(picture, f'{alt} {label}: {setting}.')}"
+        f"<p><strong>{html.escape(f'{label}: {setting}.')}</strong> {html.escape(remark)}</p></div>"
+        for k, (setting, picture, remark) in enumerate(frames)
+    ]
+    turn = (
+        "const frames = this.closest('figure').querySelectorAll('.frame');"
+        "frames.forEach((frame, k) => frame.hidden = k != this.value);"
+        "this.setAttribute('aria-valuetext', frames[this.value].dataset.setting)"
     )
+    slider = (
+        f'<label class="control">{html.escape(label)} <input type="range" autocomplete="off" '
+        f'min="0" max="{len(frames) - 1}" value="{start}" '
+        f'aria-valuetext="{html.escape(frames[start][0])}" oninput="{html.escape(turn)}"></label>'
+    )
+    still = "<noscript><style>figure.knob .control { display: none }</style></noscript>"
+    body = f'{still}{slider}<div aria-live="polite">{"".join(parts)}</div>'
+    return _figure(body, caption, "", anchor, " knob")
 
 
-def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -> str:
+def table_html(
+    table: pd.DataFrame, caption: str, decimals: int | None = None, anchor: str = ""
+) -> str:
     """Return a captioned table, with numbers to the right and text to the left."""
     table = _dated_as_text(table)
     labels = table.index.to_frame(index=False).astype(str)
@@ -71,7 +110,10 @@ def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -
         labels = labels.iloc[:, :0]
     columns = [table.iloc[:, j].tolist() for j in range(table.shape[1])]
     sides = ["left" if _is_prose(column) else "right" for column in columns]
-    head = [_cell("th", name or "", "left") for name in table.index.names[: labels.shape[1]]]
+    head = [
+        _cell("th" if name else "td", name or "", "left")
+        for name in table.index.names[: labels.shape[1]]
+    ]
     head += [_cell("th", name, side) for name, side in zip(table.columns, sides, strict=True)]
     rows = []
     for i in range(len(table)):
@@ -79,11 +121,9 @@ def table_html(table: pd.DataFrame, caption: str, decimals: int | None = None) -
         for column, side in zip(columns, sides, strict=True):
             cells.append(_cell("td", number(column[i], decimals), side))
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return (
-        f'<figure class="result {PLAIN}"><figcaption>{html.escape(caption)}</figcaption>'
-        f'<div class="scroll"><table><thead><tr>{"".join(head)}</tr></thead>'
-        f"<tbody>{''.join(rows)}</tbody></table></div></figure>"
-    )
+    body = f"<table><thead><tr>{''.join(head)}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    # A wide table scrolls, which must work by keyboard too.
+    return _figure("", caption, f'<div class="scroll" tabindex="0">{body}</div>', anchor)
 
 
 def write_csv(table: pd.DataFrame, path: Path, *, index: bool = True) -> None:

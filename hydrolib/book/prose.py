@@ -7,8 +7,9 @@ import pandas as pd
 
 from hydrolib.book.markup import number
 from hydrolib.evaluation.comparison import Comparison
+from hydrolib.records.correlograms import noise_band, pacf
 from hydrolib.records.record import UNKNOWN_UNITS
-from hydrolib.records.steps import format_period, step_unit
+from hydrolib.records.steps import format_period, format_stamps, step_unit
 
 FEW_FORECASTS = 10
 
@@ -55,15 +56,26 @@ def versus(result: Comparison, model: str, rival: str) -> str:
     return f"{start}: {side}, {chance} (Diebold-Mariano {p_value})."
 
 
+def memory(series: pd.Series, max_lag: int) -> str:
+    """Finish "Figure 2 shows ..." for a series' correlograms."""
+    partial = pacf(series, max_lag)
+    strong = partial.index[partial.abs() > noise_band(series)]
+    where = f"lag{'s' * (len(strong) > 1)} {listing(strong)}" if len(strong) else "no lag"
+    return (
+        f"a correlation of {number(partial.iloc[0], 2)} from one {step(series)} to the next. The "
+        f"partial correlation leaves the band at {where}."
+    )
+
+
 def errors_in(data: pd.DataFrame) -> str:
     """Say what units a table's errors have."""
     units = data.attrs["units"]["flow"]
     return f"Errors are in {'the units of the file' if units == UNKNOWN_UNITS else units}."
 
 
-def date(stamp: pd.Timestamp) -> str:
-    """Write a time, without the hour if that is midnight."""
-    return f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+def date(data: pd.DataFrame, stamp: pd.Timestamp) -> str:
+    """Write one of a table's times as finely as its step needs, as in "1879" or "1990-03"."""
+    return str(format_stamps(data.index)[data.index.get_loc(stamp)])
 
 
 def share(proportion: Any) -> str:

@@ -30,6 +30,7 @@ class Replication:
 
     def __init__(self, chapter: str) -> None:
         self.chapter = load_chapter(chapter, Path(os.environ.get(CONTENT_VARIABLE, CONTENT)))
+        show.series = "R"
         self.verdicts: dict[str, dict[str, str]] = {}
         self._scratch: tempfile.TemporaryDirectory | None = None
 
@@ -80,7 +81,7 @@ class Replication:
             shown = f"{text.loc[row, column].replace('-', '−')} | {markup.number(value, decimals)}"
             cells.loc[row, column] = shown + ("" if agreed[-1] else " ✗")
         marks = "" if all(agreed) else " ✗ marks a difference."
-        show.table(item, cells, f"{entry['label']}: printed | recomputed.{marks}")
+        show.table(item, cells, f"{entry['label']} of the paper: printed | recomputed.{marks}")
         within = f"within {entry['tolerance']}" if "tolerance" in entry else "to the printed digits"
         evidence = [f"{sum(agreed)} of {len(agreed)} values agree {within}.", *remarks]
         if all(agreed):

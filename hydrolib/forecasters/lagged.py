@@ -109,14 +109,17 @@ class Lagged(Forecaster):
         """
         if not isinstance(self.regressor, SugenoRegressor):
             raise InputError(f"{self.regressor!r} has no rules. Use ANFIS or HIS.")
-        rows = self.training_rows(1)[0]
-        units, columns = self.record_.attrs["units"], self._columns(self.record_, 1)
-        in_units = pd.DataFrame(columns).assign(flow=self.record_["flow"]).loc[rows.index]
-        of_symbol = units | {"Q": units["flow"], "ΔQ": units["flow"], "R": units.get("precip")}
-        named = {
-            name: of_symbol[name.rpartition("(")[0].removesuffix("′") or name] for name in in_units
-        }
-        return regimes(self.regressor_, rows, in_units, named)
+        in_units = self.inputs_in_units()
+        rows, flow = self.training_rows()[0], self.record_["flow"]
+        return regimes(self.regressor_, rows, in_units.assign(flow=flow), in_units.attrs["units"])
+
+    def inputs_in_units(self) -> pd.DataFrame:
+        """Return the training inputs at a lead of one step, before any transform."""
+        rows = self.training_rows()[0]
+        table, units = pd.DataFrame(self._columns(self.record_, 1)), self.record_.attrs["units"]
+        sources = [name for name, lags in self._lags.items() for _ in lags]
+        table.attrs = {"units": units | {c: units[s] for c, s in zip(table, sources, strict=True)}}
+        return table.loc[rows.index]
 
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series:
         """Flag the times at which an input is above or below all of its training values."""

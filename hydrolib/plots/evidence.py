@@ -48,7 +48,7 @@ def claims(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(labels)), labels, fontsize=8.5)
     for label in ax.get_yticklabels():
         label.set_fontweight("bold" if label.get_text() in set(table["paper"]) else "normal")
-    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="y", length=0, pad=7)
     ax.axvline(0.5, color=style.INK, lw=0.8, ls=":")
     ax.set(xlim=(0, 1), ylim=(len(labels) - 0.4, -0.6), xlabel="Share of rivers on which it holds")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
@@ -59,9 +59,9 @@ def gauges(places: pd.DataFrame, values: pd.Series, label: str, *, ax: Axes | No
     """Draw gauges by `longitude` and `latitude`, coloured by a value."""
     ax = style.axes_or_new(ax)
     low, high = values.quantile([0.03, 0.97])
-    where = places.loc[values.index, ["longitude", "latitude"]].to_numpy().T
-    points = ax.scatter(*where, c=values, s=55, vmin=low, vmax=high, edgecolors=style.INK, lw=0.4)
+    x, y = places.loc[values.index, ["longitude", "latitude"]].to_numpy().T
+    points = ax.scatter(x, y, c=values, s=55, vmin=low, vmax=high, edgecolors=style.INK, lw=0.4)
     ax.figure.colorbar(points, ax=ax, label=label, shrink=0.8, extend="both")
     ax.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
-    ax.set_aspect(1 / np.cos(np.radians(where[1].mean())))
+    ax.set_aspect(1 / np.cos(np.radians(y.mean())))
     return ax

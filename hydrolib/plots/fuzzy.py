@@ -5,23 +5,49 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
+from matplotlib.ticker import MaxNLocator
 
 from hydrolib.errors import require_choice
 from hydrolib.fuzzy.clustering import Clusters
 from hydrolib.plots import style
+from hydrolib.records.record import UNKNOWN_UNITS
 
 
-def memberships(model: Any, column: int | str = 0, *, ax: Axes | None = None) -> Axes:
-    """Draw a Sugeno model's membership functions for one input, given by position or name."""
-    names = list(model.memberships().index.unique("input"))
+def memberships(
+    model: Any, column: int | str = 0, *, data: Any = None, ax: Axes | None = None
+) -> Axes:
+    """Draw a Sugeno model's membership functions for one input, given by position or name.
+
+    A histogram of `data` goes beneath them. Given a `Lagged` model, it draws the training data
+    by itself, in the record's units. Seasons that were removed are then averaged over.
+    """
+    regressor = getattr(model, "regressor_", model)
+    names = list(regressor.memberships().index.unique("input"))
     require_choice("input", column, names if isinstance(column, str) else range(len(names)))
     position = names.index(column) if isinstance(column, str) else column
-    ax = style.axes_or_new(ax)
-    lowest, highest = model.input_range_[:, position]
-    grades = model.grades(position, np.linspace(lowest, highest, 300))
-    for number, (word, grade) in enumerate(grades.items()):
-        ax.plot(grade, ("-", "--", "-.", ":")[number % 4], label=word)
-    ax.set(xlabel=style.literal(names[position]), ylabel="Membership", ylim=(0, 1.3))
+    ax, label = style.axes_or_new(ax), names[position]
+    lowest, highest = regressor.input_range_[:, position]
+    scaled = shown = np.linspace(lowest, highest, 300)
+    if regressor is not model:
+        data, rows = model.inputs_in_units()[label], model.training_rows()[0][label]
+        shown = np.interp(scaled, np.sort(rows), np.sort(data))
+        unit = data.attrs["units"][label]
+        label += "" if unit == UNKNOWN_UNITS else f" ({unit})"
+    if data is not None:
+        skewed = shown[0] >= 0 and shown[-1] > 10 * np.median(data)
+        if skewed:  # or all but the floods would crowd the left edge
+            ax.set_xscale("function", functions=(lambda x: np.abs(x) ** 0.5, np.square))
+            ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, shown[-1])[:-1]
+            ax.set_xticks(np.unique([ticks[1] / 5, *ticks[:3], *ticks[4::2]]))
+            ax.xaxis.set_major_formatter("{x:g}")
+        power = 0.5 if skewed else 1.0
+        edges = np.linspace(shown[0] ** power, shown[-1] ** power, 31) ** (1 / power)
+        counts = np.sqrt(np.histogram(data, edges)[0])  # roots, so that a lone flood shows
+        ax.stairs(counts / counts.max(), edges, fill=True, color="#dddddd")
+        ax.set_xlim(shown[0], shown[-1])
+    for number, (word, grade) in enumerate(regressor.grades(position, scaled).items()):
+        ax.plot(shown, grade.to_numpy(), ("-", "--", "-.", ":")[number % 4], label=word)
+    ax.set(xlabel=style.literal(label), ylabel="Membership", ylim=(0, 1.3))
     ax.set_yticks([0, 0.5, 1])
     ax.legend(ncols=4, loc="upper center", frameon=False, fontsize=8, columnspacing=1)
     return ax

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -65,7 +66,26 @@ def execute(
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
         cell.metadata = NotebookNode(tags=cell.metadata.get("tags", []))
+    _link_references(notebook, where)
     return notebook
+
+
+def _link_references(notebook: NotebookNode, where: str) -> None:
+    """Turn each @figure:NAME and @table:NAME into a link that bears its number."""
+    outputs = (o.get("data", {}) for cell in notebook.cells for o in cell.get("outputs", []))
+    numbered = r' id="([\w-]+)">.*?<figcaption>(\w+ \w+)\.'
+    labels = dict(
+        pair for data in outputs for pair in re.findall(numbered, data.get("text/html", ""))
+    )
+
+    def link(match: re.Match) -> str:
+        if (anchor := f"{match[1]}-{match[2]}") not in labels:
+            raise BookError(f"{where} refers to {match[0]}, which it does not show.")
+        return f'<a href="#{anchor}">{labels[anchor]}</a>'
+
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = re.sub(r"@(figure|table):([\w-]*\w)", link, cell.source)
 
 
 def warnings_in(notebook: NotebookNode) -> list[str]:

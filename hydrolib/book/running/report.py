@@ -1,6 +1,7 @@
 """Write a report as one HTML file that needs no network."""
 
 import html
+import re
 from pathlib import Path
 
 from markdown_it import MarkdownIt
@@ -38,7 +39,9 @@ def notebook_parts(notebook: NotebookNode) -> list[str]:
     markdown, parts, code = MarkdownIt(), [], []
     for position, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
-            parts.append(markdown.render(cell.source if position else untitled(cell.source)))
+            parts.append(
+                markdown.render(unlinked(cell.source if position else untitled(cell.source)))
+            )
             continue
         code.append(cell.source)
         if results := [part for output in cell.outputs if (part := _output_html(output))]:
@@ -46,6 +49,13 @@ def notebook_parts(notebook: NotebookNode) -> list[str]:
             parts += [*results, f"<details><summary>Code</summary><pre>{source}</pre></details>"]
             code = []
     return parts
+
+
+def unlinked(markdown: str) -> str:
+    """Turn links into the book, which lead nowhere outside it, into their text."""
+    return re.sub(
+        r"\[([^\]]+)\]\((?!https?:)(?:[^)\s]+\.(?:md|ipynb)|(?=#))(?:#[^)]*)?\)", r"\1", markdown
+    )
 
 
 def untitled(markdown: str) -> str:

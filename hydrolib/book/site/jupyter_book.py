@@ -35,7 +35,10 @@ def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, s
     for page in pages:
         path = source / f"{page.document}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
-        nbformat.write(layout.as_page(_notebook(page), page.chapter.name), path)
+        is_report = page.case is not None or page.name == "replication"
+        nbformat.write(
+            layout.as_page(_notebook(page), page.chapter.name, is_report=is_report), path
+        )
 
     contents = _read_yaml(content / "_toc.yml")
     for entry in _entries(contents):

@@ -9,13 +9,9 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hydrolib.book.chapters import Case
-from hydrolib.book.running.report import untitled
+from hydrolib.book.running.report import unlinked, untitled
 
-LONGEST_SHOWN = 14  # lines of code
-DISPLAY_CALL = re.compile(
-    r"\b(show\.\w+|paper\.(compare|show_printed|claim|stand_in|remaining|not_run))\("
-)
-PAGE_LINK = re.compile(r"\[([^\]]+)\]\((?!https?:)[^)\s]+\.(?:md|ipynb)(?:#[^)]*)?\)")
+DISPLAY_CALL = re.compile(r"\b(show|plots|paper)\.\w+\(")
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -28,8 +24,11 @@ def retitled(notebook: NotebookNode, title: str) -> NotebookNode:
     return notebook
 
 
-def as_page(notebook: NotebookNode, label: str) -> NotebookNode:
-    """Fold the plumbing away, and put each solution in a fold-out under its exercise."""
+def as_page(notebook: NotebookNode, label: str, *, is_report: bool = False) -> NotebookNode:
+    """Fold the plumbing away, and put each solution in a fold-out under its exercise.
+
+    A report is read for its results, so all of its code is folded.
+    """
     page, number = copy.deepcopy(notebook), 0
     cells: list[NotebookNode] = []
     for is_solution, group in itertools.groupby(page.cells, lambda c: tagged(c, "solution")):
@@ -42,7 +41,7 @@ def as_page(notebook: NotebookNode, label: str) -> NotebookNode:
                 number += 1
                 title, _, body = cell.source.removeprefix("## ").partition("\n")
                 cell.source = f"````{{exercise}} {title}\n:label: {label}-{number}\n{body}\n````"
-            elif cell.cell_type == "code" and _is_plumbing(cell):
+            elif cell.cell_type == "code" and (is_report or _is_plumbing(cell)):
                 cell.metadata.tags.append("hide-input")
                 if cells and tagged(cells[-1], "hide-input") and not cells[-1].outputs:
                     cell.source = f"{cells.pop().source}\n\n{cell.source}"  # one fold, not two
@@ -62,7 +61,7 @@ def as_download(notebook: NotebookNode) -> NotebookNode:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
         else:
-            cell.source = PAGE_LINK.sub(r"\1", cell.source)
+            cell.source = unlinked(cell.source)
     clean.cells = cells
     return clean
 
@@ -85,8 +84,8 @@ def not_downloaded(case: Case) -> NotebookNode:
 
 
 def _is_plumbing(cell: NotebookNode) -> bool:
-    """Whether a cell only imports, lists the defaults, lays results out, or is long."""
+    """Whether a cell only imports, lists the defaults, lays results out, or is tagged plumbing."""
     statements = ast.parse(cell.source).body
     imports = all(isinstance(node, ast.Import | ast.ImportFrom) for node in statements)
-    long = cell.source.count("\n") >= LONGEST_SHOWN
-    return imports or long or tagged(cell, "parameters") or bool(DISPLAY_CALL.search(cell.source))
+    marked = tagged(cell, "parameters") or tagged(cell, "plumbing")
+    return imports or marked or bool(DISPLAY_CALL.search(cell.source))

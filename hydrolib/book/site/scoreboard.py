@@ -80,9 +80,9 @@ def _opening(results: Results, claims: pd.DataFrame) -> str:
         f"{total['data not public'] + total['not run']} need a record that we lack. Of {len(own)} "
         f"claims that we tested on up to {own['basins'].max()} other rivers, {found['consistent']} "
         f"hold on most rivers, {found['differs']} fail on most, and {found['inconclusive']} are "
-        f"inconclusive. {_too_few(claims)}"
+        f"inconclusive (Figure 1). {_too_few(claims)}"
     )
-    caption = "Above, the count of each verdict. Below, the papers' own models, with 95% intervals."
+    caption = "Figure 1. Above, the count of each verdict. Below, the claims, with 95% intervals."
     return f"{summary}\n\n{markup.figure_html(markup.png(axes), caption, summary)}\n"
 
 
@@ -92,13 +92,12 @@ def _too_few(claims: pd.DataFrame) -> str:
 
 
 def _findings(results: Results, claims: pd.DataFrame) -> str:
-    """Return a row for each paper, with the first of its claims."""
-    lines = ["| Paper | Its main claim | On other rivers it holds on |", "|---|---|---|"]
-    for chapter, _ in results:
-        for _, claim in claims[claims["paper"] == chapter.name][:1].iterrows():
-            link = f"[{_authors(chapter)}](/chapters/{chapter.name}/method.ipynb)"
-            lines.append(f"| {link} | {claim['claim']} | {_on_rivers(claim)} |")
-    return "\n".join(lines) + f"\n\n{_too_few(claims)}\n"
+    """Return a picture of each paper's first claim."""
+    names = {chapter.name: _authors(chapter) for chapter, _ in results}
+    main = claims.groupby("paper", sort=False).head(1).replace({"paper": names})
+    said = " ".join(f"{c['paper']}: {c['claim']}, on {_on_rivers(c)}." for _, c in main.iterrows())
+    caption = f"Each paper's main claim on other rivers, with a 95% interval. {_too_few(claims)}"
+    return markup.figure_html(markup.png(plots.claims(main)), caption, said) + "\n"
 
 
 def _section(chapter: Chapter, verdicts: Verdicts, claims: pd.DataFrame | None) -> str:

@@ -52,9 +52,9 @@ CLAIMS = {
     "better-estimator": Claim("ar-anfis", "annual", "AR by ANFIS beats least squares"),
     "efficient": Claim("ar-anfis", "annual", "AR by ANFIS beats the long-term mean"),
     **{
-        key + form: Claim("his", "daily", text + label, *rest)
+        key + form: Claim("his", "daily", text + label, measure, above, below)
         for form, label in {"": "", "-guarded": " (both guarded)"}.items()
-        for key, (text, *rest) in _NAYAK.items()
+        for key, (text, measure, above, below) in _NAYAK.items()
     },
     "fuzzy": Claim("arima-fuzzy", "annual", "Fuzzy regression beats ARIMA"),
     "unconditional": Claim("arima-fuzzy", "annual", "The unconditional sum beats the conditional"),

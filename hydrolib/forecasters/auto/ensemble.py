@@ -53,7 +53,7 @@ class RuleEnsemble:
         self.record, self.features = record, Features(record, inputs, future_rain=future_rain)
         self._fits: dict[int, dict[tuple[str, float], list[NarrowHIS]]] = {}
         self._weights: dict[int, pd.Series] = {}
-        self._trials: dict[int, pd.Series] = {}
+        self._trials: dict[int, pd.DataFrame] = {}
         with one_thread():
             self.features.depth = min((2, 3, 5), key=self._linear_error)
         # Where a handful of floods make up all the variance, neither the fits nor their
@@ -65,28 +65,34 @@ class RuleEnsemble:
 
     def predict(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.Series:
         """Forecast the rows that are `wanted` and have a flow `lead` steps before."""
+        return self.members(record, lead, wanted) @ self.weights(lead)
+
+    def members(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.DataFrame:
         self._prepare(lead)
         latest = record["flow"].shift(lead)
         rows = wanted & latest.notna().to_numpy()
         if not rows.any():
-            return latest[rows]
+            return self._trials[lead].iloc[:0].set_axis(record.index[:0])
         inputs = {p: t[rows].to_numpy() for p, t in self.features.tables(record, lead).items()}
         with one_thread():
             members = {
-                key: self._in_units(key[1], np.mean([f.predict(inputs[key[1]]) for f in fits], 0))
-                for key, fits in self._fits[lead].items()
+                _name(kind, p): self._in_units(p, np.mean([f.predict(inputs[p]) for f in fits], 0))
+                for (kind, p), fits in self._fits[lead].items()
             }
-        return self._combine(pd.DataFrame(members, index=record.index[rows]), latest, lead)
+        return pd.DataFrame(members, index=record.index[rows]).assign(persistence=latest[rows])
 
-    def trials(self, lead: int) -> pd.Series:
-        """Return the forecasts of the left-out blocks."""
+    def member_trials(self, lead: int) -> pd.DataFrame:
+        """Return each member's forecasts of the left-out blocks."""
         self._prepare(lead)
         return self._trials[lead]
+
+    def trials(self, lead: int) -> pd.Series:
+        return self.member_trials(lead) @ self.weights(lead)
 
     def weights(self, lead: int = 1) -> pd.Series:
         self._prepare(lead)
         shares = self._weights[lead] * (1 - self.persistence_share)
-        named = {f"{kind}, flow^{power:g}": share for (kind, power), share in shares.items()}
+        named = {_name(*key): share for key, share in shares.items()}
         return pd.Series(named | {"persistence": self.persistence_share})
 
     def choices(self) -> dict[str, Any]:
@@ -144,7 +150,8 @@ class RuleEnsemble:
                     trials[kind, power] = self._in_units(power, np.concatenate(left_out))
         members = pd.DataFrame(trials, index=flow.index[rows])
         self._fits[lead], self._weights[lead] = fits, skill_weights(members, flow)
-        self._trials[lead] = self._combine(members, flow.shift(lead), lead)
+        members.columns = [_name(*key) for key in trials]
+        self._trials[lead] = members.assign(persistence=flow.shift(lead))
 
     def _members(
         self, power: float, block: int, names: list[str], X: np.ndarray, y: np.ndarray
@@ -163,9 +170,9 @@ class RuleEnsemble:
         floor = 0 if self.record["flow"].min() >= 0 else None
         return self.features.scales[power].inverse(pd.Series(values)).clip(lower=floor).to_numpy()
 
-    def _combine(self, members: pd.DataFrame, latest: pd.Series, lead: int) -> pd.Series:
-        share = self.persistence_share
-        return (1 - share) * (members @ self._weights[lead]) + share * latest[members.index]
+
+def _name(kind: str, power: float) -> str:
+    return f"{kind}, flow^{power:g}"
 
 
 class SimpleMix:
@@ -182,14 +189,17 @@ class SimpleMix:
             self._fits[name] = fitted_copy(model, record)
 
     def predict(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.Series:
+        return self._combine(self.members(record, lead, wanted), lead)
+
+    def members(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.DataFrame:
         members = pd.DataFrame({n: fit.predict(record, lead) for n, fit in self._fits.items()})
-        return self._combine(members, lead)[wanted & record["flow"].shift(lead).notna()]
+        return members[wanted & record["flow"].shift(lead).notna()]
 
     def trials(self, lead: int) -> pd.Series:
-        return self._combine(self._members(lead), lead)
+        return self._combine(self.member_trials(lead), lead)
 
     def weights(self, lead: int = 1) -> pd.Series:
-        return skill_weights(self._members(lead), self.record["flow"])
+        return skill_weights(self.member_trials(lead), self.record["flow"])
 
     def choices(self) -> dict[str, Any]:
         short = self.record["flow"].count() < FEWEST_FOR_AR
@@ -199,7 +209,7 @@ class SimpleMix:
             else "a mix of simple models"
         }
 
-    def _members(self, lead: int) -> pd.DataFrame:
+    def member_trials(self, lead: int) -> pd.DataFrame:
         if lead not in self._trials:
             self._trials[lead] = pd.DataFrame(
                 {n: rolling_forecasts(f, self.record, lead) for n, f in self._rolling.items()}

@@ -68,6 +68,16 @@ class Auto(Forecaster):
         self._compatible(None)
         return self._mix.weights(lead).sort_values(ascending=False).rename("weight")
 
+    def members(self, record: Any, lead: int = 1) -> pd.DataFrame:
+        """Return each member's forecasts, for the times whose latest flow is known."""
+        whole, first = self._with_past(record)
+        return self._mix.members(whole, lead, np.arange(len(whole)) >= first)
+
+    def trials(self, lead: int = 1) -> pd.DataFrame:
+        """Return each member's forecasts of the training times that it was not fitted on."""
+        self._compatible(None)
+        return self._mix.member_trials(lead).copy()
+
     def predict(self, record: Any, lead: int = 1) -> pd.Series:
         whole = self._with_past(record)[0]
         if self._starts_cold(whole):

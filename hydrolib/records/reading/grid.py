@@ -108,8 +108,7 @@ def _merge_duplicates(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
         )
         raise source.error(
             f"{str(stamp).removesuffix(' 00:00:00')} comes again on line {others[-1]}, with "
-            "another "
-            f"value. Keep one row for each time ({len(conflicts):,} in conflict).{hint}",
+            f"another value. Keep one row for each time ({len(conflicts):,} in conflict).{hint}",
             first,
         )
     source.note(f"Repeated rows that agree were merged: {repeated.sum() - groups.ngroups:,}.")
