@@ -5,7 +5,7 @@ parts:
   - caption: Start here
     chapters:
       - file: chapters/scoreboard
-      - file: chapters/primer
+      - file: chapters/primer/method
   - caption: The papers
     chapters:
       - file: chapters/ar-anfis/method
@@ -17,6 +17,7 @@ parts:
     chapters:
       - file: chapters/rivers/method
       - file: chapters/forecast/method
+      - file: chapters/closing
   - caption: Manual
     chapters:
       - file: docs/your-basin

@@ -5,6 +5,7 @@
 
 # %%
 import numpy as np
+import pandas as pd
 import scipy.stats
 
 import hydrolib as hl
@@ -41,6 +42,19 @@ statistic = (210 - 200) / (k_large - k_small) / (200 / (197 - k_large))
 answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, 197 - k_large))
 
 # %% [markdown] tags=["exercise"]
+# ## A bootstrap p-value by hand
+#
+# An addition lowers the SSE to 0.93 of what it was. In 19 bootstrap trials, the three lowest ratios
+# are 0.91, 0.92 and 0.95. Find the p-value, `bootstrap_p`. What is the lowest that 19 trials could
+# give?
+
+# %% [markdown] tags=["solution"]
+# Two trials do as well as the real data. With none, the p-value would be 1/20.
+
+# %% tags=["solution"]
+answer("bootstrap_p", (2 + 1) / (19 + 1))
+
+# %% [markdown] tags=["exercise"]
 # ## A high R² for nothing
 #
 # Forecast every value of `train` by its mean. Give the uncentred $R^2$ of that forecast,
@@ -53,6 +67,44 @@ answer("r_squared", 1 - ((train - train.mean()) ** 2).sum() / (train**2).sum())
 # It equals $1/(1 + C^2)$, where $C$ is the standard deviation divided by the mean. So it is near 1
 # on a steady river and near 0 on a desert one, with no skill in either. Only its increments mean
 # anything.
+
+# %% [markdown] tags=["exercise"]
+# ## Build a selection step
+#
+# Use the rows of `train` that have two known lags. Regress the flow on an intercept and lag 1, and
+# then add lag 2. Give the F statistic of that addition, `lag_2_f`.
+
+# %% tags=["solution"]
+y, *lags = pd.concat([train.shift(k) for k in range(3)], axis=1).dropna().to_numpy().T
+X = np.column_stack([np.ones(len(y)), *lags])
+
+
+def errors(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return y - X @ np.linalg.lstsq(X, y)[0]
+
+
+def f_statistic_of(y: np.ndarray) -> float:
+    small, large = ((errors(A, y) ** 2).sum() for A in (X[:, :2], X))
+    return (small - large) / (large / (len(y) - 3))
+
+
+answer("lag_2_f", f_statistic_of(y))
+
+# %% [markdown] tags=["exercise"]
+# ## Build the bootstrap
+#
+# Test that same addition by a wild bootstrap with 999 trials. Compare its p-value with that of the
+# F distribution. Nothing was tuned here, so what else could make them differ?
+
+# %% tags=["solution"]
+e, coin = errors(X[:, :2], y), np.random.default_rng(0)
+trials = [f_statistic_of(y - e + coin.choice([-1, 1], len(y)) * e) for _ in range(999)]
+print(f"Bootstrap: {(np.sum(np.array(trials) >= f_statistic_of(y)) + 1) / 1000:.3f}")
+print(f"F distribution: {scipy.stats.f.sf(f_statistic_of(y), 1, len(y) - 3):.3f}")
+
+# %% [markdown] tags=["solution"]
+# The F distribution assumes errors of one size. The wild bootstrap keeps each error at its own
+# size, so the two can part on a river with a few large floods.
 
 # %% [markdown] tags=["exercise"]
 # ## Select on noise

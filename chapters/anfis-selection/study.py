@@ -1,9 +1,10 @@
 # %% [markdown]
 # # Choosing a neuro-fuzzy network by forward selection
 #
-# This study grows a network for the record, one lag, function or rule at a time, as Puspitasari,
-# Sutijo and Suhartono propose. It does so with their F test and with a bootstrap test. It then asks
-# whether either network beats an autoregressive (AR) model on values that it has not seen.
+# This study grows a network for the record, one lag, function or rule at a time, as
+# [Puspitasari et al.](#puspitasari) propose. It does so with their F test and with a bootstrap
+# test. It then asks whether either network beats an autoregressive (AR) model on values that it has
+# not seen.
 
 # %%
 from typing import Annotated, Literal
@@ -22,6 +23,8 @@ from hydrolib.book import (
     require_values,
     show,
 )
+
+show.opening()
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -95,6 +98,7 @@ show.figure(
     axes,
     "Correlograms on that scale, with the 95% band of white noise.",
     alt="Two bar charts of correlation against lag.",
+    shows=prose.memory(flow, min(15, len(flow) // 3)),
 )
 
 # %% [markdown]
@@ -124,14 +128,13 @@ by_bootstrap = hl.select_anfis(
 # %%
 show.selection("steps-f", by_f, "The steps by the F test.")
 show.selection("steps-bootstrap", by_bootstrap, "The steps by the bootstrap.")
-show.finding(
-    f"The F test chooses {prose.network(by_f)}.",
-    f"The bootstrap chooses {prose.network(by_bootstrap)}.",
-)
+regimes = by_bootstrap.model.rules()
 show.table(
     "rules",
-    by_bootstrap.model.rules().drop(columns="line"),
+    regimes.drop(columns="line"),
     "The bootstrap's network. Each figure is a mean over the times at which the rule fires.",
+    shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
+    f"rule {regimes['share of floods'].idxmax()} has the largest share of the highest flows.",
 )
 
 # %% [markdown]
@@ -157,4 +160,10 @@ result = hl.compare(models, data, split=split)
 # %%
 show.comparison(result)
 rivals = [name for name in models if name != "Bootstrap choice"]
-show.finding(*(prose.versus(result, "Bootstrap choice", rival) for rival in rivals))
+show.verdict(
+    result,
+    "Bootstrap choice",
+    rivals[::-1],
+    f"The F test chooses {prose.network(by_f)}.",
+    f"The bootstrap chooses {prose.network(by_bootstrap)}.",
+)

@@ -1,5 +1,6 @@
 title: Autoregression, and ANFIS as its estimator
 paper: Safavi, Golmohammadi, Zekri and Sandoval-Solis (2017)
+lessons: [network]
 
 cases:
   zayandehrud:

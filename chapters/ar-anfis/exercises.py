@@ -58,11 +58,59 @@ answer("n_parameters", 4 * 3 * 3 + 3**4 * 5)
 print("The record has", flow.count(), "values.")
 
 # %% [markdown] tags=["exercise"]
+# ## Build Burg's estimator
+#
+# Write Burg's recursion, and run it on `z` for three lags. Give the last coefficient, `burg_3`. If
+# your record has gaps, leave each pair with a missing member out of both sums.
+
+# %% tags=["solution"]
+f, b, phi = z, z, np.array([])
+for _ in range(3):
+    b = b.shift()
+    k = 2 * (f * b).sum() / (f**2 + b**2).sum()
+    f, b, phi = f - k * b, b - k * f, np.append(phi - k * phi[::-1], k)
+answer("burg_3", phi[-1])
+print("The library gives", hl.AR(3).fit(flow).coef_[-1].round(4))
+
+# %% [markdown] tags=["exercise"]
+# ## Build the five layers
+#
+# Put two bells of slope 1 on last step's `z`, with centres at −1 and 1 and a width of 1. Fit their
+# two lines by least squares, on all pairs without a gap. Give the network's output for an input of
+# 0.5, `at_half`.
+
+
+# %% tags=["solution"]
+def columns(x: np.ndarray) -> np.ndarray:
+    w = 1 / (1 + (x[:, None] - [-1, 1]) ** 2)
+    w /= w.sum(axis=1, keepdims=True)
+    return np.hstack([w, w * x[:, None]])
+
+
+x, y = pd.concat([z.shift(), z], axis=1).dropna().to_numpy().T
+lines = np.linalg.lstsq(columns(x), y)[0]
+answer("at_half", (columns(np.array([0.5])) @ lines).item())
+
+# %% [markdown] tags=["exercise"]
+# ## Project your network
+#
+# Fit a straight line to that network's outputs, and give its slope, `projection`. Then move the
+# centres, and repeat. What changes, and why?
+
+# %% tags=["solution"]
+answer("projection", np.polyfit(x, columns(x) @ lines, 1)[0])
+print("The line through the data has the slope", np.polyfit(x, y, 1)[0].round(4))
+
+# %% [markdown] tags=["solution"]
+# The curve changes, and its projection does not. Least squares leaves errors that are unrelated to
+# the input, wherever the bells are.
+
+# %% [markdown] tags=["exercise"]
 # ## A good fit and a bad forecast
 #
 # Backtest `hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])` and `hl.AR(2)` with `split=0.7`. Give
-# the AR model's test RMSE, `ar_rmse`. Then score both on their training period. Which ranking
-# would you report?
+# the AR model's test RMSE, `ar_rmse`. Then score both on their training period. Which ranking would
+# you report?
 
 # %% tags=["solution"]
 training = flow[: int(0.7 * len(flow))]

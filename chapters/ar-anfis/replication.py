@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Replication
 #
-# Safavi et al. (2017) print their whole record, so every number can be checked. Few papers make
-# that possible.
+# [Safavi et al. (2017)](#safavi-2017) print their whole record, so every number can be checked. Few
+# papers make that possible.
 
 # %%
 import numpy as np

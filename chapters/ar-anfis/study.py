@@ -3,7 +3,7 @@
 #
 # This study describes a record, fits autoregressive (AR) models by four classical estimators and
 # by a neuro-fuzzy network (ANFIS), and chooses an order. It then tests the forecasts on values
-# that the models have not seen. The analysis follows Safavi et al. (2017).
+# that the models have not seen. The analysis follows [Safavi et al. (2017)](#safavi-2017).
 
 # %%
 from typing import Literal
@@ -16,6 +16,8 @@ from sklearn.base import clone
 import hydrolib as hl
 from hydrolib import plots, stats
 from hydrolib.book import coarsen, number, open_record, prose, require_values, show
+
+show.opening()
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -33,6 +35,9 @@ horizon: PositiveInt = 2
 
 # %% [markdown]
 # ## The record
+#
+# The skewness is zero for a symmetric distribution. The [Hurst coefficient](#term-hurst) is high
+# where wet and dry values come in long runs.
 
 # %%
 given = open_record(record)
@@ -64,7 +69,11 @@ if seasonal:
         "Forecasts and their errors are in the record's own units.",
     )
 show.table(
-    "statistics", statistics, f"The whole record, with one step for each {unit}."
+    "statistics",
+    statistics,
+    f"The whole record, with one step for each {unit}.",
+    shows=f"a skewness of {number(statistics.loc['skewness', 'flow'], 2)} for the flow. Normal "
+    f"values stay within about ±{2 * (6 / series.count()) ** 0.5:.2f}.",
 )
 modelled, rng = statistics.iloc[:, -1], np.random.default_rng(0)
 shuffles = (pd.Series(rng.permutation(series.dropna())) for _ in range(200))
@@ -93,12 +102,14 @@ show.figure(
     axes,
     "Autocorrelation and partial autocorrelation. White noise stays in the band 95% of the time.",
     alt="Two bar charts of correlation against lag.",
+    shows=prose.memory(series, lags),
 )
 
 # %% [markdown]
 # ## Coefficients and order (in-sample)
 #
-# These fits use the whole record. They describe it, and are no evidence of forecast skill.
+# The [AIC](#term-aic) is the misfit plus a charge for each coefficient. These fits use the whole
+# record. They describe it, and are no evidence of forecast skill.
 
 # %%
 fits = {
@@ -119,13 +130,26 @@ aic = pd.DataFrame(
 )
 
 # %%
-show.table("coefficients", coefficients, "Coefficients by five estimators.", decimals=4)
 widest = (coefficients.max(axis=1) - coefficients.min(axis=1)).max()
-show.text(
-    f"The estimators differ by at most {number(widest)}. The sampling error of a coefficient",
+show.table(
+    "coefficients",
+    coefficients,
+    "Coefficients by five estimators.",
+    decimals=4,
+    shows=f"estimates that differ by at most {number(widest)}. The sampling error of a coefficient "
     f"from {series.count():,} values is roughly {number(series.count() ** -0.5)}.",
 )
-show.table("aic", aic, "AIC by order and estimator. Lower is better.", decimals=2)
+show.table(
+    "aic",
+    aic,
+    "AIC by order and estimator. Lower is better.",
+    decimals=2,
+    shows=" ".join(
+        f"{'the' if k == 0 else 'It shows the'} lowest AIC at order {p} for "
+        f"{prose.listing(m.index)}."
+        for k, (p, m) in enumerate(aic.idxmin().groupby(aic.idxmin()))
+    ),
+)
 ax = plots.panels()
 for marker, method in zip(plots.MARKERS, hl.AR.METHODS, strict=False):
     ax.plot(aic[method], marker=marker, label=method)
@@ -136,12 +160,8 @@ show.figure(
     ax,
     "AIC by order (in-sample).",
     alt="AIC against order, for five estimators.",
-)
-show.finding(
-    *(
-        f"AIC picks AR({order}) for {prose.listing(methods.index)}."
-        for order, methods in aic.idxmin().groupby(aic.idxmin())
-    )
+    shows=f"that the order moves the AIC by up to {number(np.ptp(aic, axis=0).max())}, and the "
+    f"estimator by up to {number(np.ptp(aic, axis=1).max())}.",
 )
 
 # %% [markdown]
@@ -175,6 +195,8 @@ show.table(
     "identity",
     identity,
     "The network beside least squares with an intercept (in-sample).",
+    shows=f"a gap of at most {number(identity['gap from least squares'].max())} between the "
+    "projection and least squares.",
 )
 ax = plots.panels()
 ax.plot(
@@ -190,6 +212,8 @@ show.figure(
     ax,
     "The coefficient that the one-lag network applies at each step.",
     alt="Points scattered over time, and a horizontal line at the projected coefficient.",
+    shows=f"a slope that runs from {prose.span(fits[1, 'anfis'].local_coef_['Φ1'])}, where the "
+    f"projection has the one value {number(fits[1, 'anfis'].coef_[0])}.",
 )
 
 # %% [markdown]
@@ -220,11 +244,18 @@ errors = final.apply(
 
 # %%
 final.insert(0, "observed", held_back)
-show.table("final-forecasts", final, f"AR({order}), fitted on {prose.period(earlier)}.")
+show.table(
+    "final-forecasts",
+    final,
+    f"AR({order}), fitted on {prose.period(earlier)}.",
+    shows=f"forecasts of {prose.span(final.iloc[:, 1:].stack())}, where the river had "
+    f"{prose.span(held_back)}.",
+)
 show.table(
     "final-errors",
     errors.set_axis(["MSRE", "CE", "MAE"]),
     f"Mean squared relative error, efficiency and mean absolute error. {prose.errors_in(data)}",
+    shows=f"a mean absolute error of {prose.span(errors.loc['mae'])}, by estimator.",
 )
 
 # %% [markdown]
@@ -256,14 +287,21 @@ show.table(
     "estimators",
     estimators,
     f"AR({order}) by each estimator, out of sample. A dash marks a gap that is within chance.",
+    shows="the paper's comparison. "
+    + prose.versus(by_method, "anfis", "least-squares").replace("anfis", "AR by ANFIS"),
 )
+show.comparison(result)
 show.text(
-    prose.versus(by_method, "anfis", "least-squares").replace("anfis", "AR by ANFIS")
+    *(
+        prose.versus(result, name, f"AR({order})")
+        for name in ("Plain ANFIS", "Guarded ANFIS")
+    )
 )
-show.comparison(result, plotted=[f"AR({order})", "Climatology", "Guarded ANFIS"])
-show.finding(
-    prose.versus(result, f"AR({order})", "Persistence"),
-    prose.versus(result, f"AR({order})", "Climatology"),
-    prose.versus(result, "Plain ANFIS", f"AR({order})"),
-    prose.versus(result, "Guarded ANFIS", f"AR({order})"),
+show.verdict(
+    result,
+    f"AR({order})",
+    ["Climatology", "Persistence"],
+    f"The training period calls for AR({order}). The five estimators' coefficients differ by at "
+    f"most {number(widest)}, and their forecasts have an RMSE of "
+    f"{prose.span(estimators['RMSE'])}.",
 )

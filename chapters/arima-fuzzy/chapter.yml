@@ -1,5 +1,6 @@
 title: Box-Jenkins models and fuzzy regression
 paper: Parviz, Kholghi and Fakherifard
+lessons: [fuzzy]
 
 cases:
   zayandehrud:

@@ -5,6 +5,9 @@
 # year's.
 
 # %%
+from itertools import accumulate
+
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 
@@ -35,6 +38,64 @@ shocks = [0.0]
 for change in np.diff([10, 14, 12, 15]):
     shocks.append(change + 0.5 * shocks[-1])
 answer("sse", np.square(shocks).sum())
+
+# %% [markdown] tags=["exercise"]
+# ## A band by hand
+#
+# Fit $y = \tilde A x$, with one symmetric coefficient and $h = 0.5$, to the points (10, 8), (20,
+# 22) and (30, 27). Find its spread, `spread`. Which point could you delete with no effect?
+
+# %% [markdown] tags=["solution"]
+# The ratios are 0.8, 1.1 and 0.9. The h-cut must reach from 0.8 to 1.1, so $(1 - h)s = 0.15$. The
+# third point plays no part.
+
+# %% tags=["solution"]
+answer("spread", (1.1 - 0.8) / 2 / (1 - 0.5))
+
+# %% [markdown] tags=["exercise"]
+# ## Build back-forecasting
+#
+# Take the changes `y - X["last"]` as one series $w$. For ARIMA(0,1,1) with $\theta = 0.8$, make one
+# backward pass and give the back-forecast $w_0$, `before_start`. By how much does it lower the sum
+# of squares?
+
+
+# %% tags=["solution"]
+def recursion(w: np.ndarray) -> np.ndarray:
+    return np.array(list(accumulate(w, lambda last, value: value + 0.8 * last)))
+
+
+w = (y - X["last"]).to_numpy()
+w_0 = -0.8 * recursion(w[::-1])[-1]
+answer("before_start", w_0)
+conditional, unconditional = ((recursion(v) ** 2).sum() for v in (w, np.append(w_0, w)))
+print(f"The sum changes by {unconditional / conditional - 1:+.1%}.")
+
+# %% [markdown] tags=["exercise"]
+# ## Build the linear programme
+#
+# With cvxpy, fit symmetric triangles to `X` and `y`, with an intercept and $h = 0$. Give the mean
+# width of the band, `band`. How many years lie on its edges, and how does that compare with the
+# number of unknowns?
+
+# %% tags=["solution"]
+rows = np.column_stack(
+    [np.ones(len(y)), X / y.mean()]
+)  # numbers near 1 suit the solver
+target = (y / y.mean()).to_numpy()
+c, s = cp.Variable(2), cp.Variable(2, nonneg=True)
+cp.Problem(
+    cp.Minimize(cp.sum(rows @ s)), [cp.abs(target - rows @ c) <= rows @ s]
+).solve()
+answer("band", 2 * y.mean() * np.mean(rows @ s.value))
+on_edge = np.isclose(abs(target - rows @ c.value), rows @ s.value, atol=1e-5)
+print(
+    f"{on_edge.sum()} years lie on an edge, and {(s.value < 1e-5).sum()} spreads are zero."
+)
+
+# %% [markdown] tags=["solution"]
+# A corner in four unknowns needs at least four conditions that hold exactly. Each is a year on an
+# edge, or a spread of zero.
 
 # %% [markdown] tags=["exercise"]
 # ## One difference too many

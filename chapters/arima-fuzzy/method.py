@@ -1,48 +1,97 @@
 # %% [markdown]
 # # Box-Jenkins models and fuzzy regression
 #
-# A reservoir's planners want next year's inflow, from perhaps thirty annual values. Parviz, Kholghi
-# and Fakherifard compare two answers. An ARIMA model treats what it cannot explain as chance. Fuzzy
-# regression treats it as vagueness in the coefficients themselves. Which forecasts better?
+# The [Nile](../primer/rivers.ipynb) at Aswan has a record of annual volumes from 1871 to 1970. Near
+# 1898 its level dropped, and it stayed low. An [AR model](../ar-anfis/method.ipynb) always pulls
+# its forecast toward one fixed mean, which would be too high after such a drop. How do we forecast
+# a river whose level can move?
 #
-# The paper is in Persian. It uses two tributaries of Lake Urmia in north-west Iran: the Aji Chay at
-# Vanyar (33 years) and the Nahand (20 years). It fits ARIMA(1,1,1) in three ways, and fuzzy
-# regressions on one and two earlier years. It concludes that back-forecasting is the best way to
-# fit ARIMA, that symmetric fuzzy numbers beat skewed ones, and that fuzzy regression beats ARIMA.
-#
-# **Aims.** After this chapter you can
-#
-# - identify, estimate and check an ARIMA model, and say what back-forecasting adds;
-# - write fuzzy regression as a linear programme;
-# - say what its level $h$ controls, and what it cannot.
+# The classical answer is the **ARIMA** model of [Box and Jenkins (1976)](#box-1976). [Parviz et
+# al.](#parviz) fit it in three ways, to two rivers of north-west Iran, and compare it with fuzzy
+# regression. This page builds the three ways, and [the next](fuzzy.ipynb) builds their rival.
 
 # %%
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
+from scipy.optimize import minimize
 
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib.book import show
 
 # %% [markdown]
-# ## ARIMA
+# ## The model
 #
-# Difference the flow $d$ times to remove any wandering of its level, and call the result $w_t$. In
-# an ARIMA($p, d, q$) model, $w_t$ depends on its own past and on past shocks:
+# If the level moves, model the *changes*, $w_t = Q_t - Q_{t-1}$. This is called *differencing*. Let
+# each change depend on the last change, on a new random shock $\varepsilon_t$, and on the last
+# shock:
 #
-# $$ w_t = \phi_1 w_{t-1} + \dots + \phi_p w_{t-p}
-# + \varepsilon_t - \theta_1 \varepsilon_{t-1} - \dots - \theta_q \varepsilon_{t-q} . $$
+# $$ w_t = \phi\, w_{t-1} + \varepsilon_t - \theta\, \varepsilon_{t-1} . $$
 #
-# The minus signs are Box and Jenkins's; statsmodels reports $-\theta$. The model is *stationary* if
-# a shock's effect dies away, and *invertible* if the shocks can be recovered from the past.
+# The term in $\phi$ is *autoregressive* (AR), and the term in $\theta$ is called a *moving average*
+# (MA). The I in ARIMA stands for *integrated*, which means that the changes are added up again.
+# ARIMA($p, d, q$) has $p$ AR terms, $d$ differences and $q$ MA terms, so ours is ARIMA(1,1,1).
+#
+# What does $\theta$ do? Suppose that $\phi = 0$, and that a shock lifts this year's flow by 100.
+# Next year, $100\,\theta$ of that is taken back. With $\theta = 0$ the whole shock stays for ever.
+# With $\theta = 1$ none of it does. So $1 - \theta$ is the share of a surprise that is a lasting
+# change of level. The minus sign is Box and Jenkins's, and statsmodels reports $-\theta$.
+
+# %%
+nile = hl.load_record("nile")
+w = np.diff(nile["flow"])
+
+# %% [markdown]
+# ## Reading the correlograms
+#
+# Box and Jenkins choose the orders by eye, from the [ACF and the PACF](#term-acf). The ACF gives
+# the correlation between values $k$ steps apart. The PACF gives the part of it that the steps
+# between do not explain.
+#
+# In a pure AR(1) series, each value passes a share of itself to the next. So the ACF fades step by
+# step, and the PACF stops after lag 1. In a pure MA(1) series, values two steps apart share no
+# shock. So the ACF stops after lag 1, and it is the PACF that fades.
+
+# %%
+noise = pd.Series(np.random.default_rng(0).normal(size=2000))
+examples = {
+    "AR(1), φ = 0.7": noise.ewm(alpha=0.3, adjust=False).mean(),
+    "MA(1), θ = 0.8": noise - 0.8 * noise.shift(),
+    "Nile": nile["flow"],
+    "Nile's changes": nile["flow"].diff(),
+}
+axes = plots.panels(2, 4, sharex=True, sharey=True, height=3.8)
+for column, (title, series) in zip(axes.T, examples.items(), strict=True):
+    for ax, name, function in zip(
+        column, ("ACF", "PACF"), (stats.acf, stats.pacf), strict=True
+    ):
+        plots.correlogram(function(series, 10), stats.noise_band(series), ax=ax)
+        ax.set_ylabel(name)
+        ax.label_outer()
+    column[0].set_title(title)
+show.figure(
+    "correlograms",
+    axes,
+    "Two long made-up series, and the Nile. A bar inside the blue band could be chance.",
+    alt="Eight bar charts: the ACF and PACF of an AR series, an MA series, the Nile and its "
+    "changes.",
+)
+
+# %% [markdown]
+# In @figure:correlograms the Nile's ACF fades very slowly, which is the sign of a level that moves.
+# Its changes look like the MA(1) example: one negative bar in the ACF, and a PACF that fades. That
+# suggests ARIMA(0,1,1), or with a small $\phi$ the paper's (1,1,1). The eye is often unsure, so the
+# studies also use the [KPSS test](#term-kpss) for $d$ and the [AIC](#term-aic) for $p$ and $q$. The
+# whole procedure is a loop (@figure:loop).
 
 # %%
 steps = [
-    "Plot the series, and difference it until it is stationary",
-    "Identify p and q from the correlograms and the AIC",
+    "Plot the series, and difference it until its level is steady",
+    "Choose p and q from the correlograms and the AIC",
     "Estimate the coefficients",
-    "Check that the residuals are noise",
+    "Check that the shocks are unrelated to each other",
     "Forecast",
 ]
 show.figure(
@@ -53,144 +102,197 @@ show.figure(
 )
 
 # %% [markdown]
-# ## Four ways to estimate it
+# ## The moment equations
 #
-# **Moments.** Choose the coefficients that give the sample's first autocorrelations. For $p = q =
-# 1$,
+# The quickest estimate picks the $\phi$ and $\theta$ that would give the correlations that we see.
+# Let $\gamma_k$ be the mean of $w_t w_{t-k}$, and $\sigma^2$ the variance of a shock. Multiply the
+# model by $w_t$, $w_{t-1}$ and $w_{t-2}$ in turn, and take means. A shock is unrelated to earlier
+# values, so
 #
-# $$ \rho_1 = \frac{(\phi - \theta)(1 - \phi\theta)}{1 + \theta^2 - 2\phi\theta},
-# \qquad \rho_2 = \phi\,\rho_1 . $$
+# $$ \gamma_0 = \phi\gamma_1 + \sigma^2\,(1 - \theta(\phi - \theta)), \qquad
+# \gamma_1 = \phi\gamma_0 - \theta\sigma^2, \qquad \gamma_2 = \phi\gamma_1 . $$
 #
-# These can lack a valid root. With $\phi = 0$, for one, no $\theta$ gives $|\rho_1| > 0.5$.
+# Divide by $\gamma_0$ to get the correlations $r_k$, and use the first equation to remove
+# $\sigma^2$:
 #
-# **Conditional least squares.** Solve the model for
-# $\varepsilon_t = w_t - \phi w_{t-1} + \theta \varepsilon_{t-1}$, and minimise
-# $\sum \varepsilon_t^2$. The first step needs $w_0$ and $\varepsilon_0$, which are set to zero.
+# $$ r_1 = \frac{(\phi - \theta)(1 - \phi\theta)}{1 + \theta^2 - 2\phi\theta},
+# \qquad r_2 = \phi\, r_1 . $$
 #
-# **Unconditional least squares.** A stationary series looks the same run backward, so the model can
-# forecast the values *before* the record. Start the recursion from these *back-forecasts*. The sum
-# of squares is then $\mathbf w^\top \Sigma^{-1} \mathbf w$, where $\sigma^2 \Sigma$ is the
-# covariance of the series.
+# The second gives $\phi = r_2 / r_1$. The first is then a quadratic in $\theta$:
 #
-# **Exact likelihood** adds the term $\ln \det \Sigma$. It is today's default, and can cross gaps.
+# $$ \theta^2 - \frac{1 + \phi^2 - 2 r_1 \phi}{\phi - r_1}\,\theta + 1 = 0 . $$
 #
-# The start matters when $\theta$ is near 1, because its error fades only as $\theta^t$.
+# Its two roots multiply to 1, and we take the one between −1 and 1. Only then do old errors fade
+# when we work out the shocks below, and such a model is called *invertible*. We estimate $r_k$ as
+# [before](../ar-anfis/method.ipynb), from the 99 changes with their mean removed.
+
 
 # %%
-nile = hl.load_record("nile")
-fits = {
-    method: hl.ARIMA((1, 1, 1), method=method).fit(nile) for method in hl.ARIMA.METHODS
-}
+def moments(w: np.ndarray) -> np.ndarray:
+    z = w - w.mean()
+    r1, r2 = (z[k:] @ z[:-k] / (z @ z) for k in (1, 2))
+    phi = r2 / r1
+    roots = np.roots([1, -(1 + phi**2 - 2 * r1 * phi) / (phi - r1), 1])
+    return np.array([phi, min(roots, key=abs)])
 
-w = np.diff(nile["flow"])
-(phi,), (theta,) = fits["unconditional"].ar_, fits["unconditional"].ma_
-backward = lfilter([1, -phi], [1, -theta], w[::-1])
-earlier = (phi * w[0] - theta * backward[-1]) * phi ** np.arange(20)[::-1]
-from_zero, from_earlier = (
-    lfilter([1, -phi], [1, -theta], v) for v in (w, [*earlier, *w])
+
+moments(w).round(3)
+
+# %% [markdown]
+# This uses only two correlations, so it is rough. It can also fail. With $\phi = 0$, no real
+# $\theta$ gives an $r_1$ beyond ±0.5.
+#
+# ## The conditional sum of squares
+#
+# It is better to choose the coefficients that make the shocks small. We cannot observe the shocks,
+# but we can turn the model round and work them out one by one:
+#
+# $$ \varepsilon_t = w_t - \phi\, w_{t-1} + \theta\, \varepsilon_{t-1}, \qquad t = 1, \dots, n . $$
+#
+# The first step needs $w_0$ and $\varepsilon_0$, from before the record. The simplest choice is
+# zero. The sum $S = \sum \varepsilon_t^2$ is then *conditional* on that choice.
+#
+# Box and Jenkins work a case of ten values: 460, 457, 452, 459, 462, 459, 463, 479, 493 and 490.
+# Their nine changes start with −3, −5 and 7. With $\phi = 0$ and $\theta = 0.5$, the first shock is
+# −3. The second is $-5 + 0.5 \times (-3) = -6.5$, and the third is $7 + 0.5 \times (-6.5) = 3.75$.
+
+
+# %%
+def shocks(w: np.ndarray, phi: float, theta: float) -> np.ndarray:
+    found, last_w, last_shock = [], 0.0, 0.0
+    for value in w:
+        last_shock = value - phi * last_w + theta * last_shock
+        last_w = value
+        found.append(last_shock)
+    return np.array(found)
+
+
+ten = np.diff([460, 457, 452, 459, 462, 459, 463, 479, 493, 490])
+print(f"Conditional sum: {(shocks(ten, 0, 0.5) ** 2).sum():.3f}")
+
+# %% [markdown]
+# ## Back-forecasting
+#
+# Zero is a poor guess, and its error lingers. It is multiplied by $\theta$ at each step, so with
+# $\theta = 0.9$ a third of it is still there after ten years. Can we guess better?
+#
+# We can, because the correlations of a series are the same in both directions. So the same model,
+# run backward, can *forecast the past*. There are three steps.
+#
+# 1. Work from the end to the start, to get the backward shocks. Begin with $w_{n+1} = b_{n+1} = 0$:
+#
+# $$ b_t = w_t - \phi\, w_{t+1} + \theta\, b_{t+1}, \qquad t = n, \dots, 1 . $$
+#
+# 2. Go on past the start. A shock that we cannot know is set to zero, as in any forecast:
+#
+# $$ w_0 = \phi\, w_1 - \theta\, b_1, \qquad w_{-1} = \phi\, w_0, \qquad w_{-2}
+# = \phi\, w_{-1}, \;\dots $$
+#
+# 3. These values fade to nothing, and we keep 50. Put them before the record, and work out the
+#    shocks forward from zero as before. The **unconditional** sum counts all the shocks, the early
+#    ones too.
+#
+# On the ten values, the backward pass ends at $b_1 = -3.09$. So $w_0 = -0.5 \times (-3.09) = 1.54$,
+# and with $\phi = 0$ all earlier values are zero. Going forward, $\varepsilon_0 = 1.54$, and
+# $\varepsilon_1 = -3 + 0.5 \times 1.54 = -2.23$ in place of −3.
+
+
+# %%
+def unconditional(w: np.ndarray, phi: float, theta: float) -> np.ndarray:
+    backward = shocks(w[::-1], phi, theta)
+    past = (phi * w[0] - theta * backward[-1]) * phi ** np.arange(50)
+    return shocks(np.append(past[::-1], w), phi, theta)
+
+
+print(f"Unconditional sum: {(unconditional(ten, 0, 0.5) ** 2).sum():.3f}")
+
+# %%
+passes = {
+    "change w": [unconditional(ten, 0, 0.5)[49], *ten],
+    "backward shock b": [0, *shocks(ten[::-1], 0, 0.5)[::-1]],
+    "unconditional shock": unconditional(ten, 0, 0.5)[49:],
+    "conditional shock": [0, *shocks(ten, 0, 0.5)],
+}
+show.table(
+    "passes",
+    pd.DataFrame(passes).rename_axis("t"),
+    "The ten values at θ = 0.5. Row 0 is before the record, and its change is the back-forecast.",
+    decimals=2,
 )
-start_up = from_zero - from_earlier[20:]
+
+# %% [markdown]
+# Compare the last two columns of @table:passes. Their gap halves at every step. So back-forecasting
+# matters only at the start, and most on a short record with $\theta$ near 1. There the backward
+# pass has a start-up error of its own, and one can repeat the passes until they settle. The library
+# solves for that limit.
+#
+# ## Fitting the Nile
+#
+# Now we let the computer search for the $\phi$ and $\theta$ with the smallest sum, starting from
+# the moment estimates. All three results agree with the library.
+
+
+# %%
+def fit(kind: Callable) -> np.ndarray:
+    return minimize(
+        lambda c: (kind(w, *c) ** 2).sum(), moments(w), method="Nelder-Mead"
+    ).x
+
+
+ours = {
+    "moments": moments(w),
+    "conditional": fit(shocks),
+    "unconditional": fit(unconditional),
+}
+library = {m: hl.ARIMA((1, 1, 1), method=m).fit(nile) for m in hl.ARIMA.METHODS}
+for method, found in ours.items():
+    np.testing.assert_allclose(
+        found, [*library[method].ar_, *library[method].ma_], atol=1e-3
+    )
 
 # %%
 estimates = pd.DataFrame(
-    {m: fit.coefficients()["estimate"] for m, fit in fits.items()}
+    {m: fit.coefficients()["estimate"] for m, fit in library.items()}
 ).T
-estimates["standard error of θ1"] = [f.coefficients().iloc[1, 1] for f in fits.values()]
+estimates["standard error of θ1"] = [
+    f.coefficients().iloc[1, 1] for f in library.values()
+]
 show.table("estimates", estimates, "ARIMA(1,1,1) for the Nile, 1871-1970.", decimals=3)
-ax = plots.panels(height=2.4)
-ax.plot(nile.index.year[1:], start_up)
-ax.set(xlabel="Year", ylabel="Difference (10⁸ m³)")
+axes = plots.panels(1, 2, sharey=True, height=3.3)
+for ax, method in zip(axes, ("conditional", "unconditional"), strict=True):
+    plots.sum_of_squares(w, method, ax=ax)
 show.figure(
-    "start-up",
-    ax,
-    "Shocks from a zero start, minus those from back-forecasts. A short record is all start.",
-    alt="A curve that decays to zero over about thirty years.",
-)
-
-# %% [markdown]
-# ## Fuzzy regression
-#
-# A triangular fuzzy number has a centre $c$, where its membership is 1, and falls to 0 over a
-# spread $s$ to the left and $k s$ to the right. The *skew* $k$ is 1 for a symmetric triangle. The
-# *h-cut* is the interval in which the membership is at least $h$.
-
-# %%
-axes = plots.panels(1, 2, sharey=True, height=2.4)
-for ax, k, right in zip(axes, (1, 2), ("c + s", "c + ks"), strict=True):
-    ax.plot([-1, 0, k], [0, 1, 0])
-    ax.plot([-0.6, 0.6 * k], [0.4, 0.4], lw=3)
-    ax.text(0.2 * (k - 1), 0.27, "h-cut", ha="center")
-    ax.set_xticks([-1, 0, k], ["c − s", "c", right])
-    ax.set_yticks([0, 0.4, 1], ["0", "h", "1"])
-    ax.set_title("Symmetric" if k == 1 else "Skewed")
-axes[0].set_ylabel("Membership")
-show.figure(
-    "triangles",
+    "surfaces",
     axes,
-    "Two fuzzy coefficients.",
-    alt="A symmetric and a skewed triangle, each crossed by a bar at height h.",
+    "Both sums, in percent above their minimum (the star).",
+    alt="Two nearly equal contour maps over phi and theta, each with a long valley.",
 )
 
 # %% [markdown]
-# Give the regression $\tilde Q = \tilde A_0 + \tilde A_1 x_1 + \dots$ such coefficients. With
-# $x_0 = 1$ and positive inputs, its output is a triangle with
+# In @table:estimates the two sums give estimates that differ by far less than their standard error.
+# The last row is the *exact likelihood*, which most software uses today. It adds to the
+# unconditional sum a term that keeps $\theta$ away from 1, and it can cross gaps. @figure:surfaces
+# shows a long valley: raising $\phi$ and $\theta$ together changes the fit very little. On a short
+# record such a valley can hold several minima, so start the search from several points.
 #
-# $$ \text{centre } C = \sum_j c_j x_j, \qquad \text{spreads } L = \sum_j s_j |x_j|
-# \ \text{ and } \ U = \sum_j k_j s_j |x_j| . $$
-#
-# A negative input mirrors its coefficient, whose two spreads then change sides. We ask for the
-# least total spread that keeps every observation inside its h-cut:
-#
-# $$ \min_{c,\; s \ge 0} \sum_t (L_t + U_t) \quad \text{subject to} \quad
-# C_t - (1-h) L_t \le Q_t \le C_t + (1-h) U_t . $$
-#
-# This is a linear programme. The paper's version omits two absolute values, has sign errors in its
-# skewed constraints, and counts the intercept's spread once in one objective and once per year in
-# the other. We use the form above throughout.
+# To forecast, set the next shock to zero:
+# $\hat Q_{n+1} = Q_n + \phi\, w_n - \theta\, \varepsilon_n$.
 
 # %%
-flow = hl.load_record("zayandehrud")["flow"].to_numpy()
-X, y = flow[:-1, None], flow[1:]
-model = hl.FuzzyRegression(h=0.5).fit(X, y)
-
-# %%
-grid = np.linspace(X.min(), X.max(), 2)
-ax = plots.panels(height=3.4)
-for level, label in ((0, "Support"), (0.5, "h-cut, h = 0.5")):
-    band = model.predict_interval(grid[:, None], h=level)
-    ax.fill_between(
-        grid, *band, color="C0", alpha=0.12 + 0.3 * level, lw=0, label=label
-    )
-ax.plot(grid, model.predict(grid[:, None]), label="Centre")
-ax.plot(X, y, "o", color="#222222", label="Years")
-ax.set(xlabel="Last year's flow (m³/s)", ylabel="This year's flow (m³/s)")
-plots.legend_above(ax)
-show.figure(
-    "band",
-    ax,
-    "The Zayandehrud (in-sample). The few years on the edge of the h-cut fix the whole fit.",
-    alt="A scatter of annual flows inside two nested wedges.",
+phi, theta = ours["unconditional"]
+forecast = (
+    nile["flow"].iloc[-1] + phi * w[-1] - theta * unconditional(w, phi, theta)[-1]
 )
+np.testing.assert_allclose(
+    forecast, library["unconditional"].forecast(1)["forecast"], rtol=1e-3
+)
+print(f"The forecast for 1971 is {forecast:.0f} × 10⁸ m³.")
 
 # %% [markdown]
-# ## What h does
-#
-# The constraints hold $h$ only in the product $(1-h)s$. Raising $h$ therefore leaves the centres
-# and the h-cut where they are, and widens the spreads by $1/(1-h)$.
-#
-# To get one number from the triangle, the paper lists three *defuzzifications*. The mean of maximum
-# is $C$. The centroid is $C + (U - L)/3$. The centre of sums counts overlapping sets twice, so for
-# a single triangle it is the centroid again. With symmetric triangles all three equal $C$, and **no
-# value of $h$ can change the forecast**. What $h$ sets is the width of the support, so we choose it
-# by how often the support holds years that the fit has not seen.
-#
 # ## What to take away
 #
-# - Back-forecasting matters on short records with $\theta$ near 1. Even there the estimators
-#   usually differ by less than their standard errors.
-# - Fuzzy regression is an envelope. Its centre runs midway between the extreme years, not through
-#   the typical ones.
-# - Its band has no probability attached. Measure its coverage out of sample.
+# - Differencing lets the level move, and $1 - \theta$ says how readily it does.
+# - The shocks are worked out by a recursion, which needs starting values.
+# - Back-forecasting supplies them. It matters on short records with $\theta$ near 1.
 #
-# The Urmia records are not public. The [Zayandehrud](study-zayandehrud.ipynb), an Iranian record as
-# long as Vanyar's, and the [Nile](study-nile.ipynb) stand in.
+# [Next](fuzzy.ipynb) comes a model with no shocks at all.

@@ -1,7 +1,7 @@
 # %% [markdown]
 # # ARIMA and fuzzy regression for annual flow
 #
-# This study follows Parviz, Kholghi and Fakherifard. It identifies an ARIMA model and estimates it
+# This study follows [Parviz et al.](#parviz) It identifies an ARIMA model and estimates it
 # in four ways, fits fuzzy regressions on one and two earlier years, and has both forecast the same
 # unseen years.
 
@@ -15,6 +15,8 @@ from pydantic import Field, NonNegativeInt
 import hydrolib as hl
 from hydrolib import plots, stats
 from hydrolib.book import number, open_record, prose, require_values, show
+
+show.opening()
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -53,6 +55,8 @@ if len(data) != len(given):
         plots.hydrograph(data["flow"]),
         "The annual means.",
         alt="Flow by year.",
+        shows=f"{data['flow'].count()} whole years, with means of "
+        f"{prose.span(data['flow'].dropna())}.",
     )
 show.text(
     f"Everything is fitted and chosen on {prose.period(training)},",
@@ -61,6 +65,9 @@ show.text(
 
 # %% [markdown]
 # ## Identifying the ARIMA model
+#
+# Two tests ask whether the level of the series wanders, which is called a unit root.
+# [ADF](#term-kpss) assumes that it does, and [KPSS](#term-kpss) that it does not.
 
 # %%
 tests = stats.unit_root_tests(flow)
@@ -77,6 +84,7 @@ show.table(
     "A small ADF p-value speaks against a unit root. A KPSS p-value under 0.05 calls for another "
     "difference; its table ends at 0.01 and 0.1.",
     decimals=3,
+    shows=f"that KPSS calls for {prose.count(d, 'difference')}.",
 )
 axes = plots.panels(2, 2, sharey=True, height=4.2)
 for row, (name, series) in zip(
@@ -94,12 +102,15 @@ show.figure(
     axes,
     "The flow and its change from year to year, with the 95% band of white noise.",
     alt="Four bar charts of correlation against lag.",
+    shows=prose.memory(flow, min(15, len(flow) // 2)),
 )
 show.table(
     "aic",
     aic.rename(columns="q = {}".format),
     f"AIC with d = {d}, by exact likelihood on one sample. A dash marks too few values.",
     decimals=1,
+    shows=f"the lowest AIC at p = {p} and q = {q}. Other orders within 2 of it, and so about as "
+    f"good: {(aic - aic.min(axis=None) < 2).sum(axis=None) - 1}.",
 )
 orders = pd.DataFrame(
     [identified, used], index=["identified", "used"], columns=list("pdq")
@@ -108,6 +119,9 @@ show.table(
     "order",
     orders,
     "The order that the tests and the AIC pick, and the one used below.",
+    shows="that the two are the same."
+    if used == identified
+    else "that the order was set beforehand, and is not the one that this record suggests.",
 )
 
 # %% [markdown]
@@ -147,6 +161,8 @@ show.table(
         SSE=[f.sse_ for f in fits.values()]
     ),
     f"ARIMA{used}: coefficients, standard errors and the sum of squared shocks.",
+    shows=f"estimates that differ by at most {number((estimates.max() - estimates.min()).max())}, "
+    f"beside standard errors of up to {number(errors.max(axis=None))}.",
 )
 if edge := [method for method, fit in fits.items() if abs(fit.ma_.sum()) > 0.98]:
     show.note(
@@ -161,6 +177,8 @@ show.table(
     "A value under 0.05 means that the residuals are correlated (Ljung-Box) or not normal "
     "(Shapiro-Wilk).",
     decimals=3,
+    shows=f"correlated residuals for {(checks.iloc[:, 0] < 0.05).sum()} of the {len(checks)} fits, "
+    f"and residuals that are not normal for {(checks.iloc[:, 1] < 0.05).sum()}.",
 )
 w = np.diff(unbroken, used[1])
 if len(w) >= 5:
@@ -172,6 +190,8 @@ if len(w) >= 5:
         axes,
         f"The sum of squares of ARIMA(1, {used[1]}, 1), in percent above its minimum (the star).",
         alt="Two contour maps over phi and theta.",
+        shows=f"how well {len(w)} values fix the coefficients. Any pair within about "
+        f"{600 / len(w):.0f}% of the minimum fits as well as chance allows.",
     )
 
 # %% [markdown]
@@ -197,6 +217,7 @@ show.table(
     by_method,
     "Root mean squared and mean relative error out of sample: one year ahead, and for all test "
     f"years from the end of training, as in the paper. {prose.errors_in(data)}",
+    shows=f"the lowest RMSE one year ahead for the method “{by_method['RMSE'].idxmin()}”.",
 )
 axes = plots.panels(1, 2, sharey=True, height=2.2)
 for ax, measure in zip(axes, ("RMSE", "MRE"), strict=True):
@@ -204,7 +225,12 @@ for ax, measure in zip(axes, ("RMSE", "MRE"), strict=True):
 axes[0].set_xlabel(plots.flow_label(data, "RMSE"))
 axes[1].set_xlabel("Mean relative error")
 show.figure(
-    "by-method", axes, "Errors one year ahead.", alt="Two bar charts by estimator."
+    "by-method",
+    axes,
+    "Errors one year ahead.",
+    alt="Two bar charts by estimator.",
+    shows="that the worst estimator's RMSE is "
+    f"{by_method['RMSE'].max() / by_method['RMSE'].min() - 1:.1%} above the best one's.",
 )
 
 # %% [markdown]
@@ -267,7 +293,13 @@ for lags, models in fuzzy.items():
     }
     symmetric[lags] = pd.DataFrame(rows).T.rename_axis("h")
     caption = f"Symmetric triangles on {prose.count(lags, 'lag')}, by h."
-    show.table(f"symmetric-{lags}", symmetric[lags], caption)
+    show.table(
+        f"symmetric-{lags}",
+        symmetric[lags],
+        caption,
+        shows=f"an RMSE of {prose.span(symmetric[lags]['RMSE'])} over all h, and a centre of "
+        f"{prose.span(symmetric[lags]['centre 1'])} for last year's flow.",
+    )
 axes = plots.panels(1, 3, height=2.5)
 for j, ax in enumerate(axes):
     ax.plot(symmetric[2][f"centre {j}"], "o-", label="Centre")
@@ -279,12 +311,15 @@ show.figure(
     axes,
     "Centres and spreads of the two-lag model.",
     alt="Three panels with a flat line for the centre and a curve for the spread, against h.",
+    shows=f"level centres, and {symmetric[2].filter(like='spread').gt(0).any().sum()} of 3 spreads "
+    "that grow with h. Any other is zero.",
 )
 intercepts = pd.Series({(m.h, skew_name(m)): round(m.spreads_[0], 8) for m in fuzzy[1]})
 show.table(
     "skewed-spreads",
     intercepts.unstack(sort=False).rename_axis("h"),
     "The intercept's left spread with one lag, by skew.",
+    shows=f"spreads of {prose.span(intercepts[0.0])} at h = 0.",
 )
 
 # %% [markdown]
@@ -328,6 +363,7 @@ show.table(
         **{"test RMSE": test_rmse.groupby(level=[0, 1]).mean()}
     ),
     "Errors of the centroid, averaged over h. Only the trial column takes part in the choice.",
+    shows=f"the lowest trial error for {prose.count(lags, 'lag')} and the skew: {skew}.",
 )
 
 
@@ -347,8 +383,9 @@ show.table(
     coverage.to_frame("trial coverage").join(by_h.add_prefix("test ")),
     "The share of years inside the support, and its mean width.",
     decimals=2,
+    shows=f"why we take h = {h}: its support holds {coverage[h]:.0%} of the trial years, and the "
+    f"aim is {level:.0%}.",
 )
-show.finding(f"The choice is {prose.count(lags, 'lag')}, skew: {skew}, and h = {h}.")
 
 # %% [markdown]
 # ## The contest
@@ -372,7 +409,7 @@ models = {
 result = hl.compare(models, data, split=split, refit=False)
 
 # %%
-show.comparison(result, plotted=["ARIMA", "Fuzzy regression", "Long-term mean"])
+show.comparison(result)
 bands = {
     f"ARIMA, {level:.0%} interval": arima.predict_interval(data, level=level).assign(
         observed=data["flow"]
@@ -383,7 +420,11 @@ held = pd.DataFrame(
     {n: stats.interval_scores(t.reindex(unseen.index)) for n, t in bands.items()}
 ).T
 show.table(
-    "bands", held, f"The two bands, over {prose.count(len(unseen), 'test year')}."
+    "bands",
+    held,
+    f"The two bands, over {prose.count(len(unseen), 'test year')}.",
+    shows=f"that the fuzzy band holds {held['coverage'].iloc[1]:.0%} of the years, and ARIMA's "
+    f"{held['coverage'].iloc[0]:.0%}.",
 )
 axes = plots.panels(1, 2, sharey=True)
 for ax, (name, table) in zip(axes, bands.items(), strict=True):
@@ -392,15 +433,18 @@ axes[0].set_ylabel(plots.flow_label(data))
 axes[1].set_ylabel("")
 plots.legend_above(axes[0])
 show.figure(
-    "bands", axes, "Both bands, one year ahead.", alt="Test years inside two bands."
+    "bands",
+    axes,
+    "Both bands, one year ahead.",
+    alt="Test years inside two bands.",
+    shows=f"that the fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times "
+    "as wide as ARIMA's.",
 )
-show.finding(
-    prose.versus(result, "Fuzzy regression", "ARIMA"),
-    prose.versus(result, "ARIMA", "Persistence"),
-    prose.versus(result, "ARIMA", "Long-term mean"),
-    f"The fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times as wide as "
-    f"ARIMA's. It holds {held['coverage'].iloc[1]:.0%} of the years, against "
-    f"{held['coverage'].iloc[0]:.0%}.",
+show.verdict(
+    result,
+    "ARIMA",
+    ["Fuzzy regression", "Long-term mean", "Persistence"],
+    f"{result.scores['rmse'].idxmin()} has the lowest error on this river.",
 )
 
 # %% [markdown]
@@ -435,8 +479,10 @@ claims = {
     claim: [*r.scores["rmse"][pair], r.beats(*pair)]
     for claim, (r, *pair) in trials.items()
 }
+claims = pd.DataFrame(claims, index=["RMSE", "rival's RMSE", "holds"]).T
 show.table(
     "claims",
-    pd.DataFrame(claims, index=["RMSE", "rival's RMSE", "holds"]).T,
+    claims,
     "One year ahead, out of sample. A dash marks a gap that is within chance.",
+    shows=f"that chance could explain {claims['holds'].isna().sum()} of the {len(claims)} gaps.",
 )

@@ -1,4 +1,5 @@
 title: Forecast your river
+lessons: [intervals]
 cases:
   au-saumon:
     title: "Study: five days ahead on the Au Saumon"

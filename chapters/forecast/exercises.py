@@ -30,6 +30,18 @@ table = hl.backtest(hl.Auto(), river, split=0.7, level=0.9).dropna()
 answer("skill", 1 - (1 - 0.96) / (1 - 0.95))
 
 # %% [markdown] tags=["exercise"]
+# ## Weights by hand
+#
+# Two members have mean squared errors of 1.0 and 1.2, and the record holds $m = 27$ floods. Find
+# the weight of the better member in the whole forecast, `weight`.
+
+# %% [markdown] tags=["solution"]
+# Persistence takes $3/(3 + 27)$. The two members divide the rest in the ratio $1 : 1.2^{-8}$.
+
+# %% tags=["solution"]
+answer("weight", (1 - 3 / 30) / (1 + 1.2**-8))
+
+# %% [markdown] tags=["exercise"]
 # ## Does the interval keep its word?
 #
 # Find the share of observations inside the interval, `coverage`. If misses were independent, how
@@ -54,6 +66,49 @@ print(f"Among the highest forecasts it is {inside[highest['forecast']].mean():.2
 # %% [markdown] tags=["solution"]
 # The second, because it uses only what was known. Choosing times by their outcome tends to pick out
 # the surprises, so even a perfect interval can fail the first test.
+
+# %% [markdown] tags=["exercise"]
+# ## Build an interval
+#
+# Take the errors of the first half of `table`, and find their 5% and 95% points by Weibull's rule.
+# Add these to each forecast of the second half. Give the coverage there, `plain_coverage`. What is
+# it on the highest tenth of those forecasts?
+
+# %% tags=["solution"]
+early, late = table[: len(table) // 2], table[len(table) // 2 :]
+points = np.quantile(
+    early["observed"] - early["forecast"], [0.05, 0.95], method="weibull"
+)
+held = (late["observed"] - late["forecast"]).between(*points)
+answer("plain_coverage", held.mean())
+print(
+    f"On the highest tenth: {held[late['forecast'] >= late['forecast'].quantile(0.9)].mean():.2f}"
+)
+
+# %% [markdown] tags=["exercise"]
+# ## Build a score for intervals
+#
+# Coverage alone rewards a very wide interval. The *interval score* is the width, plus 20 times the
+# distance by which the flow falls outside. Lower is better. Give its mean for the intervals in
+# `table`, `interval_score`. Do intervals three times as wide score better?
+
+
+# %% tags=["solution"]
+def score(factor: float) -> float:
+    lower, upper = (
+        table["forecast"] + factor * (table[end] - table["forecast"])
+        for end in ("lower", "upper")
+    )
+    outside = (table["observed"] - table["observed"].clip(lower, upper)).abs()
+    return (upper - lower + 20 * outside).mean()
+
+
+answer("interval_score", score(1))
+print(f"Three times as wide: {score(3):.4g}")
+
+# %% [markdown] tags=["solution"]
+# The factor 20 is $2/(1 - 0.9)$. With it, the best score on average goes to the true 5% and 95%
+# points.
 
 # %% [markdown] tags=["exercise"]
 # ## When does the river forget?

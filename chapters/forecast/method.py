@@ -1,114 +1,252 @@
 # %% [markdown]
 # # Forecast your river
 #
-# Each paper tried one or two rivers, and reported the past. A forecaster needs next week's flow, an
-# honest interval, and some idea of which method to trust. This chapter puts the book's models
-# together for that job.
+# It is 15 April 1997 on the [Au Saumon](../primer/rivers.ipynb), in Québec. The river is falling.
+# But deep snow still lies on the hills, and a few warm days would send it into the river. None
+# of the five papers' models could know that. They see only the last few flows and rains.
+#
+# `Auto` is this book's forecaster for real use. It gives the methods of the earlier chapters more
+# to read, and averages many of them. One command runs it on your own river:
 #
 # ```console
 # hydrolib forecast river.csv --steps 7
 # ```
 #
-# **Aims.** After this chapter you can
-#
-# - make a forecast with intervals from nothing but a record;
-# - judge it by its track record against persistence;
-# - choose a method to suit a record's time step and length.
+# This page opens it up. [The next](intervals.ipynb) makes its intervals, and checks them.
 
 # %%
+import numpy as np
+import pandas as pd
+
 import hydrolib as hl
 from hydrolib import plots, stats
 from hydrolib.book import show
 
-# %% [markdown]
-# ## What the papers' inputs leave out
-#
-# Three lags of flow and rain cannot say whether the soil is full, or whether last night's rain was
-# snow. `Auto` adds indices of both. A degree-day snowpack melts 3 mm a day for each degree above
-# freezing. A 200 mm soil store fills with rain and melt, and dries with warmth. Their constants are
-# not fitted; the regression decides how much each index matters.
-
 # %%
 river = hl.load_record("au-saumon")["1990":"1997"]
-stores = stats.wetness(river, river)
+training = river[:"1995"]
+
+# %% [markdown]
+# ## What the basin holds
+#
+# ### Snow
+#
+# A basin's slopes are not all at the gauge's temperature. So we keep five snowpacks, at 4 and 2 °C
+# below the recorded temperature, at it, and at 2 and 4 °C above. Let $T$ be one such temperature,
+# and $P$ the day's precipitation in mm.
+#
+# All of $P$ falls as snow below −1 °C, and none of it above 2 °C. Between, the share is
+# $(2 - T)/3$. The pack $K$ starts empty. It can lose 3 mm a day for each degree above freezing, but
+# no more than it holds:
+#
+# $$ \text{melt} = \min\big(K + \text{snowfall},\; 3 \max(T, 0)\big), \qquad
+# K \leftarrow K + \text{snowfall} - \text{melt} . $$
+#
+# Take a pack of 40 mm, and 6 mm of precipitation at 1 °C. A third of it, 2 mm, is snow, and 4 mm is
+# rain. Then 3 mm melts, and the pack ends at 39 mm. The basin's rain, melt and pack are the means
+# over the five.
+
+
+# %%
+def snow(precip: np.ndarray, temp: np.ndarray) -> pd.DataFrame:
+    pack, days = np.zeros(5), []
+    for P, T in zip(precip, temp[:, None] + [-4, -2, 0, 2, 4], strict=True):
+        snowfall = P * np.clip((2 - T) / 3, 0, 1)
+        melt = np.minimum(pack + snowfall, 3 * np.maximum(T, 0))
+        pack = pack + snowfall - melt
+        days.append([P - snowfall.mean(), melt.mean(), pack.mean()])
+    return pd.DataFrame(days, index=river.index, columns=["rain", "melt", "pack"])
+
+
+water = snow(river["precip"].to_numpy(), river["temp"].to_numpy())
+
+# %% [markdown]
+# ### Soil
+#
+# The soil is a store of 200 mm, and $S$ is the share of it that is full. It starts at one half.
+# Each day it is offered the rain and the melt, less an evaporation of 0.13 mm for each degree above
+# −5 °C. Call that amount $W$, as a share of 200 mm.
+#
+# A full soil takes in nothing more, and an empty one gives nothing up. These two rules have that
+# shape, and keep $S$ between 0 and 1:
+#
+# $$ S \leftarrow \frac{S + \tanh W}{1 + S \tanh W} \quad\text{if } W > 0, \qquad
+# S \leftarrow S\, e^{W (2 - S)} \quad\text{otherwise.} $$
+#
+# After that, a wet soil drains a little: $S \leftarrow S\,(1 - 0.01\,S^4)$.
+
+
+# %%
+def soil(surplus: np.ndarray) -> np.ndarray:
+    S, levels = 0.5, []
+    for W in surplus / 200:
+        S = (
+            (S + np.tanh(W)) / (1 + S * np.tanh(W))
+            if W > 0
+            else S * np.exp(W * (2 - S))
+        )
+        S *= 1 - 0.01 * S**4
+        levels.append(S)
+    return np.array(levels)
+
+
+evaporation = 0.13 * (river["temp"] + 5).clip(lower=0)
+water["soil"] = soil((water["rain"] + water["melt"] - evaporation).to_numpy())
+
+library, both = stats.wetness(river, training), ["rain", "melt", "soil"]
+np.testing.assert_allclose(water[both], library[both], atol=1e-5)
 
 # %%
 year = slice("1996-10", "1997-09")
-axes = plots.panels(2, sharex=True, height=4)
+axes = plots.panels(3, sharex=True, height=4.6)
 plots.hydrograph(river[["flow"]][year], ax=axes[0])
-axes[1].plot(stores["snow"][year], label="Snow")
-axes[1].plot(stores["soil"][year], "--", label="Soil water")
-axes[1].set_ylabel("Index (0 to 1)")
-axes[1].legend()
+axes[1].plot(water["pack"][year])
+axes[2].plot(water["soil"][year], color="C2")
+axes[1].set_ylabel("Snowpack (mm)")
+axes[2].set_ylabel("Soil (share full)")
 show.figure(
     "stores",
     axes,
     "A year on the Au Saumon. The flood comes as the snow goes.",
-    alt="Flow above; below it, a snow index that builds through winter and falls in spring.",
+    alt="Flow, a snowpack that builds through winter and melts in spring, and the soil's water.",
 )
 
 # %% [markdown]
-# ## Many small models
+# None of these constants is fitted to the river, so the stores in @figure:stores are only indices.
+# They need the right timing, and not the right size. A regression finds how much each one matters.
 #
-# [Blending](../p-convex/method.ipynb) guards against a bad choice, so `Auto` blends twelve models.
-# Three kinds of [HIS](../his/method.ipynb) and a linear regression are each fitted to $Q^{1/4}$,
-# $Q^{1/2}$ and $Q$. Their lines use every input, but only a few inputs decide which rule applies:
-# the flow and its rise, the recent weather, or the stores of water and snow.
+# ## The members
+#
+# @table:inputs lists what `Auto` reads. All of it is known on the day when the forecast is issued.
 
 # %%
-steps = [
-    "Cut the training period into four blocks of time",
-    "Choose the number of lags, by linear fits across the blocks",
-    "Fit every model on three blocks, and forecast the fourth",
-    "Weight the models by those errors, and mix in persistence",
-    "Take the intervals from the blend's errors",
-]
-show.figure(
-    "procedure", plots.flowchart(steps), "How Auto is fitted.", alt="; ".join(steps)
+inputs = {
+    "The river": "The latest flow; its last few changes; any rise; its distance from the last "
+    "week's mean, and from the last ten days' lowest",
+    "The rain": "The last few days' rain; rain times the soil's wetness; rain times the flow; "
+    "a fading mean of rain and melt",
+    "The stores": "Soil; snow; melt; warming while snow lies",
+    "The weather": "The temperature and its change; the time of year",
+}
+show.table(
+    "inputs",
+    pd.Series(inputs, name="inputs"),
+    "Auto's inputs. Those that a record cannot supply are left out.",
 )
 
 # %% [markdown]
-# A model's weight is proportional to $\mathrm{MSE}^{-8}$, so 10% more error about halves it.
-# Persistence gets the share $3/(3 + m)$, where $m = (\sum \Delta Q^2)^2 / \sum \Delta Q^4$ counts,
-# in effect, the floods that the record holds. On a desert river with five floods, no fit deserves
-# much trust.
+# That is over twenty inputs, which is too many for clustering. So each member is a [guarded
+# HIS](../his/tuning.ipynb) whose *lines* use all the inputs, but whose *rules* are told apart by
+# only a few. There are four kinds.
 #
-# A monthly, annual or short record cannot support all this. It gets a blend of AR models, a
-# regression on rain, persistence and climatology; with under 25 values, only the last two.
+# | Member | Rules | What decides which rule applies | The idea |
+# |---|---|---|---|
+# | HIS on the rise | 2 | Flow, its change, rain | Rises and falls differ |
+# | HIS on the weather | 3 | Change of flow, rain, temperature | Storms and thaws differ |
+# | HIS on the stores | 3 | Flow, its change, rain, wetness, snow | Wet and dry soils differ |
+# | Linear | 1 | Nothing | One line cannot overfit much |
+#
+# Each kind is fitted three times: to $Q^{1/4}$, to $Q^{1/2}$ and to $Q$ itself. A low power attends
+# to low flows, and $Q$ attends to floods. That makes twelve members. The thirteenth is
+# [persistence](#term-persistence).
+#
+# ## Weighing them
+#
+# We need each member's error on days that it has not seen. So the training period is cut into four
+# blocks of time. A member is fitted on three and forecasts the fourth, four times over. These
+# forecasts are its *trials*. For new days, the member's forecast is the mean of its four fits.
 
 # %%
-model = hl.Auto().fit(river[:"1997-04-15"])
-outlook = model.forecast(5, level=0.9)
+model = hl.Auto().fit(training)
+trials = model.trials()
+mse = (trials.sub(training["flow"], axis=0) ** 2).mean().drop("persistence")
+
+# %% [markdown]
+# [The last chapter](../p-convex/method.ipynb) had a formula for the best weights. With twelve
+# members that are much alike, that formula gives large weights of both signs, which suit one flood
+# and fail on the next. `Auto` uses a steadier rule:
+#
+# $$ \text{weight} \propto \mathrm{MSE}^{-8} . $$
+#
+# A member with 10% more error gets $1.1^{-8} = 0.47$ times the weight. With the power 0 all members
+# would count alike, and with a very high power the best would take all.
+#
+# Persistence gets a share of its own, which depends on how much evidence the record holds. Let
+# $\Delta Q$ be the daily changes in the training period:
+#
+# $$ m = \frac{(\sum \Delta Q^2)^2}{\sum \Delta Q^4}, \qquad \text{share of persistence}
+# = \frac{3}{3 + m} . $$
+#
+# If the record had six equal jumps and nothing else, $m$ would be 6, and the share one third. So
+# $m$ counts, in effect, the floods. On a desert river with a handful of them, no fit deserves much
+# trust. The twelve members divide the rest.
 
 # %%
-show.table("choices", model.summary()[3:], "What Auto chose.")
+squares = training["flow"].diff() ** 2
+share = 3 / (3 + squares.sum() ** 2 / (squares**2).sum())
+weights = (1 - share) * mse**-8 / (mse**-8).sum()
+weights["persistence"] = share
+
+members = model.members(river["1996":])
+forecast = members @ weights
+np.testing.assert_allclose(forecast, model.predict(river["1996":]))
+
+# %% [markdown]
+# The weighted mean is `Auto`'s forecast, as the check confirms. @table:members shows how each
+# member does on the two years that followed.
+
+# %%
+later = river["flow"]["1996":]
+test = (members.assign(Auto=forecast).sub(later, axis=0) ** 2).mean() ** 0.5
+table = pd.DataFrame(
+    {"trial RMSE": mse**0.5, "weight": weights, "test RMSE": test}
+).loc[test.index]
+show.table(
+    "members",
+    table,
+    "The members, one day ahead. Errors are in mm/day, and the test years are 1996 and 1997.",
+    decimals=3,
+)
+show.text(
+    f"The average is better than {(test[:12] > test['Auto']).sum()} of its twelve members.",
+    f"The best in the trials was “{mse.idxmin()}”, and the best in the test is "
+    f"“{test[:12].idxmin()}”.",
+    "We cannot know the winner beforehand, which is the reason to average.",
+)
+
+# %% [markdown]
+# ## Further ahead, and other records
+#
+# For each further day ahead, the members keep their rules and refit their lines, and the weights
+# are found again. The forecast does not know the coming weather. Beyond the time that rain takes to
+# reach the gauge, that is nearly all of its error. If you have a forecast of rain, give it with
+# `--future-precip`.
+
+# %%
+outlook = model.forecast(5, level=0.9, history=river[:"1997-04-15"])
+
+# %%
 ax = plots.fan(river["1997-03-25":"1997-04-15"], {0.9: outlook})
 ax.plot(river["flow"][outlook.index], "x", color="#222222")
 show.figure(
     "fan",
     ax,
-    "A forecast issued in the thaw. Crosses mark what then happened.",
+    "The forecast of 15 April 1997. Crosses mark what then happened.",
     alt="Three weeks of flow, then five forecasts in a widening band, with the observed values.",
 )
 
 # %% [markdown]
-# ## Intervals that widen with the flow
+# @figure:fan is the forecast for the day that we began with. It turns upward, as the river did. It
+# cannot know how warm or wet the days will be, so its band is wide. That band is the subject of
+# [the next page](intervals.ipynb).
 #
-# A river's errors are small in a drought and large in a flood. So the out-of-sample errors are
-# grouped by the size of the forecast, and each group gives its own 5% and 95% points. No
-# distribution is assumed, and the interval reaches further up than down, because unforeseen rain
-# can only add water.
-#
-# The forecast does not know the coming weather. Beyond the basin's response time, that is nearly
-# all of its error. If you have a forecast of rain, pass it with `--future-precip`; the intervals
-# then assume that it is right.
+# A monthly, annual or short record cannot support all this. It gets a mix of AR models, a
+# regression on rain, persistence and climatology, weighted in a like way. With under 25 values it
+# gets only the last two.
 #
 # ## What to take away
 #
-# - Both the state of the basin and a nonlinear response can help. Which helps more depends on the
-#   river.
-# - An interval is a claim about coverage. Check it out of sample, and in floods separately.
-# - Use a forecast only at the leads where its track record beats persistence.
-#
-# The [study](study-au-saumon.ipynb) is the report that the command writes. The
-# [chapter on 60 rivers](../rivers/method.ipynb) says which method to use when.
+# - The state of the basin can be worked out from past rain and temperature, and given to any
+#   regression.
+# - Average several models, with weights from days that they have not seen.
+# - The fewer floods a record holds, the less a fit should be trusted.

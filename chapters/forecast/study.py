@@ -13,7 +13,9 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import further_inputs, open_record, prose, show
+from hydrolib.book import further_inputs, number, open_record, prose, show
+
+show.opening("fan")
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -27,9 +29,6 @@ future_precip: list[Annotated[float, Field(ge=0)]] | None = None
 # The first date of the track record, or the share of the record before it
 split: str | int | float = 0.7
 
-# %% [markdown]
-# ## The record
-
 # %%
 data = open_record(record)
 unit = prose.step(data)
@@ -38,7 +37,6 @@ if future_precip and len(future_precip) != steps:
     raise hl.InputError(
         f"Give one future rain for each of the {steps} steps, not {len(future_precip)}."
     )
-show.record(data)
 
 # %% [markdown]
 # ## The forecast
@@ -62,14 +60,11 @@ show.table(
         if future_precip
         else "The coming weather is unknown."
     ),
+    shows=f"forecasts of {prose.span(outlook['forecast'])}. The last value observed was "
+    f"{number(data['flow'].dropna().iloc[-1])}.",
 )
 inner = model.forecast(steps, level * 5 / 9, precip=future_precip)
-show.figure(
-    "fan",
-    plots.fan(data[-max(20, 3 * steps) :], {level: outlook, level * 5 / 9: inner}),
-    "The end of the record, and the forecast.",
-    alt="The latest flows, followed by a forecast inside two bands.",
-)
+fan = {level: outlook, level * 5 / 9: inner}
 choices = pd.concat(
     [pd.Series({"units": data.attrs["units"]["flow"]}), model.summary()[1:]]
 )
@@ -77,6 +72,7 @@ show.table(
     "choices",
     choices.rename("choice"),
     "What was chosen, by validation within the record.",
+    shows=f"that this record gets {choices['method']}.",
 )
 
 # %% [markdown]
@@ -117,6 +113,8 @@ if past is not None:
         "track-record",
         past,
         f"Out of sample, {prose.period(test)}. {prose.errors_in(data)}",
+        shows=f"a skill of {prose.span(past['skill'], 2)}, by lead. In floods the interval held "
+        f"{prose.span(100 * past['coverage in floods'], 0)} percent of the flows.",
     )
     axes = plots.panels(1, 2, height=2.7)
     axes[0].plot(past["RMSE"], "o-", label="This forecast")
@@ -135,6 +133,8 @@ if past is not None:
         axes,
         "Error and coverage by lead. The dotted line is the stated level.",
         alt="RMSE against lead for the forecast and persistence, and coverage against lead.",
+        shows=f"an RMSE of {prose.span(past['RMSE'])}, and a coverage of "
+        f"{prose.span(100 * past['coverage'], 0)} percent, where {level:.0%} was stated.",
     )
     if len(behind := past.index[past["skill"] <= 0]):
         show.note(f"It did not beat persistence at lead {prose.listing(behind)}.")
@@ -156,6 +156,31 @@ if past is not None:
         ).fit(training)
     result = hl.compare(models, data, split=test.index[0], refit=False)
     show.comparison(result)
-    show.finding(
+    show.text(
         *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear"))
     )
+
+# %% [markdown]
+# ## The record
+
+# %%
+show.record(data)
+units = data.attrs["units"]["flow"].replace("unknown", "in the file's units")
+ends = outlook.iloc[sorted({0, steps - 1})]
+show.answer(
+    [
+        *(
+            f"For {prose.date(outlook, when)} the forecast is {number(row.forecast)} {units}, with "
+            "a "
+            f"{level:.0%} interval of {prose.span([row.lower, row.upper])}."
+            for when, row in ends.iterrows()
+        ),
+        "It has no track record."
+        if past is None
+        else f"One {unit} ahead, the same procedure had a skill of {past['skill'][1]:.2f} over "
+        f"persistence in the past, and its interval held {past['coverage'][1]:.0%} of the flows.",
+    ],
+    plots.fan(data[-max(20, 3 * steps) :], fan),
+    "The end of the record, and the forecast.",
+    alt="The latest flows, followed by a forecast inside two bands.",
+)

@@ -1,5 +1,6 @@
 title: Rainfall and runoff with a few fuzzy rules
 paper: Nayak, Sudheer and Jain (2007)
+lessons: [tuning]
 
 cases:
   leaf-river:

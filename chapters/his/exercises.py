@@ -5,6 +5,7 @@
 
 # %%
 import numpy as np
+import pandas as pd
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
@@ -30,6 +31,20 @@ low, flood = np.exp(-0.5 * (10 / 10) ** 2), np.exp(-0.5 * (30 / 20) ** 2)
 answer("blend", (low * 0.9 * 20 + flood * (10 + 0.6 * 20)) / (low + flood))
 
 # %% [markdown] tags=["exercise"]
+# ## Memberships by hand
+#
+# A cluster has its centre at (0, 0), and variances of 9 and 1 along the two axes. Another is round,
+# with its centre at (5, 0). Leave out the added 0.01. Find the membership of the point (3, 0) in
+# the first cluster, `membership`. Which centre is the nearer?
+
+# %% [markdown] tags=["solution"]
+# For the first cluster, $D^2 = \sqrt{9 \times 1} \times 3^2 / 9 = 3$. For the round one,
+# $D^2 = 2^2 = 4$. So the point belongs more to the further centre.
+
+# %% tags=["solution"]
+answer("membership", (1 / 3) / (1 / 3 + 1 / 4))
+
+# %% [markdown] tags=["exercise"]
 # ## How long does the rain take?
 #
 # In `train`, correlate the one-step change of flow with the rain 0 to 12 steps earlier. Give the
@@ -43,6 +58,55 @@ answer("response_lag", int(np.argmax(correlations)))
 # %% [markdown] tags=["solution"]
 # A small, steep basin answers within the step. The lag also holds any offset between the clocks of
 # the two gauges, such as a rain day that ends at 09:00.
+
+# %% [markdown] tags=["exercise"]
+# ## Build the clustering
+#
+# From `train`, make points of the square roots of the last flow and this one. Drop those with a
+# gap, and standardise them. Put the points whose last flow is above its mean in one cluster, and
+# the rest in another. Run ten Gustafson-Kessel iterations, and give the mean membership of the
+# cluster that started high, `high_share`.
+
+# %% tags=["solution"]
+roots = np.sqrt(train["flow"].clip(lower=0))
+z = pd.concat([roots.shift(), roots], axis=1).dropna().to_numpy()
+z = (z - z.mean(axis=0)) / z.std(axis=0)
+u = 1.0 * np.array([z[:, 0] > 0, z[:, 0] <= 0])
+for _ in range(10):
+    closeness = []
+    for weights in u**2:
+        away = z - np.average(z, axis=0, weights=weights)
+        F = (weights * away.T) @ away / weights.sum() + 0.01 * np.eye(2)
+        squared = np.linalg.det(F) ** 0.5 * (away @ np.linalg.inv(F) * away).sum(axis=1)
+        closeness.append(1 / (squared + 1e-12))
+    u = closeness / np.sum(closeness, axis=0)
+answer("high_share", u[0].mean())
+
+# %% [markdown] tags=["exercise"]
+# ## Build a Levenberg-Marquardt step
+#
+# A falling river roughly follows $Q_t = a\,Q_{t-1}^b$. Take the steps of `train` on which the flow
+# falls, and divide both flows by the mean of the earlier ones. Start from $a = 1$ and $b = 1$.
+# Write the two columns of the Jacobian, and take one step with $\lambda = 0.1 \times \mathrm{SSE}$.
+# Give the new $a$, `recession`. Did the SSE fall?
+
+# %% [markdown] tags=["solution"]
+# The slopes are $\partial \hat y / \partial a = x^b$ and
+# $\partial \hat y / \partial b = a\,x^b \ln x$.
+
+# %% tags=["solution"]
+pairs = (
+    pd.concat([train["flow"].shift(), train["flow"]], axis=1)
+    .dropna()
+    .clip(lower=0)
+    .to_numpy()
+)
+falling = pairs[pairs[:, 1] < pairs[:, 0]]
+x, y = (falling / falling[:, 0].mean()).T
+J, e = np.column_stack([x, x * np.log(x)]), y - x
+a, b = 1 + np.linalg.solve(J.T @ J + 0.1 * (e @ e) * np.eye(2), J.T @ e)
+answer("recession", a)
+print(f"The SSE goes from {e @ e:.4g} to {((y - a * x**b) ** 2).sum():.4g}.")
 
 # %% [markdown] tags=["exercise"]
 # ## What is a weather forecast worth?
@@ -65,9 +129,9 @@ answer("rmse_ratio", rmse[1] / rmse[0])
 # %% [markdown] tags=["exercise"]
 # ## The largest flood
 #
-# Backtest `hl.HIS(n_rules=3)` on square roots, with the first lags and the split of the last
-# exercise. Give its NSE, `his_nse`. Then use `stats.find_floods` and `stats.flood_errors` on the
-# three highest floods. Would you have issued a warning in time?
+# Backtest `hl.HIS(n_rules=3)` on square roots, with flow and rain lags 1 and 2, and `split=0.5`.
+# Give its NSE, `his_nse`. Then use `stats.find_floods` and `stats.flood_errors` on the three
+# highest floods. Would you have issued a warning in time?
 
 # %% tags=["solution"]
 his = hl.Lagged(
@@ -97,4 +161,4 @@ print(error.groupby(error.index.month).mean().nlargest(3).rename_axis("month").r
 # %% [markdown] tags=["solution"]
 # Errors that gather in spring suggest snowmelt, which calls for temperature. Errors after the dry
 # season suggest soil moisture, which calls for the rain of the last weeks.
-# [The closing chapter](../forecast/method.ipynb) adds both.
+# [`Auto`](../forecast/method.ipynb) adds both.

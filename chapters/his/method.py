@@ -1,181 +1,283 @@
 # %% [markdown]
 # # Rainfall and runoff with a few fuzzy rules
 #
-# The same storm barely lifts a river in a drought, and floods it after a wet month. One linear
-# equation cannot describe both. A grid of fuzzy rules can, but its size doubles with every input.
-# Nayak, Sudheer and Jain (2007) put the rules only where the data are, and call the result a hybrid
-# intelligent system (HIS). Are three or four rules enough, and are they safe in a record flood?
+# The [Leaf River](../primer/rivers.ipynb) drains 1,949 km² of Mississippi. The same storm barely
+# lifts it in a drought, and floods it after a wet month. One straight line cannot describe both. A
+# [grid of fuzzy rules](../ar-anfis/network.ipynb) can, but with two sets on each of five inputs it
+# has 32 rules, and many of them cover weather that never occurs.
 #
-# **Aims.** After this chapter you can
-#
-# - turn clusters of data into fuzzy rules, and read them as the regimes of a river;
-# - tell a forecast from a simulation with known rain;
-# - recognise a model that will explode, and guard against it.
+# [Nayak et al. (2007)](#nayak-2007) put rules only where the data are. They find clusters in the
+# record, and make one rule of each. They call the result a *hybrid intelligent system*, or **HIS**.
+# This page finds the clusters and makes the rules. [The next](tuning.ipynb) tunes them, and asks
+# whether they are safe in a record flood.
 
 # %%
 import numpy as np
-import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import number, show
+from hydrolib.book import show
 
 # %% [markdown]
-# ## One rule for each cluster
+# ## Why round clusters fail
 #
-# HIS is the Sugeno network of [the first chapter](../ar-anfis/method.ipynb), with Gaussian
-# membership functions. Each rule $r$ has its own function on each input $j$:
+# Each rule will have a straight line. So a good cluster is a set of points that lie along one line.
+# To see what goes wrong, take 300 made-up storms. The input is the rain and the output is the
+# runoff. A dry soil sheds 20% of the rain, and a wet one 70%, so the storms lie on two lines.
+
+# %%
+rng = np.random.default_rng(1)
+rain = rng.uniform(5, 60, 300)
+runoff = rain * np.tile([0.2, 0.7], 150) + rng.normal(0, 1, 300)
+storms = np.column_stack([rain, runoff])
+storms = (storms - storms.mean(axis=0)) / storms.std(axis=0)
+axes = plots.panels(1, 2, sharey=True)
+for ax, title in zip(axes, ("Round clusters", "Ellipsoidal clusters"), strict=True):
+    found = stats.gustafson_kessel(storms, 2, spherical=title.startswith("Round"))
+    plots.clusters(storms, found, ax=ax).set(
+        title=title, xlabel="Rain (standardised)", ylim=(-2, 3)
+    )
+axes[0].set_ylabel("Runoff (standardised)")
+show.figure(
+    "round",
+    axes,
+    "Two ways to find two clusters. Each ellipse reaches two standard deviations from its centre.",
+    alt="Two lines of points. Round clusters cut across both; long clusters follow one each.",
+)
+
+# %% [markdown]
+# The usual methods give each point to the nearest centre. That favours round clusters of equal
+# size. On the left of @figure:round, the cut therefore runs across the lines, and one cluster holds
+# storms of both kinds. No line fits it. On the right, each cluster may stretch, and each follows
+# one kind of soil.
+#
+# ## Gustafson-Kessel clustering
+#
+# Join the inputs and the output of each row into one point $\mathbf z$, with $m$ coordinates.
+# Standardise each coordinate, so that none wins by its units. Here and on the next page, a standard
+# deviation has the divisor $n$, the number of rows.
+#
+# The clusters are fuzzy. Point $i$ belongs to cluster $r$ with a membership $u_{ri}$, and each
+# point's memberships add up to one. We look for the memberships and the centres $\mathbf v_r$ that
+# minimise
+#
+# $$ \sum_r \sum_i u_{ri}^2\, D_{ri}^2 , $$
+#
+# where $D_{ri}$ is the distance from the point to the centre. We cannot find both at once, so we
+# find each in turn while the other is held still.
+#
+# **Given the memberships,** the best centre is a weighted mean. We also measure the cluster's
+# shape, by its weighted covariance matrix $F_r$:
+#
+# $$ \mathbf v_r = \frac{\sum_i u_{ri}^2\, \mathbf z_i}{\sum_i u_{ri}^2}, \qquad
+# F_r = \frac{\sum_i u_{ri}^2\, (\mathbf z_i - \mathbf v_r)(\mathbf z_i - \mathbf v_r)^\top}
+# {\sum_i u_{ri}^2} + 0.01\, I . $$
+#
+# The last term adds 0.01 to the diagonal. Dry days all have the same rain, so without it their
+# cluster would have no thickness, and $F_r$ no inverse.
+#
+# **The distance** is the idea of [Gustafson and Kessel (1979)](#gustafson-1979). Each cluster
+# counts a step along its length as short, and a step across it as long:
+#
+# $$ D_{ri}^2 = (\det F_r)^{1/m}\; (\mathbf z_i - \mathbf v_r)^\top F_r^{-1}
+# (\mathbf z_i - \mathbf v_r) . $$
+#
+# The first factor fixes the cluster's volume. Without it, as in the paper's equation 11, a cluster
+# could bring every point near by growing. With the identity matrix in place of $F_r$, this is the
+# ordinary distance, and the method is the round one, called *fuzzy c-means*.
+#
+# Take a cluster with variances of 4 along it and 0.25 across it, so that $\det F = 1$. A point 2
+# units along it has $D^2 = 2^2/4 = 1$. A point only 1 unit across it has $D^2 = 1^2/0.25 = 4$.
+#
+# **Given the distances,** each point shares out its membership. The sum is least when
+# $u_{ri} D_{ri}^2$ is the same for every cluster, which gives
+#
+# $$ u_{ri} = \frac{1 / D_{ri}^2}{\sum_k 1 / D_{ki}^2} . $$
+#
+# So a point with $D^2 = 1$ to one cluster and 4 to the other has the memberships 0.8 and 0.2. One
+# iteration is these three steps.
+
+
+# %%
+def iterate(z: np.ndarray, u: np.ndarray) -> np.ndarray:
+    m, closeness = z.shape[1], []
+    for weights in u**2:
+        away = z - np.average(z, axis=0, weights=weights)
+        F = (weights * away.T) @ away / weights.sum() + 0.01 * np.eye(m)
+        metric = np.linalg.det(F) ** (1 / m) * np.linalg.inv(F)
+        squared = (away @ metric * away).sum(axis=1)
+        closeness.append(1 / squared)
+    return np.array(closeness) / np.sum(closeness, axis=0)
+
+
+# %% [markdown]
+# We need somewhere to start. Find the direction in which the points spread most: the eigenvector of
+# $\sum \mathbf z_i \mathbf z_i^\top$ with the largest eigenvalue. Sort the points along it, and cut
+# them into slices of equal count, one for each cluster. A point starts with a membership of 1 in
+# its slice, and 0 in the others. We stop when no membership changes by as much as 0.002, or after
+# 60 iterations.
+
+
+# %%
+def slices(z: np.ndarray, count: int) -> np.ndarray:
+    direction = np.linalg.eigh(z.T @ z)[1][:, -1]
+    rank = (z @ direction * np.sign(direction.sum())).argsort().argsort()
+    return 1.0 * (rank * count // len(z) == np.arange(count)[:, None])
+
+
+def cluster(z: np.ndarray, count: int) -> np.ndarray:
+    u = slices(z, count)
+    for _ in range(60):
+        before, u = u, iterate(z, u)
+        if np.abs(u - before).max() < 0.002:
+            break
+    return u
+
+
+# %% [markdown]
+# Move the slider in @figure:iterations, and watch the boundary swing round to lie between the
+# lines. Like any such search, it can stop at a poorer answer from another start.
+
+
+# %%
+def after(count: int) -> tuple:
+    u = slices(storms, 2)
+    for _ in range(count):
+        u = iterate(storms, u)
+    ax, misfit = plots.panels(), 0.0
+    for k, marker in enumerate("os"):
+        own = storms[u.argmax(axis=0) == k]
+        line = np.poly1d(np.polyfit(*own.T, 1))
+        misfit += ((own[:, 1] - line(own[:, 0])) ** 2).sum()
+        ax.plot(*own.T, marker, color=f"C{k}", ms=3, alpha=0.6)
+        ax.plot(ends := [own[:, 0].min(), own[:, 0].max()], line(ends), color="#222222")
+    ax.set(xlabel="Rain (standardised)", ylabel="Runoff (standardised)", ylim=(-2, 3))
+    return (
+        ax,
+        f"The two lines leave {misfit / len(storms):.1%} of the output's variance.",
+    )
+
+
+show.knob(
+    "iterations",
+    "Iterations",
+    [0, 1, 2, 3, 4, 6, 8, 12, 20],
+    after,
+    "Each point is marked by its strongest cluster, and each cluster has its best line.",
+    alt="Two lines of points in two colours, with a straight line through each colour.",
+)
+
+# %% [markdown]
+# ## From clusters to rules
+#
+# Now to the river. We take the Leaf from 1958 to 1970. The inputs are yesterday's flow and
+# yesterday's rain, and the output is today's flow. We model their square roots, so that a few
+# floods do not decide everything. The first day has no yesterday, and is dropped.
+
+# %%
+leaf = hl.load_record("leaf-river")["1958":"1970"]
+roots = np.sqrt(leaf[["flow", "precip"]].to_numpy())
+rows = np.column_stack([roots[:-1], roots[1:, 0]])
+z = (rows - rows.mean(axis=0)) / rows.std(axis=0)
+
+u = cluster(z, 3)
+np.testing.assert_allclose(u, stats.gustafson_kessel(z, 3).memberships, atol=1e-3)
+
+# %% [markdown]
+# The check shows that the library finds the same three clusters. But we cannot forecast with them
+# yet. A point's membership depends on today's flow, which is the very thing that we do not know.
+#
+# So we take each cluster's *shadow* on each input $x_j$. That is a bell-shaped Gaussian curve, with
+# the cluster's weighted mean and standard deviation along that input:
+#
+# $$ c_{rj} = \frac{\sum_i u_{ri}^2\, x_{ij}}{\sum_i u_{ri}^2}, \qquad
+# \sigma_{rj}^2 = \frac{\sum_i u_{ri}^2\, (x_{ij} - c_{rj})^2}{\sum_i u_{ri}^2} . $$
+#
+# A width below 0.1 is raised to 0.1. The rule's firing strength is the product of its shadows, and
+# the forecast is the weighted mean of the rules' lines, as in any Sugeno network:
 #
 # $$ w_r = \prod_j \exp\!\Big(-\frac{(x_j - c_{rj})^2}{2\sigma_{rj}^2}\Big), \qquad
-# \hat y = \sum_r \bar w_r \,(b_r + \mathbf a_r \cdot \mathbf x). $$
+# \bar w_r = \frac{w_r}{\sum_k w_k}, \qquad
+# \hat y = \sum_r \bar w_r \,(b_r + \mathbf a_r \cdot \mathbf x) . $$
 #
-# With $d$ inputs, $R$ rules have $R(3d + 1)$ parameters. A grid needs at least $2^d$ rules.
+# With the shadows fixed, this is a regression of $y$ on the columns $\bar w_r$ and $\bar w_r x_j$.
+# Three rules on two inputs make nine columns, and least squares finds all nine coefficients
+# together.
+
+# %%
+X, y = z[:, :2], z[:, 2]
+weights = u**2 / (u**2).sum(axis=1, keepdims=True)
+c = weights @ X
+sigma = np.sqrt(weights @ X**2 - c**2).clip(min=0.1)
+
+log_w = -0.5 * (((X[:, None] - c) / sigma) ** 2).sum(axis=2)
+w = np.exp(
+    log_w - log_w.max(axis=1, keepdims=True)
+)  # the same shares, with no underflow
+w /= w.sum(axis=1, keepdims=True)
+columns = np.hstack([w, w * X[:, :1], w * X[:, 1:]])
+fitted = columns @ np.linalg.lstsq(columns, y)[0]
+
+library = hl.HIS(3, plain=True, epochs=0).fit(X, y)
+np.testing.assert_allclose(fitted, library.predict(X), atol=1e-3)
+print(
+    f"The rules leave {np.mean((y - fitted) ** 2):.2%} of the variance of y, in-sample."
+)
+print(f"One line leaves {np.mean((y - X @ np.linalg.lstsq(X, y)[0]) ** 2):.2%}.")
+
+# %% [markdown]
+# @figure:network shows the result as a network. Unlike a grid, each rule has curves of its own.
+# With $d$ inputs, $R$ rules need $R(3d + 1)$ numbers, so a further input costs little.
 
 # %%
 show.figure(
     "network",
     plots.network(["Flow", "Rain"], 3, [(0, 0), (1, 1), (2, 2)]),
-    "Three clustered rules on two inputs. A grid on the same functions would have nine.",
+    "Three clustered rules on two inputs. A grid on the same curves would have nine.",
     alt="A five-layer network in which each rule has its own two membership functions.",
 )
 
 # %% [markdown]
-# ## Finding the clusters
+# ## Reading the rules
 #
-# Join each row's inputs and output into one point $\mathbf z$. Where the river behaves linearly,
-# the points lie near a plane, so we want flat, tilted clusters rather than round ones.
-# Gustafson-Kessel clustering lets each cluster measure distance by its own covariance $F_r$:
-#
-# $$ D_r^2(\mathbf z) = (\det F_r)^{1/(d+1)} \,
-# (\mathbf z - \mathbf v_r)^\top F_r^{-1} (\mathbf z - \mathbf v_r). $$
-#
-# It repeats two steps. Give each point a membership of each cluster in proportion to $1/D_r^2$.
-# Then recompute the centres $\mathbf v_r$ and covariances, with the squared memberships as weights.
-# A cluster of dry days has no spread in rain, and its $F_r$ has no inverse, so we add 1% of the
-# data's variance to every diagonal.
-#
-# A cluster's shadow on each input gives a starting centre $c_{rj}$ and width $\sigma_{rj}$.
+# `hl.Lagged` does all the preparation: it takes the roots, builds the table of lags, and turns the
+# forecast back into m³/s. It also names each curve by the order of its centre. $Q$ is flow and $R$
+# is rain.
 
 # %%
-rng = np.random.default_rng(1)
-x = rng.uniform(-1.7, 1.7, 300)
-y = np.interp(x, [-1.7, -0.5, 0.6, 1.7], [-1, -0.9, 1.2, 0.6]) + rng.normal(
-    0, 0.08, 300
+untuned = hl.HIS(3, plain=True, epochs=0)
+model = hl.Lagged(
+    untuned, flow_lags=[1], precip_lags=[1], transform="sqrt", linear_tail=False
 )
-points = np.column_stack([x, y])
-
-found = stats.gustafson_kessel(points, 3)
-untuned = hl.HIS(n_rules=3, epochs=0).fit(pd.DataFrame({"Input": x}), y)
-
-# %%
-axes = plots.panels(2, sharex=True, height_ratios=[2, 1.2], height=4.4)
-plots.clusters(points, found, ax=axes[0]).set_ylabel("Output")
-plots.memberships(untuned, ax=axes[1])
-show.figure(
-    "clusters",
-    axes,
-    "Made-up data with three linear pieces: the clusters, and their shadows on the input.",
-    alt="Three tilted ellipses along a bent line of points, above three Gaussian curves.",
-)
-
-# %% [markdown]
-# ## Tuning
-#
-# For given centres and widths $\boldsymbol\theta$, least squares gives the lines. The
-# Levenberg-Marquardt method then moves $\boldsymbol\theta$ by
-#
-# $$ \Delta\boldsymbol\theta = (J^\top J + \lambda I)^{-1} J^\top \mathbf e , $$
-#
-# where $\mathbf e$ holds the errors and $J$ the derivatives of the output, such as
-# $\partial \hat y / \partial c_{rj} = \bar w_r (f_r - \hat y)(x_j - c_{rj})/\sigma_{rj}^2$.
-# The damping $\lambda$ falls after a step that helps, and rises after one that does not.
-#
-# The number of rules is chosen by cross-validation on ten blocks of time. Shuffled folds would put
-# the two halves of one flood on both sides of the test, and so reward too many rules.
-
-# %%
-steps = [
-    "Choose lags from the correlograms, and transform the series",
-    "Cluster the inputs and the output together",
-    "Tune the memberships, with least squares for the lines",
-    "Score on a block of time that was left out",
-    "Refit with the number of rules that scored best",
-]
-show.figure(
-    "procedure",
-    plots.flowchart(steps, loop=(3, 1, "next block,\nor one more rule")),
-    "Training HIS.",
-    alt="A flow chart: " + "; ".join(steps),
-)
-
-# %% [markdown]
-# ## The rules of a real river
-#
-# `Lagged` builds the table of inputs. $Q$ is flow and $R$ is rain.
-
-# %%
-leaf = hl.load_record("leaf-river")[:"1970"]
-model = hl.Lagged(hl.HIS(n_rules=3), flow_lags=[1], precip_lags=[1], transform="sqrt")
 rules = model.fit(leaf).rules()
 
 # %%
-show.table("rules", rules.drop(columns="line"), "Three regimes of the Leaf River.")
-
-# %% [markdown]
-# A rain lag of 0 would give the model the rain of the day that it is forecasting. The paper's daily
-# model does so. That is a *simulation*, or a forecast with a perfect weather forecast, and each
-# study here scores it apart from the true forecast.
-#
-# ## Why the plain form is not the default
-#
-# Nothing in least squares stops two rules from having huge slopes that cancel on the training data.
-# On a new flood they no longer cancel, and on logarithms the error is then exponentiated. We fit
-# one year of the flashy Black River and test on the next two, adding one guard at a time.
-#
-# 1. **A large offset** in $\ln(Q + \text{offset})$ stops the driest hours from dominating the fit.
-# 2. **A linear tail** continues the transform as a straight line through the top 2% of flows.
-# 3. **Regularisation** pulls the lines toward a shared one and the memberships toward their
-#    clusters. Beyond the training range, the output goes on with the slopes of linear regression.
-
-# %%
-black = hl.load_record("black-river")
-settings = {"flow_lags": [1, 2, 3], "precip_lags": [10, 11, 12], "transform": "log"}
-plain = hl.HIS(n_rules=3, plain=True)
-forms = {
-    "Plain": hl.Lagged(plain, offset=0.01, linear_tail=False, **settings),
-    "With a large offset": hl.Lagged(plain, linear_tail=False, **settings),
-    "And a linear tail": hl.Lagged(plain, **settings),
-    "And regularised (the default)": hl.Lagged(hl.HIS(n_rules=3), **settings),
-}
-results = {}
-for name, form in forms.items():
-    test = form.fit(black[:"2012"]).predict(black)["2013":]
-    results[name] = {
-        "NSE": hl.scores(black["flow"], test)["nse"],
-        "top forecast": test.max(),
-    }
-
-# %%
+axes = plots.panels(1, 2, sharey=True)
+for position, ax in enumerate(axes):
+    plots.memberships(model, position, ax=ax)
+show.figure(
+    "memberships",
+    axes,
+    "The shadows in the river's units, over a grey histogram of the days. The axes stretch the low "
+    "values.",
+    alt="Three Gaussian curves on flow, and three on rain, over histograms.",
+)
 show.table(
-    "guards",
-    pd.DataFrame(results).T,
-    f"Out of sample, 2013-14. The highest flow observed was "
-    f"{number(black['flow']['2013':].max())} m³/s.",
+    "rules",
+    rules.drop(columns="line"),
+    "The three rules. Each amount is a mean over the days on which the rule fires, and floods are "
+    "the highest 2% of flows.",
 )
 
 # %% [markdown]
-# The pull on the lines is stronger on a river whose record holds only a few floods.
-# [The benchmarks](../../docs/benchmarks.md) repeat this on 29 basins, where the plain form can fare
-# far worse. The guards do not make a forecast of a record flood *right*; no fit to smaller floods
-# can promise that. They keep it large and finite. `backtest` marks such forecasts in its
-# `outside_range` column.
+# Read @table:rules with @figure:memberships beside it. One rule covers the many days of low flow
+# and no rain, when the river only drains. The others take over when it rains, or when the river is
+# already high. Nobody told the model about these states of a basin. It found them in the record.
 #
 # ## What to take away
 #
-# - A few clustered rules can follow a river's regimes, and can be read in words.
-# - An efficiency near 1 means little until you have seen persistence's on the same record.
-# - Test a flood model on floods larger than those it was fitted on, before the river does.
+# - A rule needs points that lie along a line, so its cluster must be free to stretch.
+# - The clusters are found with the output, but the rules use only their shadows on the inputs.
+# - A few clustered rules can be read in words, and a grid of 32 cannot.
 #
-# We could not get the paper's records, so three other rivers **stand in** for its gauges: the
-# [Leaf River](study-leaf-river.ipynb), the hourly [Black River](study-black-river.ipynb) for the
-# Narmada, and the [South Fork Kentucky](study-kentucky.ipynb), upstream of the paper's Lock 10.
+# The shadows are only a first guess. [Next](tuning.ipynb), we tune them.

@@ -1,9 +1,10 @@
 # %% [markdown]
 # # Replication
 #
-# We found no public copy of the records that Nayak et al. (2007) used for the Narmada at Manot and
-# the Kentucky at Lock 10. Three other rivers stand in. They show whether the paper's claims carry
-# over, and **cannot confirm or refute its numbers**. Only its arithmetic can be checked directly.
+# We found no public copy of the records that [Nayak et al. (2007)](#nayak-2007) used for the
+# Narmada at Manot and the Kentucky at Lock 10. Three other rivers stand in. They show whether the
+# paper's claims carry over, and **cannot confirm or refute its numbers**. Only its arithmetic can
+# be checked directly.
 
 # %%
 import pandas as pd

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Rainfall and runoff with a few fuzzy rules
 #
-# This study fits the hybrid intelligent system (HIS) of Nayak et al. (2007) to rain and flow, and
-# compares it with a grid ANFIS, a linear model and persistence. The record is not one of the
-# paper's own, which are not public, so the results speak for this river alone.
+# This study fits the hybrid intelligent system (HIS) of [Nayak et al. (2007)](#nayak-2007) to rain
+# and flow, and compares it with a grid ANFIS, a linear model and persistence. The record is not one
+# of the paper's own, which are not public, so the results speak for this river alone.
 
 # %%
 import time
@@ -26,6 +26,8 @@ from hydrolib.book import (
     require_values,
     show,
 )
+
+show.opening()
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -89,7 +91,7 @@ if (dry := (calibration["flow"].dropna() == 0).mean()) > 0.05:
 # ## Inputs
 #
 # The partial autocorrelation shows how many earlier flows carry news. The cross-correlations show
-# how long rain takes to reach the gauge.
+# how long rain takes to reach the gauge ([Sudheer et al. 2002](#sudheer-2002)).
 
 # %%
 settings = {
@@ -125,12 +127,10 @@ show.figure(
     axes,
     f"Calibration period, with the 95% band of white noise. One step is one {unit}.",
     alt="Four bar charts of correlation against lag.",
+    shows=f"that the flow rises most surely {prose.count(response.idxmax(), unit)} after rain "
+    f"(correlation {number(response.max())}).",
 )
-show.text(
-    f"The flow rises most surely {prose.count(response.idxmax(), unit)} after rain",
-    f"(correlation {number(response.max())}). The inputs are {prose.listing(inputs)},",
-    "where Q is flow and R is rain.",
-)
+show.text(f"The inputs are {prose.listing(inputs)}, where Q is flow and R is rain.")
 if response.max() < 0.3 and dry > 0.05:
     show.note(
         "Rain alone explains little of this river's rises. In a dry basin most of it soaks in,",
@@ -165,6 +165,7 @@ his = hl.Lagged(hl.HIS(n_used), **settings).fit(calibration)
 
 # %%
 error = (folds - folds.loc[lowest]).sem(axis=1)
+close = mean.index[(mean - mean[lowest] <= 2 * error) & (mean.index != lowest)]
 show.table(
     "cross-validation",
     pd.DataFrame({"mean RMSE": mean, "error": error, "picked": mean.index == lowest}),
@@ -172,6 +173,9 @@ show.table(
     "difference from the best. As in the paper, the lowest error is picked. One rule, a linear "
     "model, is there for reference.",
     decimals=4,
+    shows=f"the lowest error with {lowest} rules."
+    + " That is the most that was tried, so more might do better still."
+    * (lowest == mean.index[-1]),
 )
 ax = plots.panels(height=2.4)
 ax.errorbar(mean.index, mean, error, marker="o", capsize=3)
@@ -181,46 +185,57 @@ show.figure(
     ax,
     "Cross-validated error by number of rules.",
     alt="A line of error against the number of rules, with error bars.",
+    shows=f"that the error with {prose.listing(close)} rules is within chance of the lowest."
+    if len(close)
+    else "that every other number is worse by more than chance.",
 )
-close = mean.index[(mean - mean[lowest] <= 2 * error) & (mean.index != lowest)]
 show.text(
-    f"The error is lowest with {lowest} rules.",
-    "That is the most that was tried, so more might do better still."
-    * (lowest == mean.index[-1]),
-    f"With {prose.listing(close)} it is within chance of that." * bool(len(close)),
     f"The number was set to {n_rules} beforehand, and that is used below."
-    * (n_rules != "cv"),
+    * (n_rules != "cv")
 )
+regimes = his.rules()
 show.table(
     "rules",
-    his.rules().drop(columns="line"),
+    regimes.drop(columns="line"),
     f"The guarded HIS: {prose.count(n_used, 'rule')}, from low flow to flood. Each figure is the "
     "mean over the calibration times at which the rule fires. Floods are the highest 2% of flows.",
+    shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
+    f"rule {regimes['share of floods'].idxmax()} has the largest share of the floods.",
 )
 show.table(
     "lines",
-    his.rules()["line"],
+    regimes["line"],
     f"Each rule's line. The scale of flow is: {his.scales_['flow']}. "
     + (f"That of rain is: {his.scales_['precip']}." if his.precip_lags_ else ""),
+    shows=f"{his.regressor_.n_consequent_parameters_} coefficients in all.",
 )
 axes = plots.panels(
     -(-len(inputs) // 2), 2, height=0.4 + 0.85 * len(inputs), squeeze=False
 )
 for ax, name in zip(axes.flat, inputs, strict=False):
-    plots.memberships(his.regressor_, name, ax=ax).get_legend().remove()
+    plots.memberships(his, name, ax=ax).get_legend().remove()
 for ax in axes.flat[len(inputs) :]:
     ax.set_axis_off()
 plots.legend_above(axes[0, 0], 6)
 show.figure(
     "memberships",
     axes,
-    "The tuned membership functions on the model's scale, named by the order of their centres.",
+    "The tuned membership functions, with the words of the rule table, over a grey histogram of "
+    "the calibration data. The axes stretch the low values.",
     alt="For each input, one Gaussian curve for each rule.",
+    shows=f"how the rules divide each of the {len(inputs)} inputs. Where the curves lie on top of "
+    "one another, that input does little to tell the rules apart.",
 )
 centres = (
     his.regressor_.memberships()["centre"].sort_values().unstack(sort=False).loc[inputs]
 )
-show.table("centres", centres, "The centres of those functions.")
+show.table(
+    "centres",
+    centres,
+    "The centres of those functions, on the model's scale.",
+    shows="that the centres lie furthest apart, relative to the data's spread, on "
+    f"{(np.ptp(centres, axis=1) / his.training_rows()[0].std()).idxmax()}.",
+)
 
 # %% [markdown]
 # ## HIS, grid ANFIS and two baselines
@@ -259,6 +274,8 @@ sizes = pd.DataFrame(
         for name in ("HIS", "ANFIS")
     }
 ).T
+test = stages["validation"]
+miss = test[["HIS", "ANFIS"]].rsub(test["observed"], axis=0)
 used_up = {"Linear": len(inputs) + 1, **(sizes["premise"] + sizes["consequent"])}
 measures = {
     "corr": "CORR",
@@ -279,26 +296,43 @@ performance = pd.DataFrame(
         for stage, table in stages.items()
     }
 ).T
+efficiencies = [
+    f"{number(performance['NSE'][f'{n}, validation'])} ({n})" for n in models
+]
 show.table(
     "performance",
     performance,
+    "CORR is the correlation, and noise to signal the error divided by the flow's own deviation. "
     f"One {unit} ahead. Calibration scores are in-sample. HIS and ANFIS are guarded, "
     f"unless called plain. {prose.errors_in(data)}",
+    shows=f"validation efficiencies of {prose.listing(efficiencies)}.",
 )
-show.table("sizes", sizes, "Rules and parameters.")
+show.table(
+    "sizes",
+    sizes,
+    "Rules and parameters.",
+    shows=f"{used_up['HIS']} parameters for HIS, and {used_up['ANFIS']} for the grid.",
+)
 show.table(
     "timings",
     pd.Series(seconds, name="seconds")[:4],
     f"Time for one fit: HIS with its rules counted already, ANFIS for {epochs} epochs.",
+    shows=f"that the plain grid takes {number(seconds['Plain ANFIS'] / seconds['Plain HIS'])} "
+    "times as long as plain HIS.",
 )
 axes = plots.panels(2, 2, height=5.2)
 for row, name in zip(axes, ("HIS", "ANFIS"), strict=True):
     for ax, (stage, table) in zip(row, stages.items(), strict=True):
         plots.scatter(table, name, ax=ax).set_title(f"{name}, {stage}")
 show.figure(
-    "scatter", axes, "Computed against observed flow.", alt="Four scatter plots."
+    "scatter",
+    axes,
+    "Computed against observed flow.",
+    alt="Four scatter plots.",
+    shows=f"that the highest validation flow is {number(test['observed'].max())}. For that time "
+    f"HIS computes {number(test['HIS'][test['observed'].idxmax()])}, and ANFIS "
+    f"{number(test['ANFIS'][test['observed'].idxmax()])}.",
 )
-test = stages["validation"]
 axes = plots.panels(1, 2, sharey=True)
 for ax, name in zip(axes, ("HIS", "ANFIS"), strict=True):
     plots.error_against_flow(test, name, ax=ax).set_title(name)
@@ -307,6 +341,8 @@ show.figure(
     axes,
     "Observed minus computed flow, in validation.",
     alt="Two scatter plots of error against observed flow.",
+    shows=f"errors of {prose.span(miss['HIS'].dropna())} for HIS, and "
+    f"{prose.span(miss['ANFIS'].dropna())} for ANFIS.",
 )
 high = test["observed"] > test["observed"].quantile(0.9)
 spread = {}
@@ -323,6 +359,8 @@ show.table(
     "spread",
     pd.Series(spread, name="ratio"),
     "The RMSE in the highest tenth of validation flows, divided by that in the rest.",
+    shows=f"that the errors of the guarded HIS are {number(spread['HIS, on flow'])} times as large "
+    "in high flows as at other times.",
 )
 seen, later = his.training_rows()[0], his.inputs(data).loc[validation.index]
 above, below = (
@@ -360,7 +398,12 @@ else:
         .sort_index(level=0, sort_remaining=False)
     )
     show.table(
-        "floods", by_flood, f"Errors in the highest floods. One step is one {unit}."
+        "floods",
+        by_flood,
+        f"Errors in the highest floods. One step is one {unit}.",
+        shows="that at the peaks HIS errs by "
+        f"{prose.span(errors['HIS']['error at the peak (%)'], 0)} percent, and ANFIS by "
+        f"{prose.span(errors['ANFIS']['error at the peak (%)'], 0)}.",
     )
     first, last = test.index.get_indexer(floods.loc[0, ["start", "end"]].tolist())
     storm = test[max(0, first - 2) : last + 3]
@@ -369,6 +412,9 @@ else:
         plots.forecasts(storm[["observed", "HIS", "ANFIS", "Linear"]]),
         f"The highest of them, {prose.period(storm)}.",
         alt="The observed flood hydrograph and three computed ones.",
+        shows=f"a peak of {number(storm['observed'].max())}. HIS peaks at "
+        f"{number(storm['HIS'].max())}, with a delay of "
+        f"{prose.count(int(errors['HIS']['delay (steps)'].iloc[0]), unit)}.",
     )
 
 # %% [markdown]
@@ -412,6 +458,8 @@ show.table(
         }
     ).reindex(variants),
     f"HIS in validation. The highest observed flow is {number(test['observed'].max())}.",
+    shows=f"the highest efficiency for: {by_scale.scores['nse'][1:].idxmax()}. The lowest is for: "
+    f"{by_scale.scores['nse'][1:].idxmin()}.",
 )
 
 # %% [markdown]
@@ -441,11 +489,16 @@ show.table(
     "known-rain",
     pair.scores[["nse", "rmse"]][1:].rename(columns=str.upper),
     "HIS in validation, without and with the rain at the target's own time.",
+    shows="that knowing that rain changes the RMSE by "
+    f"{pair.scores['rmse']['simulation'] / pair.scores['rmse']['forecast'] - 1:+.0%}.",
 )
 nse = pd.DataFrame({lead: table["nse"] for lead, table in by_lead.items()}).T
 nse["skill of HIS"] = [table.loc["HIS", "skill"] for table in by_lead.values()]
 show.table(
-    "leads", nse.rename_axis(f"lead ({unit}s)"), "NSE of true forecasts, by lead."
+    "leads",
+    nse.rename_axis(f"lead ({unit}s)"),
+    "NSE of true forecasts, by lead.",
+    shows=f"a skill of {prose.span(nse['skill of HIS'], 2)} for HIS over these leads.",
 )
 ax = plots.panels(height=2.8)
 for marker, name in zip(plots.MARKERS, quick, strict=False):
@@ -453,13 +506,21 @@ for marker, name in zip(plots.MARKERS, quick, strict=False):
 ax.set(xlabel=f"Lead ({unit}s)", ylabel="Validation NSE", xticks=nse.index)
 ax.legend()
 show.figure(
-    "leads", ax, "Efficiency by lead.", alt="NSE against lead for three models."
+    "leads",
+    ax,
+    "Efficiency by lead.",
+    alt="NSE against lead for three models.",
+    shows=f"HIS ahead of the linear model at {(nse['HIS'] > nse['Linear']).sum()} of "
+    f"{prose.count(len(nse), 'lead')}.",
 )
-show.comparison(result, around=floods["peak"].iloc[0] if len(floods) else None)
-show.finding(
-    prose.versus(result, "HIS", "Persistence"),
-    prose.versus(result, "HIS", "Linear"),
-    prose.versus(result, "HIS", "ANFIS"),
+show.comparison(result)
+show.verdict(
+    result,
+    "HIS",
+    ["Linear", "ANFIS", "Persistence"],
+    f"On this river a guarded HIS with {prose.count(n_used, 'rule')} removes "
+    f"{result.scores.loc['HIS', 'skill']:.0%} of persistence's squared error, with no knowledge of "
+    "the coming rain.",
 )
 
 # %% [markdown]
@@ -499,12 +560,14 @@ for form, pair in {"plain": list(plain), "guarded": list(guarded)}.items():
             rival.mean(),
             agreed.pop() if len(agreed) == 1 else None,
         ]
+claims = pd.DataFrame(claims, index=["HIS", "ANFIS", "holds"]).T
+held = claims["holds"].eq(True).groupby(level=0).sum()
 show.table(
     "claims",
-    pd.DataFrame(claims, index=["HIS", "ANFIS", "holds"]).T.rename_axis(
-        ["form", "claim for HIS"]
-    ),
+    claims.rename_axis(["form", "claim for HIS"]),
     "With the inputs of the main comparison"
     + (", which take rain as known." if his.rain_known else ".")
     + " A dash marks a gap that is within chance, or floods that disagree.",
+    shows=f"that {held['plain']} of the {len(claims) // 2} claims hold for the paper's plain "
+    f"networks, and {held['guarded']} for the guarded ones.",
 )

@@ -34,6 +34,18 @@ answer("best_p", p)
 answer("best_mse", 9 * p**2 + 16 * (1 - p) ** 2 + 2 * p * (1 - p) * covariance)
 
 # %% [markdown] tags=["exercise"]
+# ## When does the worse model earn nothing?
+#
+# Two unbiased forecasts have errors with standard deviations 3 and 4. Above what correlation,
+# `limit`, does the worse one get no weight?
+
+# %% [markdown] tags=["solution"]
+# Set $p^* = 1$. Then $\sigma_1^2 = \rho\,\sigma_1\sigma_2$.
+
+# %% tags=["solution"]
+answer("limit", 3 / 4)
+
+# %% [markdown] tags=["exercise"]
 # ## Hindsight
 #
 # Find the weight of `ar` that minimises the squared error in `table`, without limits,
@@ -46,6 +58,42 @@ answer("hindsight_p", gap @ miss / (gap @ gap))
 # %% [markdown] tags=["solution"]
 # It was chosen on the test period, so it cannot lose to either part there, however useless they
 # are.
+
+# %% [markdown] tags=["exercise"]
+# ## Build an honest weight
+#
+# Take the first 70% of `river`, as `hl.split_record` cuts it. Fit both `parts` on the first half of
+# that, and forecast its second half. From those errors find the best weight of `ar`, without
+# limits, `honest_p`. How does it do in `table`?
+
+# %% tags=["solution"]
+training = hl.split_record(river, 0.7)[0]
+trial = hl.compare(parts, training, split=0.5).forecasts.dropna()
+apart = trial["ar"] - trial["mean"]
+p = apart @ (trial["observed"] - trial["mean"]) / (apart @ apart)
+answer("honest_p", p)
+mse = {w: ((miss - w * gap) ** 2).mean() for w in (p, 0, 1)}
+print(f"Its test MSE is {mse[p] / min(mse[0], mse[1]):.0%} of the better part's.")
+
+# %% [markdown] tags=["exercise"]
+# ## Build a blend of your own
+#
+# Subclass `hl.Forecaster` with a model that takes the plain mean of AR(1) and climatology, at any
+# lead. Rank it with `hl.compare` and `split=0.7`, and give its RMSE, `mean_rmse`.
+
+
+# %% tags=["solution"]
+class Halves(hl.Forecaster):
+    def _fit(self, record: pd.DataFrame) -> None:
+        self.parts_ = [hl.AR(1).fit(record), hl.Climatology().fit(record)]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        return sum(part.predict(record, lead) for part in self.parts_) / 2
+
+
+result = hl.compare({"halves": Halves(), **parts}, river, split=0.7)
+print(result)
+answer("mean_rmse", result.scores.loc["halves", "rmse"])
 
 # %% [markdown] tags=["exercise"]
 # ## Diebold-Mariano from scratch

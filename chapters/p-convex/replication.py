@@ -270,8 +270,8 @@ paper.by_chance(
     "linearity",
     [(gap - reach, gap + reach)],
     f"The mean p is {straight.mean():.2f} on the linear series and {bent.mean():.2f} on the "
-    "others. "
-    f"The 95% interval of the difference is {prose.span([gap - reach, gap + reach], 2)}.",
+    "others. The 95% interval of the difference is "
+    f"{prose.span([gap - reach, gap + reach], 2)}.",
     least=0,
 )
 paper.remaining()

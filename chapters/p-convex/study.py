@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Blending ARIMA and ANFIS
 #
-# This study blends a linear and a neuro-fuzzy forecast, as Goyo (2021) proposes:
+# This study blends a linear and a neuro-fuzzy forecast, as [Goyo (2021)](#goyo-2021) proposes:
 # p × ARIMA + (1 − p) × (a × ANFIS + b). It scores the blend on unseen values, beside its parts, a
 # neural network, an additive hybrid and two baselines.
 
@@ -23,6 +23,8 @@ from sklearn.preprocessing import StandardScaler
 import hydrolib as hl
 from hydrolib import plots, stats
 from hydrolib.book import coarsen, number, open_record, prose, require_values, show
+
+show.opening()
 
 # %% tags=["parameters"]
 # A file, or the name of one of the book's records
@@ -78,8 +80,8 @@ show.changes(given, data)
 if deseasonalise:
     show.note(
         "The models work on a deseasonalised series, and are blended on that scale. Blending in "
-        "the "
-        "record's units would also correct the bias of a logarithm, and get the credit for it."
+        "the record's units would also correct the bias of a logarithm, and get the credit "
+        "for it."
     )
 show.text(
     f"Everything is fitted on {prose.period(training)}, and tested on",
@@ -140,21 +142,28 @@ def blended(weight: float, table: pd.DataFrame) -> pd.Series:
 
 
 weights = pd.Series({"p": blend.p_, "a": blend.a_, "b": blend.b_}, name="estimate")
-show.table("weights", weights, "From rolling forecasts within the training period.")
+show.table(
+    "weights",
+    weights,
+    "From rolling forecasts within the training period.",
+    shows=f"that ARIMA gets {blend.p_:.0%} of the weight, and that the ANFIS is "
+    f"{'not ' * (blend.a_ == 1)}rescaled.",
+)
 errors = result.scores[["mse", "mae", "mape"]].rename(columns=str.upper)
 show.table(
     "errors",
     errors,
     "The paper's three measures, one step ahead and out of sample. MAPE is in percent. "
     + prose.errors_in(data),
+    shows=f"the lowest MSE for: {errors['MSE'].idxmin()}.",
 )
 better = errors["MSE"][["ARIMA", "ANFIS"]].idxmin()
 excess = errors["MSE"]["Blend"] / errors["MSE"][better] - 1
-show.finding(
-    f"The blend's MSE is {1 + excess:.1%} of that of its better part, {better}.",
+gain = f"The blend's MSE is {1 + excess:.1%} of that of its better part, {better}."
+show.text(
+    gain,
     "That is over 10% worse: the trial forecasts were a poor guide."
     * bool(excess > 0.1),
-    f"The lowest MSE of all goes to: {errors['MSE'].idxmin()}.",
 )
 
 # %% [markdown]
@@ -178,7 +187,11 @@ curves = pd.DataFrame(
     }
 ).rename_axis("p")
 show.table(
-    "error-by-p", curves.iloc[::5], "MSE on the model's scale, by the weight of ARIMA."
+    "error-by-p",
+    curves.iloc[::5],
+    "MSE on the model's scale, by the weight of ARIMA.",
+    shows="that in the training trials ANFIS alone has "
+    f"{number(curves.iloc[0, 0] / curves.iloc[-1, 0])} times the MSE of ARIMA alone.",
 )
 ax = plots.panels(height=2.8)
 for dashes, name in zip(("-", "--"), curves, strict=True):
@@ -193,6 +206,8 @@ show.figure(
     ax,
     "Error against p.",
     alt="Two parabolas of relative error against p.",
+    shows=f"that hindsight would have chosen p = {curves['test'].idxmin():.2f}, where we estimated "
+    f"{blend.p_:.2f}.",
 )
 misses = forecasts.drop(columns="observed").sub(forecasts["observed"], axis=0)
 show.text(
@@ -233,6 +248,8 @@ if simulations:
         by_bend,
         f"The estimated p, in {simulations} series each.",
         decimals=2,
+        shows=f"a mean p of {by_bend['mean'].iloc[0]:.2f} on linear series, and "
+        f"{by_bend['mean'].iloc[-1]:.2f} on the most nonlinear.",
     )
     ax = plots.panels(height=2.8)
     ax.plot(runs["λ"], runs["p"], "o", alpha=0.35, label="One series")
@@ -240,35 +257,39 @@ if simulations:
     ax.set(xlabel="Nonlinearity λ", ylabel="Estimated p", xticks=bends)
     plots.legend_above(ax)
     show.figure(
-        "linearity", ax, "p against nonlinearity.", alt="A scatter of p against lambda."
-    )
-    show.finding(
-        "The rank correlation of p with nonlinearity is "
-        f"{number(runs.corr('spearman').iloc[0, 1])}.",
-        f"On linear series p runs from {by_bend['min'][0]:.2f} to {by_bend['max'][0]:.2f}. "
-        "The network can be linear too, and then any p will do.",
+        "linearity",
+        ax,
+        "p against nonlinearity.",
+        alt="A scatter of p against lambda.",
+        shows=f"a rank correlation of {number(runs.corr('spearman').iloc[0, 1])} between p and the "
+        "nonlinearity.",
     )
 else:
     show.text("Skipped in this run. Set the parameter simulations to run it.")
 
 # %% [markdown]
 # ## Is any gain more than chance?
+#
+# The [Diebold-Mariano test](#term-diebold-mariano) asks whether two forecasts have the same mean
+# squared error. A p-value under 0.05 says that they do not.
 
 # %%
 tests = pd.DataFrame(
     {rival: result.test("Blend", rival) for rival in models if rival != "Blend"}
 ).T
-show.comparison(result, plotted=["ARIMA", "Blend", "Network"])
+show.comparison(result)
 show.table(
     "diebold-mariano",
     tests.rename_axis("blend against"),
     "Diebold-Mariano tests. A negative statistic favours the blend.",
     decimals=3,
+    shows=f"that the blend is better than {((tests['p'] < 0.05) & (tests['statistic'] < 0)).sum()} "
+    f"of its {len(tests)} rivals by more than chance, and worse than "
+    f"{((tests['p'] < 0.05) & (tests['statistic'] > 0)).sum()}.",
 )
-show.finding(
-    *(
-        prose.versus(result, "Blend", rival)
-        for rival in ("Persistence", "ARIMA", "ANFIS", "Network")
-    ),
-    prose.versus(result, "Blend, guarded", "ARIMA"),
+show.verdict(
+    result,
+    "Blend",
+    ["ARIMA", "Network", "Persistence"],
+    f"The blend gives ARIMA a weight of {blend.p_:.2f}. {gain}",
 )

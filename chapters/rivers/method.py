@@ -54,11 +54,14 @@ show.figure(
 )
 
 # %% [markdown]
+# @figure:claims has the result. The rest of the page says how it was reached.
+#
 # ## The rivers
 #
-# The sample comes from the MOPEX data set (Duan et al. 2006), which has daily flow, rain and
-# temperature. Its rivers are evenly spaced, by gauge number, among 222 basins with no gap from 1950
-# to 1999. They were picked by that rule alone, and no setting in this book was tuned on them.
+# The sample comes from the MOPEX data set ([Duan et al. 2006](#duan-2006)), which has daily flow,
+# rain and temperature. Its rivers are evenly spaced, by gauge number, among 222 basins with no gap
+# from 1950 to 1999. They were picked by that rule alone, and no setting in this book was tuned on
+# them.
 #
 # They do not stand for the whole world. All are in the United States, most are in its humid east,
 # and some are regulated by dams. They drain from 174 to 9,886 km².
@@ -85,7 +88,8 @@ show.figure(
 # So the intervals come from resampling whole regions. We draw regions at random, with replacement,
 # take all the rivers of each, and recompute the share. The middle 95% of 2,000 such shares is the
 # interval. A region is the first two digits of a gauge's number. If all rivers agree, this gives no
-# width at all, so we widen it where needed to Wilson's interval for independent trials.
+# width at all, so we widen it where needed to the interval of [Wilson (1927)](#wilson-1927) for
+# independent trials.
 #
 # The verdict is **consistent** if the whole interval lies above one half, **differs** if it lies
 # below, and **inconclusive** otherwise. "Differs" says that a result does not carry over to these
@@ -95,7 +99,6 @@ show.figure(
 # %%
 def report(name: str, rows: pd.DataFrame, caption: str) -> None:
     """Show some claims, and say what they come to."""
-    show.table(name, prose.evidence(rows), f"{caption} Brackets hold 95% intervals.")
     words = {
         "consistent": "On most rivers it is true that",
         "differs": "On most rivers it is not true that",
@@ -105,8 +108,12 @@ def report(name: str, rows: pd.DataFrame, caption: str) -> None:
         r"^[A-Z](?=[a-z])", lambda m: m[0].lower(), regex=True
     )
     groups = said.str.removesuffix(" (both guarded)").groupby(rows["verdict"])
-    show.text(
-        *(f"{words[v]}: {'; '.join(group)}." for v, group in groups if v in words)
+    verdicts = [f"{words[v]} {'; '.join(group)}." for v, group in groups if v in words]
+    show.table(
+        name,
+        prose.evidence(rows),
+        f"{caption} Brackets hold 95% intervals.",
+        shows=f"{prose.count(len(rows), 'claim')}. {' '.join(verdicts)}",
     )
     left = found.outcomes[found.outcomes["key"].isin(rows.index)].dropna(
         subset="reason"
@@ -122,7 +129,7 @@ def report(name: str, rows: pd.DataFrame, caption: str) -> None:
 # ones, and in its forecasts a little better. Its efficiency of 0.999 would mean that the model is
 # far better than the mean. We ask only that it be better at all.
 
-# %%
+# %% tags=["plumbing"]
 report("ar-anfis", own[own["paper"] == "ar-anfis"], "AR(2) on annual flow.")
 
 # %% [markdown]
@@ -153,7 +160,7 @@ show.text(
 # This variant is ours, and not the paper's. It shows how much of the difference comes from where
 # the rules are put, and how much from the grid's having too many free parameters.
 
-# %%
+# %% tags=["plumbing"]
 report("his-guarded", claims.drop(own.index), f"Guarded meets guarded. {measures}")
 
 # %% [markdown]
@@ -163,7 +170,7 @@ report("his-guarded", claims.drop(own.index), f"Guarded meets guarded. {measures
 # ARIMA is fitted by the unconditional sum, as the paper prefers. The skewed model has the paper's
 # best settings: a skew of 1.1, a level of 0.9, and the objective of its equation 22.
 
-# %%
+# %% tags=["plumbing"]
 report("arima-fuzzy", own[own["paper"] == "arima-fuzzy"], "Annual flow.")
 
 # %% [markdown]
@@ -174,7 +181,7 @@ report("arima-fuzzy", own[own["paper"] == "arima-fuzzy"], "Annual flow.")
 # one lag and two rules. It should also beat a network with all three lags and three rules, taken
 # without any test.
 
-# %%
+# %% tags=["plumbing"]
 report("anfis-selection", own[own["paper"] == "anfis-selection"], "Monthly flow.")
 
 # %% [markdown]
@@ -204,6 +211,7 @@ show.text(
 #
 # **Skill** is the share of a baseline's squared error that a method removes. The baseline is
 # persistence for days. For months and years it is climatology, the mean for the time of year.
+# @figure:skill shows how it varies from river to river.
 
 # %%
 steps = {
@@ -244,8 +252,8 @@ show.text(
 # - **Snow** is the share of the precipitation that falls on days below freezing.
 # - **Flashiness** is the mean change of flow from one day to the next, divided by the mean flow.
 #
-# We follow two gains. That of a linear model over persistence shows what the rain and the
-# recent flow can tell. That of HIS over the linear model shows what the rules add to the same
+# @figure:traits follows two gains. That of a linear model over persistence shows what the rain and
+# the recent flow can tell. That of HIS over the linear model shows what the rules add to the same
 # inputs.
 
 # %%
@@ -293,6 +301,8 @@ if not places.empty:
         .T.map(prose.effect)
         .rename_axis(["trait", "third of the rivers"]),
         "The median gain, with its 95% interval, in the lowest and highest third by each trait.",
+        shows="the same gains in numbers. Where two intervals overlap widely, the trait tells "
+        "little.",
     )
     links = gains.apply(lambda gain: traits[kinds].corrwith(gain, method="spearman"))
     show.text(
@@ -311,15 +321,17 @@ if not places.empty:
         "map",
         axes,
         "The same gains at the gauges. The Pacific coast is on the left and New England at the top "
-        "right. Neighbours tend to be alike, which is why we resample regions.",
+        "right.",
         alt="Two maps of the gauges across the United States, coloured by gain.",
+        shows=f"that the rules add most at gauge {gains.iloc[:, 1].idxmax()[-8:]}, and least at "
+        f"{gains.iloc[:, 1].idxmin()[-8:]}.",
     )
 
 # %% [markdown]
 # ## Which method, for which river?
 #
-# For each case we name the method with the best median skill. We also name the simplest one that
-# comes within 0.03 of it, because a simple model is easier to check and to explain.
+# For each case @table:advice names the method with the best median skill. We also name the simplest
+# one that comes within 0.03 of it, because a simple model is easier to check and to explain.
 
 # %%
 cases = {f"{step.capitalize()}, any river": table for step, table in steps.items()}
@@ -356,13 +368,13 @@ show.finding(
 # - **From day to day** rain and the state of the basin matter, and they do not act linearly. This
 #   is where fuzzy rules can help.
 #
-# The sample has no hourly records. For those, see the
-# [Black River](../his/study-black-river.ipynb).
+# The sample has no hourly records. For those, see the [Black
+# River](../his/study-black-river.ipynb).
 #
 # ## On your own basins
 #
-# This command runs the same tests, and writes `claims.csv` and a report.
-# [The manual](../../docs/commands.md) says what each record needs.
+# This command runs the same tests, and writes `claims.csv` and a report. [The
+# manual](../../docs/commands.md) says what each record needs.
 #
 # ```console
 # hydrolib compare basins/*.csv --claims --out my-claims

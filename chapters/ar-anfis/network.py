@@ -1,0 +1,309 @@
+# %% [markdown]
+# # A network of fuzzy rules
+#
+# An [AR model](method.ipynb) uses one straight line for all years. But a river may remember a
+# drought differently from a flood. Could we use one line after dry years, another after wet years,
+# and pass smoothly from one to the other?
+#
+# That is what an **ANFIS** does. The letters stand for *adaptive network-based fuzzy inference
+# system* ([Jang 1993](#jang-1993)). We build one for the Zayandehrud, with one input: $x$ is last
+# year's flow and the target $y$ is this year's, both in m³/s. The 33 years give 32 such pairs.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import number, show
+
+# %%
+record = hl.load_record("zayandehrud")
+flow = record["flow"].to_numpy()
+x, y = flow[:-1], flow[1:]
+
+# %% [markdown]
+# ## Three rules
+#
+# We write three rules of the kind that [Takagi and Sugeno (1985)](#takagi-1985) proposed. Rule 1 is
+#
+# > If last year's flow $x$ is *low*, then this year's is $f_1 = b_1 + a_1 x$.
+#
+# Rules 2 and 3 say the same for *medium* and *high*, each with a line of its own. The word *low* is
+# a [fuzzy set](#term-fuzzy-set): it gives each flow a grade from 0 to 1. We use a bell,
+#
+# $$ \mu(x) = \frac{1}{1 + u^\beta}, \qquad u = \Big(\frac{x - c}{\sigma}\Big)^2 . $$
+#
+# The grade is 1 at the *centre* $c$, and one half at a distance of one *width* $\sigma$. The
+# *slope* $\beta$ says how steeply it falls. At the start, the centres are spread evenly from the
+# lowest $x$ to the highest. Each width is half the distance between two centres, and each slope is
+# 1.
+
+# %%
+centres = np.linspace(x.min(), x.max(), 3)
+bells = np.array([centres, np.full(3, (centres[1] - centres[0]) / 2), np.ones(3)])
+
+# %%
+untrained = hl.Lagged(hl.ANFIS(3, epochs=0, ridge=0), flow_lags=[1]).fit(record)
+ax = plots.memberships(untrained)
+ax.axvline(30, ymax=0.8, color="#222222", lw=0.8)
+show.figure(
+    "bells",
+    ax,
+    "The three bells at the start, over a grey histogram of the years. The line marks 30 m³/s.",
+    alt="Three overlapping bell curves called low, medium and high.",
+)
+
+# %% [markdown]
+# In @figure:bells a flow of 30 m³/s is mostly *medium*, partly *low* and hardly *high*. So all
+# three rules have a say, but not an equal one.
+#
+# ## One input through the five layers
+#
+# Jang arranged the calculation in five layers (@figure:layers). We follow $x = 30$ through them.
+# The centres are 14.8, 37.8 and 60.9, and the width is 11.5. For now, take the three lines as
+# given: $f_1 = 5 + x$, $f_2 = 20 + 0.4x$ and $f_3 = 50 - 0.1x$.
+
+# %%
+show.figure(
+    "layers",
+    plots.network(["$x$"], 3),
+    "The network for one input. Only the shaded boxes hold numbers that are learned.",
+    alt="One input feeds three membership functions, three rules and one sum.",
+)
+
+# %% [markdown]
+# 1. **Grade** the input. For *low*, $u = ((30 - 14.8)/11.5)^2 = 1.74$, so $\mu = 1/2.74 = 0.365$.
+#    In the same way *medium* gives 0.683, and *high* 0.122.
+# 2. **Multiply** the grades that a rule uses, to get its *firing strength* $w_r$. With one input
+#    there is only one grade, so $w = (0.365, 0.683, 0.122)$.
+# 3. **Normalise**, so that the strengths add up to one: $\bar w_r = w_r / \sum_k w_k$. The sum is
+#    1.170, which gives $\bar w = (0.312, 0.584, 0.104)$.
+# 4. **Apply the lines.** At $x = 30$ they give 35, 32 and 47. Times $\bar w_r$, these are 10.9,
+#    18.7 and 4.9.
+# 5. **Add up.** The forecast is 34.5 m³/s.
+#
+# In one formula, the output is a weighted mean of the lines:
+#
+# $$ \hat y = \sum_r \bar w_r(x)\,(b_r + a_r x) . $$
+
+
+# %%
+def shares(x: np.ndarray, bells: np.ndarray) -> np.ndarray:
+    c, sigma, beta = bells
+    w = 1 / (1 + (((x[:, None] - c) / sigma) ** 2) ** beta)  # layers 1 and 2
+    return w / w.sum(axis=1, keepdims=True)  # layer 3
+
+
+def output(
+    x: np.ndarray, bells: np.ndarray, b: np.ndarray, a: np.ndarray
+) -> np.ndarray:
+    return (shares(x, bells) * (b + a * x[:, None])).sum(axis=1)  # layers 4 and 5
+
+
+output(
+    np.array([30]), bells, b=np.array([5, 20, 50]), a=np.array([1, 0.4, -0.1])
+).round(1)
+
+# %% [markdown]
+# With two inputs, each pair of bells makes a rule, as in "if last year was *low* and the year
+# before was *high*". Layer 2 then multiplies two grades, and each line has two slopes. This is
+# called a **grid** (@figure:grid). With $p$ inputs and three bells on each, it has $3^p$ rules.
+
+# %%
+show.figure(
+    "grid",
+    plots.network(["$Z_{t-1}$", "$Z_{t-2}$"], 3, output=r"$\hat Z_t$"),
+    "The network for two lags has nine rules.",
+    alt="Two inputs feed six membership functions, nine rules and one sum.",
+)
+
+# %% [markdown]
+# ## One epoch of hybrid training
+#
+# The network has two kinds of unknown: the lines and the bells. *Hybrid training* treats them in
+# turn, to reduce the sum of squared errors, $\mathrm{SSE} = \sum (y - \hat y)^2$. One turn of both
+# is an **epoch**.
+#
+# ### The lines, by least squares
+#
+# Hold the bells still. Then every $\bar w_r$ is a known number, and the output is
+#
+# $$ \hat y = b_1 \bar w_1 + b_2 \bar w_2 + b_3 \bar w_3
+# + a_1 (\bar w_1 x) + a_2 (\bar w_2 x) + a_3 (\bar w_3 x) . $$
+#
+# This is an ordinary regression on six columns, with no further intercept. Least squares gives the
+# best six coefficients at once.
+
+
+# %%
+def best_lines(bells: np.ndarray) -> np.ndarray:
+    w = shares(x, bells)
+    return np.linalg.lstsq(np.hstack([w, w * x[:, None]]), y)[0].reshape(2, 3)
+
+
+def rmse(bells: np.ndarray) -> float:
+    return np.sqrt(np.mean((y - output(x, bells, *best_lines(bells))) ** 2))
+
+
+print(f"RMSE before training: {rmse(bells):.3f} m³/s")
+
+# %% [markdown]
+# ### The bells, by a small step downhill
+#
+# The output is not linear in the bells, so no formula gives the best ones. We find which way is
+# downhill, and take a small step. Suppose that rule $r$ fires a little more strongly. The output
+# then moves toward that rule's line:
+#
+# $$ \frac{\partial \hat y}{\partial \ln w_r} = \bar w_r\,(f_r - \hat y) . $$
+#
+# We adjust the logarithms of the width and the slope, so that neither can become negative.
+# Differentiating $\ln \mu = -\ln(1 + u^\beta)$ gives
+#
+# $$ \frac{\partial \ln \mu}{\partial c} = \frac{2\beta(1 - \mu)}{x - c}, \qquad
+# \frac{\partial \ln \mu}{\partial \ln \sigma} = 2\beta(1 - \mu), \qquad
+# \frac{\partial \ln \mu}{\partial \ln \beta} = -\beta(1 - \mu) \ln u . $$
+#
+# All three are zero where $x = c$. By the chain rule, the downhill direction for any one of these
+# parameters, $\theta$, is a sum over the years:
+#
+# $$ g = \sum (y - \hat y)\; \bar w_r (f_r - \hat y)\;
+# \frac{\partial \ln \mu_r}{\partial \theta} . $$
+#
+# How far should we step? The library uses the rule called Adam ([Kingma and Ba
+# 2015](#kingma-2015)). It divides a running mean of $g$ by the root of a running mean of $g^2$. In
+# the first epoch that leaves just the sign of $g$. So each $\ln\sigma$ and $\ln\beta$ moves by 0.02
+# in the direction of its $g$, and each centre by 0.02 standard deviations of $x$ (with the divisor
+# 32). Then we fit the lines again.
+
+
+# %%
+def one_epoch(bells: np.ndarray, rate: float = 0.02) -> np.ndarray:
+    (c, sigma, beta), (b, a) = bells, best_lines(bells)
+    fitted = output(x, bells, b, a)[:, None]
+    pull = (y[:, None] - fitted) * shares(x, bells) * (b + a * x[:, None] - fitted)
+    distance = x[:, None] - c + 1e-12  # keeps 0 / 0 away at the centre
+    u = (distance / sigma) ** 2
+    common = pull * beta * u**beta / (1 + u**beta)  # the fraction is 1 - mu
+    g = np.sum([2 * common / distance, 2 * common, -common * np.log(u)], axis=1)
+    step = rate * np.sign(g)
+    return np.array(
+        [c + step[0] * x.std(), sigma * np.exp(step[1]), beta * np.exp(step[2])]
+    )
+
+
+print(f"RMSE after one epoch: {rmse(one_epoch(bells)):.3f} m³/s")
+
+# %% [markdown]
+# The error has fallen a little. The library gives the same two numbers. There, `ridge=0` asks for
+# Jang's plain network, as we built it.
+
+# %%
+network = hl.ANFIS(3, epochs=1, ridge=0).fit(x[:, None], y)
+np.testing.assert_allclose(
+    [rmse(bells), rmse(one_epoch(bells))], network.history_, rtol=1e-5
+)
+
+# %% [markdown]
+# ## How many rules?
+#
+# More rules always fit the past better. To see whether they forecast better, we fit on the first 22
+# pairs and keep the last 10 for a test. Move the slider in @figure:rules.
+
+
+# %%
+def with_rules(count: int) -> tuple:
+    fit = hl.ANFIS(count, epochs=50, ridge=0).fit(x[:22, None], y[:22])
+    errors = fit.predict(x[:, None]) - y
+    ax, grid = plots.panels(), np.linspace(x.min(), x.max(), 300)
+    ax.plot(x[:22], y[:22], "o", color="#222222", label="Fitted years")
+    ax.plot(x[22:], y[22:], "s", color="C1", mfc="none", ms=6, label="Test years")
+    ax.plot(grid, fit.predict(grid[:, None]), label="Network")
+    ax.set(
+        xlabel="Last year's flow (m³/s)", ylabel="This year's flow (m³/s)", ylim=(0, 80)
+    )
+    plots.legend_above(ax)
+    fitted, test = (number(np.sqrt(np.mean(e**2))) for e in (errors[:22], errors[22:]))
+    return (
+        ax,
+        f"The RMSE is {fitted} m³/s on the fitted years, and {test} on the test years.",
+    )
+
+
+show.knob(
+    "rules",
+    "Rules",
+    range(1, 8),
+    with_rules,
+    "With more rules, the curve follows the fitted years and misses the others.",
+    alt="A scatter of annual flows, with the network's curve.",
+    start=2,
+)
+
+# %% [markdown]
+# With one rule the network is a straight line. Each further rule brings five more numbers to learn,
+# and soon the curve chases single years. This is [overfitting](#term-overfitting). The library's
+# default guards against it, in a way that [a later page](../his/tuning.ipynb) explains.
+#
+# ## From the network to an AR coefficient
+#
+# [Safavi et al. (2017)](#safavi-2017) collect the terms in $x$, so that the output looks like
+# AR(1):
+#
+# $$ \hat y = \Big(\sum_r \bar w_r a_r\Big)\, x + \sum_r \bar w_r b_r . $$
+#
+# They read the first bracket as $\Phi_1$ (@figure:procedure). But $\bar w_r$ depends on $x$, so the
+# bracket has another value in every year. To get one number, we fit a straight line to the
+# network's outputs. This *projection* gives the very values that the paper prints.
+
+# %%
+steps = [
+    "Standardise the record, and make a table of its lags",
+    "Train a network from the lags to the next value",
+    "Weight each rule's line by its firing strength",
+    "Reduce the blend to one coefficient for each lag",
+]
+show.figure(
+    "procedure",
+    plots.flowchart(steps),
+    "From a record to AR coefficients.",
+    alt="A flow chart: " + "; ".join(steps),
+)
+
+# %% [markdown]
+# Is it a new estimator? Three steps show that it is not.
+#
+# 1. Training ends with least squares. So the errors $e = y - \hat y$ obey the normal equations:
+#    $\sum e\,\bar w_r = 0$ and $\sum e\,\bar w_r x = 0$ for each rule.
+# 2. Add these over the rules. The $\bar w_r$ add up to one, so $\sum e = 0$ and $\sum e\,x = 0$. In
+#    other words, $\sum \hat y = \sum y$ and $\sum \hat y\,x = \sum y\,x$.
+# 3. A straight line that is fitted to a target depends on that target only through those two sums.
+#    So the line through $\hat y$ is the line through $y$.
+#
+# The projection is ordinary least squares with an intercept. Neither the bells nor the epochs
+# appear in the argument, and @table:identity confirms that they make no difference.
+
+# %%
+slopes = {
+    "the line through the data": np.polyfit(x, y, 1)[0],
+    "our untrained network": np.polyfit(x, output(x, bells, *best_lines(bells)), 1)[0],
+    "the library's, after 1,000 epochs": hl.AR(1, method="anfis").fit(record).coef_[0],
+}
+np.testing.assert_allclose(np.diff(list(slopes.values())), 0, atol=1e-7)
+
+# %%
+show.table(
+    "identity", pd.Series(slopes, name="Φ1"), "Three routes to one slope.", decimals=6
+)
+
+# %% [markdown]
+# ## What to take away
+#
+# - An ANFIS is a weighted mean of straight lines, and the weights depend on the input.
+# - Least squares finds the lines. Only the bells need step-by-step training.
+# - Reduced to one line, the network is ordinary regression.
+# - A grid on $p$ lags has $3^p (p + 1)$ coefficients in its lines. By $p = 3$ that is more than an
+#   annual record has values, so a good fit says nothing about forecasts.
+#
+# The [study](study-zayandehrud.ipynb) runs the paper's whole analysis, and the
+# [replication](replication.ipynb) sets it beside the printed results.

@@ -1,0 +1,166 @@
+# %% [markdown]
+# # Making an interval, and checking it
+#
+# A forecast of 5 mm/day for the [Au Saumon](../primer/rivers.ipynb) is of little use alone. Could
+# the flow be 6? Could it be 15? A **90% interval** is a range that should hold the real flow nine
+# times in ten. How do we make one that keeps that promise, in droughts and in floods?
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib import plots
+from hydrolib.book import show
+
+# %% [markdown]
+# ## Past errors are the guide
+#
+# We fit `Auto` on 1990 to 1995, as on [the last page](method.ipynb). Its *trials* are forecasts of
+# training days that the members had not seen. Their errors, observed less forecast, are a fair
+# sample of the errors to come. The errors of the fit itself would be too small.
+
+# %%
+river = hl.load_record("au-saumon")["1990":"2002"]
+model = hl.Auto().fit(river[:"1995"])
+trial = model.trials() @ model.weights()
+error = river["flow"][trial.index] - trial
+
+# %%
+ax = plots.panels()
+ax.plot(trial, error, ".", alpha=0.35, mew=0, ms=6)
+ax.set(xlabel="Forecast (mm/day)", ylabel="Error (mm/day)", xscale="log")
+ax.xaxis.set_major_formatter("{x:g}")
+show.figure(
+    "errors",
+    ax,
+    "The trial errors, one day ahead. They grow with the forecast.",
+    alt="A scatter of errors that fans out toward high forecasts.",
+)
+
+# %% [markdown]
+# The textbook interval is the forecast plus or minus 1.645 standard deviations. @figure:errors
+# shows two reasons why that fails on a river. The errors are tiny at low flow and large in floods.
+# And at any flow, a few are many times the usual size, which a normal curve rules out. So we assume
+# no distribution, and read the ends of the interval from the errors themselves.
+#
+# ## A quantile from a sample
+#
+# Sort $n$ past errors. They cut the number line into $n + 1$ parts. If a new error comes from the
+# same source, it is equally likely to fall in each part. So it falls below the $i$-th smallest with
+# the chance
+#
+# $$ \frac{i}{n + 1} . $$
+#
+# With 19 errors, the smallest and the largest make a 90% interval, since each is passed one time in
+# twenty. In general, the 5% point has the rank $0.05\,(n + 1)$, and the 95% point has the rank
+# $0.95\,(n + 1)$. With 159 errors these are the 8th and the 152nd. A rank that is not whole is read
+# off the straight line between its two neighbours. Hydrologists know this as Weibull's plotting
+# position.
+#
+# The same argument shows a limit. Nineteen errors can say nothing of a 99% interval. The library
+# then extends the tail by a guess, so treat such a level with care.
+#
+# ## One interval for each size of flow
+#
+# 1. Sort the $n$ trials by their forecast, and cut them into $G$ groups of equal count. Trial
+#    number $i$, counted from 0, goes to group $\lfloor iG/n \rfloor$. The library takes
+#    $G = \lfloor n/150 \rfloor$, and at most 20, so that each group has enough errors.
+# 2. In each group, find the median forecast, and the 5% and 95% points of the errors. If the lower
+#    point is above zero, set it to zero, and likewise if the upper is below.
+# 3. For a new forecast, read both points off straight lines between the groups' medians. Below the
+#    lowest median, use that group's points.
+# 4. Above the highest median, multiply that group's points by the forecast divided by the median.
+#    Errors go on growing in a record flood.
+# 5. Add the two points to the forecast. A flow cannot be negative, so cut the lower end at zero.
+
+
+# %%
+def interval(forecast: pd.Series, groups: int) -> tuple[pd.Series, pd.Series]:
+    group = (trial.rank(method="min") - 1) * groups // len(trial)
+    size = trial.groupby(group).median()
+    points = [
+        np.quantile(e, [0.05, 0.95], method="weibull") for _, e in error.groupby(group)
+    ]
+    below, above = np.transpose(points)
+    growth = (forecast / size.iloc[-1]).clip(lower=1) if groups > 1 else 1
+    lower = forecast + growth * np.interp(forecast, size, below.clip(max=0))
+    upper = forecast + growth * np.interp(forecast, size, above.clip(min=0))
+    return lower.clip(lower=0), upper
+
+
+observed, library = (
+    river["flow"]["1996":],
+    model.predict_interval(river["1996":], level=0.9),
+)
+forecast = library["forecast"]
+lower, upper = interval(forecast, groups=len(trial) // 150)
+np.testing.assert_allclose([lower, upper], [library["lower"], library["upper"]])
+
+# %% [markdown]
+# ## Does it keep its promise?
+#
+# An interval is a claim that can be tested. Its **coverage** is the share of later flows that fall
+# inside it, and should be near 90%. We test on 1996 to 2002.
+#
+# One number is not enough, because an interval can be far too wide in droughts, far too narrow in
+# floods, and right on average. So we also count by the size of the *forecast*. Do not sort the days
+# by the *observed* flow. That picks out the surprises, and even a perfect interval would fail.
+
+# %%
+fifth = pd.qcut(forecast, 5, labels=["lowest", "low", "middle", "high", "highest"])
+inside = observed.between(lower, upper)
+print(f"Coverage: {inside.mean():.1%}")
+print(inside.groupby(fifth).mean().round(2).to_dict())
+
+# %% [markdown]
+# Now move the slider in @figure:groups. With one group, every day gets the same width.
+
+
+# %%
+def with_groups(groups: int) -> tuple:
+    lower, upper = interval(forecast, groups)
+    held, axes = observed.between(lower, upper), plots.panels(1, 2)
+    table = river[[]].assign(
+        observed=observed, forecast=forecast, lower=lower, upper=upper
+    )
+    plots.forecasts(table["1997-03-15":"1997-06-30"], ax=axes[0]).set_ylim(0, 32)
+    axes[1].bar(fifth.cat.categories, 100 * held.groupby(fifth).mean(), 0.6, color="C5")
+    axes[1].axhline(90, color="#222222", ls=":")
+    axes[1].set(xlabel="Size of the forecast", ylabel="Coverage (%)", ylim=(0, 102))
+    high = held[fifth == "highest"].mean()
+    return (
+        axes,
+        f"It holds {held.mean():.0%} of all days, and {high:.0%} of the highest fifth.",
+    )
+
+
+show.knob(
+    "groups",
+    "Groups",
+    [1, 2, 3, 5, 8, 14],
+    with_groups,
+    "The spring flood of 1997, and the coverage from 1996 to 2002. The dotted line is the promise.",
+    alt="A hydrograph inside a band, and five bars of coverage.",
+)
+
+# %% [markdown]
+# A single group looks right overall, and fails just when it is needed. A few groups mend that.
+#
+# How near to 90% should we expect to come? If misses were independent, the coverage of $n$ days
+# would have a standard error of
+#
+# $$ \sqrt{0.9 \times 0.1 / n} , $$
+#
+# which is 0.6 points for these seven years. But misses come in runs, during one storm or one thaw.
+# So a few points either way is no cause for alarm.
+#
+# ## What to take away
+#
+# - Make an interval from errors on days that the model had not seen.
+# - Let its width follow the size of the forecast.
+# - Check its coverage on later years, and for high forecasts separately.
+# - It assumes that the river behaves as it did. After a new dam, it will not.
+#
+# The [study](study-au-saumon.ipynb) is the report that `hydrolib forecast` writes, with these
+# checks for each lead.

@@ -1,0 +1,2 @@
+title: Primer
+lessons: [rivers]
