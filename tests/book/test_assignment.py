@@ -36,12 +36,12 @@ def test_each_student_gets_a_notebook_that_checks_their_own_river(tmp_path):
 
 
 @pytest.mark.parametrize("name", chapter_names())
-def test_student_notebooks_hold_five_exercises_and_no_solution(name):
+def test_student_notebooks_hold_eight_exercises_and_no_solution(name):
     chapter = load_chapter(name)
     cells = student_notebook(chapter, pd.Series(1.0, index=_answer_names(chapter))).cells
     text = "\n".join(cell.source for cell in cells)
     source = read_notebook(chapter.notebook("exercises")).cells
-    assert sum(tagged(cell, "exercise") for cell in cells) >= 5
+    assert sum(tagged(cell, "exercise") for cell in cells) >= 8
     assert not any(cell.source in text for cell in source if tagged(cell, "solution"))
     assert "```{" not in text
     # The exercise must tell the student which number is wanted.

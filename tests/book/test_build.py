@@ -41,7 +41,11 @@ def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book
 
 @pytest.mark.parametrize(
     ("code", "message"),
-    [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "warning")],
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("# %% [markdown]\n# See @table:none.\n\n# %%", "@table:none"),
+        ("import warnings; warnings.warn('odd')", "warning"),
+    ],
 )
 def test_a_failing_or_warning_cell_fails_the_build(tiny_book, tmp_path, code, message):
     edit(tiny_book / "chapters/mean/study.py", "import time", code)

@@ -14,8 +14,11 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
+from hydrolib.book.chapters import chapter_names
+
 pytestmark = pytest.mark.slow
 HTML = Path(__file__).parents[2] / "_build" / "html"
+AXE = HTML.parents[1] / ".venv" / "node_modules" / "axe-core" / "axe.min.js"
 
 
 def need(present, what):
@@ -40,8 +43,8 @@ def visit(pages):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
 
-        def visit(path, width=1280):
-            tab = browser.new_page(viewport={"width": width, "height": 800})
+        def visit(path, width=1280, **settings):
+            tab = browser.new_page(viewport={"width": width, "height": 800}, **settings)
             tab.route(lambda url: not url.startswith(root), lambda route: route.abort())
             tab.goto(root + path)
             return tab
@@ -59,7 +62,7 @@ def test_maths_renders_offline(visit):
 
 
 def test_the_menu_opens_at_phone_width(visit):
-    tab = visit("chapters/primer.html", width=390)
+    tab = visit("chapters/primer/method.html", width=390)
     link = tab.get_by_role("link", name="Your own basin")
     expect(link).not_to_be_in_viewport()
     tab.locator(".primary-toggle:visible").click()
@@ -78,6 +81,59 @@ def test_every_page_fits_a_phone_and_its_images_load(visit, pages):
         assert tab.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)"), path
         tab.wait_for_function("document.documentElement.scrollWidth <= 391")
         tab.close()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_our_content_has_no_serious_accessibility_fault(visit, pages, theme):
+    need(AXE.is_file(), "axe-core (npm install --prefix .venv axe-core)")
+    faults = []
+    for path in pages:
+        tab = visit(path.relative_to(HTML).as_posix(), color_scheme=theme)
+        tab.add_script_tag(path=AXE)
+        tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        found = tab.evaluate("axe.run('article.bd-article', {resultTypes: ['violations']})")
+        faults += [
+            (path.stem, fault["id"], fault["nodes"][0]["html"][:80])
+            for fault in found["violations"]
+            if fault["impact"] in ("serious", "critical")
+        ]
+        tab.close()
+    assert faults == []
+
+
+def test_each_chapter_has_a_knob_that_turns_by_keyboard_and_by_touch(visit, pages):
+    with_knobs = [path for path, page in pages.items() if page.select("figure.knob")]
+    assert {path.parent.name for path in with_knobs} >= set(chapter_names())
+    for path in with_knobs:
+        tab = visit(path.relative_to(HTML).as_posix(), width=390, has_touch=True)
+        for knob in tab.locator("figure.knob").all():
+            slider, frames = knob.get_by_role("slider"), knob.locator(".frame")
+            slider.press("Home")
+            slider.press("ArrowRight")
+            expect(frames.nth(1)).to_be_visible()
+            expect(slider).to_have_attribute(
+                "aria-valuetext", frames.nth(1).get_attribute("data-setting")
+            )
+            slider.tap(position={"x": slider.bounding_box()["width"] - 2, "y": 20})
+            expect(frames.last).to_be_visible()
+            assert knob.locator("img:visible").count() == 1
+        tab.close()
+
+
+def test_without_scripts_a_knob_is_a_still_picture(visit):
+    knob = visit("chapters/p-convex/method.html", java_script_enabled=False).locator("figure.knob")
+    assert (knob.locator("img:visible").count(), knob.locator("input:visible").count()) == (1, 0)
+
+
+def test_figures_are_numbered_and_a_study_opens_with_its_answer(pages):
+    for path, page in pages.items():
+        captions = [c.get_text() for c in page.select("figure.result[id] > figcaption")]
+        for kind in ("Figure", "Table"):
+            numbers = [int(m[1]) for c in captions if (m := re.match(rf"{kind} R?(\d+)\.", c))]
+            assert numbers == list(range(1, len(numbers) + 1)), path
+        if path.stem.startswith("study") and captions:
+            first = page.select_one("figure.result, p.finding, article h2")
+            assert "finding" in first.get("class", []), path
 
 
 def test_no_link_is_broken(pages):
@@ -106,4 +162,7 @@ def test_downloads_are_plain_notebooks(pages):
     for file in files:
         notebook = nbformat.read(file, as_version=4)
         nbformat.validate(notebook)
-        assert not re.search(r"```\{|\banswer\(", "".join(cell.source for cell in notebook.cells))
+        assert not re.search(
+            r"```\{|(?<!\.)\banswer\(|@figure:|@table:",
+            "".join(cell.source for cell in notebook.cells),
+        )

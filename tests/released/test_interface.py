@@ -4,12 +4,16 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import river
 from released import interface
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
+from hydrolib.book import show
+from hydrolib.evaluation.backtest import contest
+from hydrolib.folders import FOLDER_VARIABLE
 
 SNAPSHOT = Path(__file__).parent / "fixtures" / "interface.json"
 RELEASED = json.loads(SNAPSHOT.read_text(encoding="utf-8"))
@@ -152,3 +156,14 @@ def test_a_subclass_writes_the_documented_hooks():
     assert table["upper"].to_numpy() == pytest.approx(np.add(expected, [1, 2]))
     table = hl.backtest(Recession(), record, split=0.5)
     assert 0.7 < table["observed"].between(table["lower"], table["upper"]).mean() < 1
+
+
+def test_a_chapter_can_still_show_a_contest(tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    nile, models = hl.load_record("nile"), {"AR": hl.AR(1), "Persistence": hl.Persistence()}
+    forecasts = contest(models, nile, split="1941")
+    show.contest(forecasts, around=forecasts.index[3], plotted=["AR"])
+    saved = pd.read_csv(tmp_path / "tables" / "out-of-sample.csv", index_col=0)
+    expected = hl.compare(models, nile, split="1941").scores
+    np.testing.assert_allclose(saved["skill"], expected["skill"][list(models)], rtol=1e-5)
+    assert (tmp_path / "figures" / "out-of-sample.png").is_file()
