@@ -19,7 +19,8 @@ from hydrolib.book import prose, show
 # %% [markdown]
 # ## The procedure
 #
-# The search has the stages of @figure:procedure. The network is a close relative of
+# The search (@figure:procedure) takes the best single lag, and then adds lags, functions and rules
+# in turn. Each stage ends at its first refusal. The network is a close relative of
 # [HIS](../his/method.ipynb). Each *membership function* is a Gaussian curve on a cluster of the
 # inputs, and at first each cluster has one rule. A further rule is a new combination of the curves
 # that are already there.
@@ -116,10 +117,10 @@ print(f"SSE with two functions: {sse_small:.2f}; with three: {sse_large:.2f}")
 # = \frac{(R_L^2 - R_S^2) / (k_L - k_S)}{(1 - R_L^2) / (n - k_L)} . $$
 #
 # Here $k$ counts the coefficients of the lines: the number of rules, times one more than the number
-# of inputs. So $k_S = 6$ and $k_L = 9$. A useless addition gives an $F$ near 1, and the *F
-# distribution* with $k_L - k_S$ and $n - k_L$ degrees of freedom says how often it gives more. That
-# chance is the [p-value](#term-p-value). If the large network happens to fit worse, we count the
-# gain as zero.
+# of inputs. So $k_S = 6$ and $k_L = 9$. The shared line does not count, because the shares add up
+# to one and it adds no freedom. A useless addition gives an $F$ near 1, and the *F distribution*
+# with $k_L - k_S$ and $n - k_L$ degrees of freedom says how often it gives more. That chance is the
+# [p-value](#term-p-value). If the large network happens to fit worse, we count the gain as zero.
 
 # %%
 F = max(sse_small - sse_large, 0) / (9 - 6) / (sse_large / (98 - 9))
@@ -140,8 +141,8 @@ print(f"F = {F:.2f}, p = {p:.2f}")
 #
 # $$ Z_t = 0.5\,Z_{t-1} + 0.4\,Z_{t-2} + \varepsilon_t , $$
 #
-# with standard normal shocks (@figure:series). This process is linear, so a third function *cannot*
-# help. Each time that the test accepts one, it has raised a **false alarm**.
+# with standard normal shocks and 200 values (@figure:series). This process is linear, so a third
+# function *cannot* help. Each time that the test accepts one, it has raised a **false alarm**.
 
 
 # %%
@@ -233,7 +234,8 @@ show.knob(
 # 1. Fit the small network. Keep its fitted values $\hat y_t$ and its errors $e_t$.
 # 2. Make new targets $y^*_t = \hat y_t \pm e_t$, tossing a coin for each sign. The inputs stay as
 #    they are. Large errors stay where they were, as they do in floods.
-# 3. Fit both networks to $y^*$, and note the ratio $\mathrm{SSE}_L / \mathrm{SSE}_S$.
+# 3. Fit both networks to $y^*$, and note the ratio $\mathrm{SSE}_L / \mathrm{SSE}_S$. The
+#    clusters stay, since they depend on the inputs alone, and $\rho$ is found anew.
 # 4. Repeat $B$ times, and count the trials whose ratio is as small as the real one, or smaller.
 #
 # If the small network is right, the real data are just one more such trial. So the p-value is
@@ -258,10 +260,12 @@ np.testing.assert_allclose(p, library.steps["p"].iloc[-1])
 print(f"p = {p:.2f}")
 
 # %% [markdown]
-# The one rule that matters is that step 3 must repeat **everything** that was done to the real
-# data. If we tune the curves, we tune them in each trial. If we pick the best of several additions,
-# we pick in each trial. The luck of the search is then in the trials too. The library does so, and
-# stops early once an addition can no longer pass ([Besag and Clifford 1991](#besag-1991)).
+# Other tosses of the coin would move this $p$ by about 0.05. The one rule that matters is that step
+# 3 must repeat **everything** that was done to the real data. If we tune the curves, we tune them
+# in each trial. If we pick the best of several additions, we pick in each trial. The luck of the
+# search is then in the trials too. The library does so, and stops at the fifth trial that does as
+# well, since the addition can then no longer pass. Its $p$ is then 5 divided by the trials made
+# ([Besag and Clifford 1991](#besag-1991)).
 #
 # ## The whole search
 #
@@ -276,7 +280,8 @@ by_bootstrap = hl.select_anfis(made_up[0], max_lag=3, test="bootstrap")
 show.selection(
     "steps",
     by_f,
-    "The steps by the F test. The SBC is like the AIC, with a higher charge.",
+    "The steps by the F test. The gain is the increment in R². The SBC is the AIC with a charge "
+    "of ln n in place of 2.",
 )
 show.selection("bootstrap", by_bootstrap, "The same series, by the bootstrap.")
 show.figure(

@@ -229,8 +229,9 @@ show.table("estimates", both, "AR(2) for the Zayandehrud, in four ways.", decima
 # ## How many lags?
 #
 # A further lag nearly always fits the past better, even if it is useless. The criterion of [Akaike
-# (1974)](#akaike-1974), the AIC, therefore charges for each coefficient. Let $\hat\sigma^2$ be the
-# mean of the $n - p$ squared errors of the table above. Then
+# (1974)](#akaike-1974), the AIC, therefore charges for each coefficient. From here on we use Burg's
+# estimates. Let $\hat\sigma^2$ be the mean of the $n - p$ squared errors $\mathbf y - X
+# \boldsymbol\Phi$. Then
 #
 # $$ \mathrm{AIC} = n \ln \hat\sigma^2 + 2p , $$
 #
@@ -247,7 +248,7 @@ np.testing.assert_allclose(aic(z, 2), hl.AR(2).fit(record).aic_)
 np.round([aic(z, order) for order in range(1, 6)], 1)
 
 # %% [markdown]
-# The second value is the lowest, so we take two lags.
+# These are the AICs for $p = 1$ to 5. The second is the lowest, so we take two lags.
 #
 # ## The forecast
 #
@@ -266,9 +267,9 @@ np.testing.assert_allclose(forecast, outlook["forecast"])
 forecast.round(1)
 
 # %% [markdown]
-# If the shocks are normal, next year lies within $1.645\,s\,\hat\sigma$ of its forecast nine times
-# in ten. The year after has its own shock, plus $\Phi_1$ times the first one. So its interval is
-# wider by the factor $\sqrt{1 + \Phi_1^2}$.
+# These are the next three years' flows, in m³/s. If the shocks are normal, next year lies within
+# $1.645\,s\,\hat\sigma$ of its forecast nine times in ten. The year after has its own shock, plus
+# $\Phi_1$ times the first one. So its interval is wider by the factor $\sqrt{1 + \Phi_1^2}$.
 
 # %%
 show.figure(

@@ -164,8 +164,8 @@ print(f"RMSE before training: {rmse(bells):.3f} m³/s")
 # \frac{\partial \ln \mu}{\partial \ln \sigma} = 2\beta(1 - \mu), \qquad
 # \frac{\partial \ln \mu}{\partial \ln \beta} = -\beta(1 - \mu) \ln u . $$
 #
-# All three are zero where $x = c$. By the chain rule, the downhill direction for any one of these
-# parameters, $\theta$, is a sum over the years:
+# Where $x = c$, as at the lowest and the highest $x$, set all three to zero. By the chain rule, the
+# downhill direction for any one of these parameters, $\theta$, is a sum over the years:
 #
 # $$ g = \sum (y - \hat y)\; \bar w_r (f_r - \hat y)\;
 # \frac{\partial \ln \mu_r}{\partial \theta} . $$

@@ -103,7 +103,7 @@ show.figure(
 # C_t - (1-h) L_t \;\le\; y_t \;\le\; C_t + (1-h) U_t . $$
 #
 # The package cvxpy lets us write this nearly as it stands. We use all 32 pairs of years, with an
-# intercept and last year's flow.
+# intercept and last year's flow in m³/s, symmetric triangles and $h = 0$.
 
 # %%
 X, y = np.column_stack([np.ones(32), flow[:-1]]), flow[1:]
@@ -122,7 +122,8 @@ print("Centres:", centres.round(3), " Spreads:", spreads.round(3))
 
 # %% [markdown]
 # So this year's flow is about 8.5, give or take 2.9, plus about 0.82, give or take 0.5, times last
-# year's. The library agrees, with skew and at other levels too.
+# year's. The slope is not the 0.46 of least squares: it lies midway between those of the band's two
+# edges. The library agrees, with skew and at other levels too.
 
 # %%
 for h, k in [(0, 1), (0.5, 1), (0.7, 1.5)]:
@@ -135,7 +136,8 @@ for h, k in [(0, 1), (0.5, 1), (0.7, 1.5)]:
 # A negative input mirrors its coefficient, so the library then uses $|x|$ and swaps the two
 # spreads. [Parviz et al.](#parviz) omit these absolute values in their equations 20 and 21, and
 # their equations 23 and 24 have slips of sign. Their skewed programme, equation 22, also counts the
-# intercept's spread once in all, and not once for each year. `intercept_once=True` does that.
+# intercept's spread once in all, and not once for each year. `intercept_once=True` does that. It
+# makes the intercept's spread cheap, so on this river the band gets a constant width.
 #
 # ## From a triangle to one number
 #
@@ -213,8 +215,8 @@ show.knob(
 )
 
 # %% [markdown]
-# With skew, $h$ does move the centroid, because it stretches the longer side more. At a high $h$
-# the centroid can even rise above the middle of the band.
+# With skew, $h$ does move the centroid, because it stretches the longer side more. Above $h = 1/3$,
+# the centroid passes the middle of the band.
 #
 # ## What to take away
 #

@@ -228,8 +228,10 @@ show.table(
 #
 # ## Fitting the Nile
 #
-# Now we let the computer search for the $\phi$ and $\theta$ with the smallest sum, starting from
-# the moment estimates. All three results agree with the library.
+# Now we let the computer search between −1 and 1 for the $\phi$ and $\theta$ with the smallest sum,
+# starting from the moment estimates. The sums use the changes as they are. To remove their mean
+# would be to assume that the river falls steadily for ever. All three results agree with the
+# library.
 
 
 # %%
@@ -269,13 +271,16 @@ show.figure(
 )
 
 # %% [markdown]
-# In @table:estimates the two sums give estimates that differ by far less than their standard error.
-# The last row is the *exact likelihood*, which most software uses today. It adds to the
-# unconditional sum a term that keeps $\theta$ away from 1, and it can cross gaps. @figure:surfaces
-# shows a long valley: raising $\phi$ and $\theta$ together changes the fit very little. On a short
-# record such a valley can hold several minima, so start the search from several points.
+# In @table:estimates the two sums give estimates that differ by far less than their *standard
+# error*. That is how far an estimate would move from one record to another, and it comes from how
+# sharply the sum rises around its minimum. The last row is the *exact likelihood*, which most
+# software uses today. It minimises $n \ln S + \ln \det V$, where $S$ is the unconditional sum and
+# $\sigma^2 V$ is the covariance matrix of the changes. The second term keeps $\theta$ away from 1.
+# @figure:surfaces shows a long valley: raising $\phi$ and $\theta$ together changes the fit very
+# little. On a short record such a valley can hold several minima, so start the search from several
+# points.
 #
-# To forecast, set the next shock to zero:
+# To forecast, take the unconditional fit and its last shock, and set the next shock to zero:
 # $\hat Q_{n+1} = Q_n + \phi\, w_n - \theta\, \varepsilon_n$.
 
 # %%

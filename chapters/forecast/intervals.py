@@ -16,9 +16,10 @@ from hydrolib.book import show
 # %% [markdown]
 # ## Past errors are the guide
 #
-# We fit `Auto` on 1990 to 1995, as on [the last page](method.ipynb). Its *trials* are forecasts of
-# training days that the members had not seen. Their errors, observed less forecast, are a fair
-# sample of the errors to come. The errors of the fit itself would be too small.
+# We fit `Auto` on 1990 to 1995, as on [the last page](method.ipynb). Its *trials* are the weighted
+# means of its members' forecasts of training days that they had not seen. Their errors, observed
+# less forecast, are a fair sample of the errors to come. The errors of the fit itself would be too
+# small.
 
 # %%
 river = hl.load_record("au-saumon")["1990":"2002"]
@@ -65,13 +66,14 @@ show.figure(
 #
 # 1. Sort the $n$ trials by their forecast, and cut them into $G$ groups of equal count. Trial
 #    number $i$, counted from 0, goes to group $\lfloor iG/n \rfloor$. The library takes
-#    $G = \lfloor n/150 \rfloor$, and at most 20, so that each group has enough errors.
+#    $G = \lfloor n/150 \rfloor$, from 1 to 20, so that each group has enough errors.
 # 2. In each group, find the median forecast, and the 5% and 95% points of the errors. If the lower
-#    point is above zero, set it to zero, and likewise if the upper is below.
+#    point is above zero, set it to zero, and likewise if the upper is below, so that the
+#    interval holds the forecast.
 # 3. For a new forecast, read both points off straight lines between the groups' medians. Below the
 #    lowest median, use that group's points.
 # 4. Above the highest median, multiply that group's points by the forecast divided by the median.
-#    Errors go on growing in a record flood.
+#    Errors go on growing in a record flood. Skip this step if there is only one group.
 # 5. Add the two points to the forecast. A flow cannot be negative, so cut the lower end at zero.
 
 
@@ -104,8 +106,9 @@ np.testing.assert_allclose([lower, upper], [library["lower"], library["upper"]])
 # inside it, and should be near 90%. We test on 1996 to 2002.
 #
 # One number is not enough, because an interval can be far too wide in droughts, far too narrow in
-# floods, and right on average. So we also count by the size of the *forecast*. Do not sort the days
-# by the *observed* flow. That picks out the surprises, and even a perfect interval would fail.
+# floods, and right on average. So we also sort the days by their *forecast*, and count in five
+# equal classes. Do not sort the days by the *observed* flow. That picks out the surprises, and even
+# a perfect interval would fail.
 
 # %%
 fifth = pd.qcut(forecast, 5, labels=["lowest", "low", "middle", "high", "highest"])

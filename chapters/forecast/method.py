@@ -12,7 +12,8 @@
 # hydrolib forecast river.csv --steps 7
 # ```
 #
-# This page opens it up. [The next](intervals.ipynb) makes its intervals, and checks them.
+# This page fits it on 1990 to 1995, and opens it up. [The next](intervals.ipynb) makes its
+# intervals, and checks them.
 
 # %%
 import numpy as np
@@ -65,7 +66,8 @@ water = snow(river["precip"].to_numpy(), river["temp"].to_numpy())
 #
 # The soil is a store of 200 mm, and $S$ is the share of it that is full. It starts at one half.
 # Each day it is offered the rain and the melt, less an evaporation of 0.13 mm for each degree above
-# −5 °C. Call that amount $W$, as a share of 200 mm.
+# −5 °C. With the recorded temperature $T$, that is $W = (\text{rain} + \text{melt} - 0.13 \max(T +
+# 5, 0)) / 200$, as a share of the store.
 #
 # A full soil takes in nothing more, and an empty one gives nothing up. These two rules have that
 # shape, and keep $S$ between 0 and 1:
@@ -80,11 +82,10 @@ water = snow(river["precip"].to_numpy(), river["temp"].to_numpy())
 def soil(surplus: np.ndarray) -> np.ndarray:
     S, levels = 0.5, []
     for W in surplus / 200:
-        S = (
-            (S + np.tanh(W)) / (1 + S * np.tanh(W))
-            if W > 0
-            else S * np.exp(W * (2 - S))
-        )
+        if W > 0:
+            S = (S + np.tanh(W)) / (1 + S * np.tanh(W))
+        else:
+            S *= np.exp(W * (2 - S))
         S *= 1 - 0.01 * S**4
         levels.append(S)
     return np.array(levels)
@@ -95,6 +96,7 @@ water["soil"] = soil((water["rain"] + water["melt"] - evaporation).to_numpy())
 
 library, both = stats.wetness(river, training), ["rain", "melt", "soil"]
 np.testing.assert_allclose(water[both], library[both], atol=1e-5)
+water.loc["1997-04-15"].round(2)
 
 # %%
 year = slice("1996-10", "1997-09")
@@ -121,12 +123,13 @@ show.figure(
 
 # %%
 inputs = {
-    "The river": "The latest flow; its last few changes; any rise; its distance from the last "
-    "week's mean, and from the last ten days' lowest",
-    "The rain": "The last few days' rain; rain times the soil's wetness; rain times the flow; "
-    "a fading mean of rain and melt",
-    "The stores": "Soil; snow; melt; warming while snow lies",
-    "The weather": "The temperature and its change; the time of year",
+    "The river": "The latest flow; its last one to four changes; any rise; its distance from a "
+    "mean that fades by half in 7 days, and from the last ten days' lowest",
+    "The rain": "The last two to five days' rain; rain times S²; rain times the flow; the "
+    "wetness, which is a mean of rain and melt that fades by half in 5 days",
+    "The stores": "The soil S; the snow, as tanh(K / 100); the melt; the flow times the snow "
+    "times the day's warming",
+    "The weather": "The temperature and its change; the sine and cosine of the time of year",
 }
 show.table(
     "inputs",
@@ -154,12 +157,15 @@ show.table(
 #
 # We need each member's error on days that it has not seen. So the training period is cut into four
 # blocks of time. A member is fitted on three and forecasts the fourth, four times over. These
-# forecasts are its *trials*. For new days, the member's forecast is the mean of its four fits.
+# forecasts, turned back into flows, are its *trials*. Unlike a rolling origin, this also fits on
+# later blocks, but all of them lie before the test. For new days, the member's forecast is the mean
+# of its four fits.
 
 # %%
 model = hl.Auto().fit(training)
 trials = model.trials()
-mse = (trials.sub(training["flow"], axis=0) ** 2).mean().drop("persistence")
+trial_error = (trials.sub(training["flow"], axis=0) ** 2).mean()
+mse = trial_error.drop("persistence")
 
 # %% [markdown]
 # [The last chapter](../p-convex/method.ipynb) had a formula for the best weights. With twelve
@@ -199,7 +205,7 @@ np.testing.assert_allclose(forecast, model.predict(river["1996":]))
 later = river["flow"]["1996":]
 test = (members.assign(Auto=forecast).sub(later, axis=0) ** 2).mean() ** 0.5
 table = pd.DataFrame(
-    {"trial RMSE": mse**0.5, "weight": weights, "test RMSE": test}
+    {"trial RMSE": trial_error**0.5, "weight": weights, "test RMSE": test}
 ).loc[test.index]
 show.table(
     "members",

@@ -170,7 +170,7 @@ ends = outlook.iloc[sorted({0, steps - 1})]
 show.answer(
     [
         *(
-            f"For {prose.date(outlook, when)} the forecast is {number(row.forecast)} {units}, with "
+            f"For {prose.date(when, outlook)} the forecast is {number(row.forecast)} {units}, with "
             "a "
             f"{level:.0%} interval of {prose.span([row.lower, row.upper])}."
             for when, row in ends.iterrows()

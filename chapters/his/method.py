@@ -112,10 +112,11 @@ def iterate(z: np.ndarray, u: np.ndarray) -> np.ndarray:
 
 # %% [markdown]
 # We need somewhere to start. Find the direction in which the points spread most: the eigenvector of
-# $\sum \mathbf z_i \mathbf z_i^\top$ with the largest eigenvalue. Sort the points along it, and cut
-# them into slices of equal count, one for each cluster. A point starts with a membership of 1 in
-# its slice, and 0 in the others. We stop when no membership changes by as much as 0.002, or after
-# 60 iterations.
+# $\sum \mathbf z_i \mathbf z_i^\top$ with the largest eigenvalue. Point it so that its coordinates
+# have a positive sum. Sort the points along it, and cut them into $R$ slices, one for each cluster:
+# point $i$ of $n$, counted from 0, goes to slice $\lfloor iR/n \rfloor$. A point starts with a
+# membership of 1 in its slice, and 0 in the others. We stop when no membership changes by as much
+# as 0.002, or after 60 iterations.
 
 
 # %%
@@ -193,8 +194,9 @@ np.testing.assert_allclose(u, stats.gustafson_kessel(z, 3).memberships, atol=1e-
 # $$ c_{rj} = \frac{\sum_i u_{ri}^2\, x_{ij}}{\sum_i u_{ri}^2}, \qquad
 # \sigma_{rj}^2 = \frac{\sum_i u_{ri}^2\, (x_{ij} - c_{rj})^2}{\sum_i u_{ri}^2} . $$
 #
-# A width below 0.1 is raised to 0.1. The rule's firing strength is the product of its shadows, and
-# the forecast is the weighted mean of the rules' lines, as in any Sugeno network:
+# Here $x$ and $y$ are still standardised, and a width below 0.1 is raised to 0.1. The rule's firing
+# strength is the product of its shadows, and the forecast is the weighted mean of the rules' lines,
+# as in any Sugeno network:
 #
 # $$ w_r = \prod_j \exp\!\Big(-\frac{(x_j - c_{rj})^2}{2\sigma_{rj}^2}\Big), \qquad
 # \bar w_r = \frac{w_r}{\sum_k w_k}, \qquad
@@ -265,14 +267,15 @@ show.figure(
 show.table(
     "rules",
     rules.drop(columns="line"),
-    "The three rules. Each amount is a mean over the days on which the rule fires, and floods are "
+    "The three rules, from the lowest flow to the highest. Here, floods are "
     "the highest 2% of flows.",
 )
 
 # %% [markdown]
-# Read @table:rules with @figure:memberships beside it. One rule covers the many days of low flow
-# and no rain, when the river only drains. The others take over when it rains, or when the river is
-# already high. Nobody told the model about these states of a basin. It found them in the record.
+# Read @table:rules with @figure:memberships beside it. Its amounts are means over all days,
+# weighted by the rule's $\bar w_r$, so they are not the curves' centres. Rule 2 covers the dry
+# days, when the river only drains. Rule 1 is rain on a low river, and rule 3 is heavy rain or a
+# high one. Nobody told the model about these states of a basin. It found them in the record.
 #
 # ## What to take away
 #

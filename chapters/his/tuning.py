@@ -94,8 +94,9 @@ show.figure(
 # %% [markdown]
 # So in @figure:damping the damping shortens the step. A short enough step downhill always helps.
 # The method tries a step, and keeps it only if the sum of squared errors, the SSE, falls. We set
-# $\lambda$ to 0.1 times the present SSE. After a failure we multiply that factor by 5 and try
-# again. After a success we divide it by 3, and go on to the next step.
+# $\lambda$ to $\kappa$ times the present SSE, and start with $\kappa = 0.1$. After a failure we
+# multiply $\kappa$ by 5 and try again. After a success we divide it by 3, and go on to the next
+# step.
 #
 # It remains to find $J$. Strengthening a rule pulls the output toward that rule's line, by
 # $\bar w_r (f_r - \hat y)$ for each unit of $\ln w_r$. And $\ln w_r$ is a sum of terms
@@ -139,7 +140,7 @@ np.testing.assert_allclose(history, len(y) * library.history_**2, rtol=1e-4)
 np.round(history, 1)
 
 # %% [markdown]
-# Each step lowers the SSE, and the library takes the same four.
+# Here is the SSE at the start, and after each of four steps. The library takes the same steps.
 #
 # ## How many rules?
 #
@@ -175,7 +176,9 @@ show.figure(
 # error of 5 in $\ln Q$ makes the flow 148 times too large.
 #
 # The [Black River](../primer/rivers.ipynb) in Queensland is often dry, and rises within hours. We
-# fit the paper's plain model to its hourly flow in 2012, and test it on the next two years.
+# fit the paper's plain model to its hourly flow in 2012, and test it on the next two years. It has
+# three rules, and forecasts one hour ahead from the last three flows and the rain of 10 to 12 hours
+# before. To each it adds 1% of its mean, so that zeros have a logarithm.
 
 # %%
 black = hl.load_record("black-river")
@@ -219,7 +222,7 @@ show.figure(
 #    the driest hours, and the fit then spends its effort on trickles. We set $q_0$ to the mean
 #    flow, and treat the rain likewise.
 # 2. **A linear tail.** Above the highest 2% of the positive training values, the transform goes on
-#    as a straight line. An error in a flood is then no longer raised to a power.
+#    along its tangent. An error in a flood is then no longer raised to a power.
 # 3. **A ridge.** Write each rule's line as one shared line plus a departure $\mathbf d_r$, and
 #    minimise
 #
@@ -227,10 +230,12 @@ show.figure(
 # + \alpha \lVert \boldsymbol\theta - \boldsymbol\theta_0 \rVert^2 . $$
 #
 # The second term, the [ridge](#term-ridge), makes huge slopes costly. The third holds the rules
-# near their clusters, $\boldsymbol\theta_0$. We take $\rho = 0.05\,\mathrm{SSE}$ and
-# $\alpha = 0.002\,\mathrm{SSE}$, and raise $\rho$ steeply if a dozen floods or fewer make up the
-# error. Beyond the range of the training inputs, the output goes on with the slopes of an ordinary
-# regression. `hl.ANFIS` has the same two penalties, and estimates their size from the data.
+# near their clusters, $\boldsymbol\theta_0$. We take $\rho = 0.05\,\mathrm{SSE}$ and $\alpha =
+# 0.002\,\mathrm{SSE}$, from the error that is left at each step. Where a few floods make up the
+# error, $\rho$ is multiplied by $1 + (13/m)^6$. Here $m = (\sum e^2)^2 / \sum e^4$, over the errors
+# of one straight line, counts those floods in effect. Beyond the range of the training inputs, the
+# output goes on with the slopes of an ordinary regression. `hl.ANFIS` has the same two penalties,
+# and estimates their size from the data.
 
 # %%
 show.table(

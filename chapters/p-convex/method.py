@@ -23,8 +23,9 @@ from hydrolib.book import number, prose, show
 # ## Two forecasts of one river
 #
 # We fit on 1945 to 2000, which is 672 months, and test on 2001 to 2024. The first forecast, $L_t$,
-# is [AR(1) by Burg's method](../ar-anfis/method.ipynb), on the flow as it is. The second, $N_t$, is
-# [climatology](#term-climatology): the mean of that calendar month in the fitting period.
+# is [AR(1) by Burg's method](../ar-anfis/method.ipynb), with the mean removed but not the seasons.
+# The second, $N_t$, is [climatology](#term-climatology): the mean of that calendar month in the
+# fitting period.
 
 # %%
 brook = hl.load_record("flat-brook-monthly")
@@ -130,7 +131,8 @@ show.knob(
 # So we rehearse inside the training period, from a **rolling origin** (@figure:rolling). Cut its
 # later half into three blocks. For each block, fit both parts on all that comes before it, and
 # forecast the block one month at a time. With 672 months, the blocks start after months 336, 448
-# and 560.
+# and 560. Pool their errors, put them in the formula for $p^*$, and keep the result between 0 and
+# 1. Then fit both parts again on all 672 months.
 
 # %%
 ax = plots.panels(height=2.1)
@@ -175,17 +177,18 @@ print(
 
 # %% [markdown]
 # The honest weight is well below the one of hindsight, since climatology did better in the earlier
-# years. The blend still beats both parts: the parabola is flat at the bottom, so a miss costs
-# little.
+# years. That miss costs about half of the possible gain, and the blend still beats both parts.
 #
-# The check also names $a$ and $b$. They belong to the paper's full form, which rescales the second
-# forecast:
+# The library's blend has two more numbers, $a$ and $b$. They belong to the paper's full form, which
+# rescales the second forecast:
 #
 # $$ \hat Q_t = p\,L_t + (1 - p)(a\,N_t + b) . $$
 #
 # The paper does not say how it found them. The library regresses the flow on the trial forecasts
-# $N_t$. A wet spell can pass for a bias, so it keeps that line only if a line from any two blocks
-# steadily improves the third. Otherwise, as here, $a = 1$ and $b = 0$.
+# $N_t$. A wet spell can pass for a bias, so it first fits the line on each two thirds of the
+# trials, and notes how much the root of the summed squared errors falls on the other third. It
+# keeps the line only if the mean of these three gains is over 2.92 standard errors. Otherwise, as
+# here, $a = 1$ and $b = 0$.
 #
 # ## Is the gain more than chance?
 #
@@ -195,8 +198,9 @@ print(
 #
 # $$ \mathrm{DM} = \frac{\bar d}{s_d / \sqrt n} , $$
 #
-# where $s_d$ is the standard deviation of the $n$ differences, with the divisor $n - 1$. A value
-# beyond about ±2 is more than chance at the 5% level. Forecasts that reach several steps ahead
+# where $s_d$ is the standard deviation of the $n$ differences, with the divisor $n - 1$. A negative
+# value favours the blend. One beyond about ±2 is more than chance: its [p-value](#term-p-value),
+# which has nothing to do with our weight, is below 0.05. Forecasts that reach several steps ahead
 # overlap, and the standard error must then allow for that.
 
 # %%
@@ -250,9 +254,9 @@ show.text(
 # So a blend that is many times better than both its parts should make us suspicious. The usual
 # cause is a [leak](#term-leakage): some path by which the answer reaches its own forecast.
 #
-# Here is an easy one to make. A table of lags is one row shorter than its series, so its forecasts
-# are easily stored one row too early. The forecast for next month, which has read this month's
-# flow, then sits beside this month.
+# Here is an easy one to make, with the AR model alone. A table of lags is one row shorter than its
+# series, so its forecasts are easily stored one row too early. The forecast for next month, which
+# has read this month's flow, then sits beside this month.
 
 # %%
 ar = hl.AR(1).fit(training)
@@ -281,8 +285,8 @@ show.figure(
 
 # %% [markdown]
 # The sign of it is in @figure:leak. An honest forecast turns *after* the river does, and the leaky
-# one turns with it. If we then fit $a$ and $b$ on the test period too, they undo the AR model, and
-# the error falls to nothing.
+# one turns with it. If we then regress the test flows on the leaky forecast, as $a$ and $b$ do, the
+# line undoes the AR model, and the error falls to nothing.
 #
 # There is a sure way to catch this. Change the flow from some month on, **that month included**. No
 # forecast up to and including that month may move, since all were issued before the change.

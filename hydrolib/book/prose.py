@@ -73,9 +73,10 @@ def errors_in(data: pd.DataFrame) -> str:
     return f"Errors are in {'the units of the file' if units == UNKNOWN_UNITS else units}."
 
 
-def date(data: pd.DataFrame, stamp: pd.Timestamp) -> str:
-    """Write one of a table's times as finely as its step needs, as in "1879" or "1990-03"."""
-    return str(format_stamps(data.index)[data.index.get_loc(stamp)])
+def date(stamp: pd.Timestamp, data: pd.DataFrame | None = None) -> str:
+    """Write a time with no more detail than it needs, or than the table `data` that holds it."""
+    index = pd.Index([stamp]) if data is None else data.index
+    return str(format_stamps(index)[index.get_loc(stamp)])
 
 
 def share(proportion: Any) -> str:

@@ -132,7 +132,7 @@ def record(data: pd.DataFrame) -> None:
         "The whole record." + " Gaps are shaded." * flow.hasnans,
         alt="The series against time, over the whole record.",
         shows=f"values from {prose.span([flow.min(), flow.max()])}, with a median of "
-        f"{markup.number(flow.median())}. The highest is dated {prose.date(data, flow.idxmax())}.",
+        f"{markup.number(flow.median())}. The highest is dated {prose.date(flow.idxmax(), data)}.",
     )
 
 
