@@ -43,7 +43,7 @@ def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, s
     contents = _read_yaml(content / "_toc.yml")
     for entry in _entries(contents):
         own = [p.document for p in pages if entry["file"] == f"chapters/{p.chapter.name}/method"]
-        if own:
+        if own[1:]:
             entry["sections"] = [{"file": document} for document in own[1:]]
     _write_yaml(source / "_toc.yml", contents)
     _write_yaml(source / "_config.yml", with_buttons(_read_yaml(content / "_config.yml")))
