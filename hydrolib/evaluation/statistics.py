@@ -38,7 +38,8 @@ def diebold_mariano(errors: pd.Series, rival_errors: pd.Series, *, lead: int = 1
     The statistic is negative when `errors` are the smaller. It has the small-sample correction
     of Harvey, Leybourne and Newbold (1997), and a two-sided p-value from Student's t.
     """
-    difference = (errors**2 - rival_errors**2).to_numpy()
+    largest = max(errors.abs().max(), rival_errors.abs().max()) or 1.0  # a runaway would overflow
+    difference = ((errors / largest) ** 2 - (rival_errors / largest) ** 2).to_numpy()
     n = int(np.isfinite(difference).sum())
     if n <= lead + 1:
         return pd.Series({"statistic": np.nan, "p": np.nan})

@@ -102,7 +102,7 @@ def test_arima_fuzzy_on_twenty_years(tmp_path):
     flow = hl.load_record("delaware")["flow"][-20:]
     flow.set_axis(flow.index.year).to_csv(file := tmp_path / "annual.csv")
     _, scores = study(tmp_path, "arima-fuzzy", file)
-    assert scores["forecasts"].tolist() == [6] * 4
+    assert scores["forecasts"].tolist() == [6] * 5
 
 
 def test_arima_fuzzy_reports_incomplete_water_years(daily_with_gaps, tmp_path):

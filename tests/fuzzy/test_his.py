@@ -98,4 +98,4 @@ def test_flood_errors_worked_by_hand():
     assert floods.iloc[0].tolist() == list(observed.index[[19, 21, 23]])
     assert len(floods) == 1  # the higher flood has a gap
     errors = hl.stats.flood_errors(observed, 0.8 * observed.shift(1), floods)
-    assert errors.iloc[0].tolist() == pytest.approx([10, 20, 1, 20])
+    assert errors.iloc[0].tolist() == pytest.approx([10, 20, 1, 20, 60])
