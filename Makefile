@@ -19,8 +19,8 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed
-	for name in speed scale his_safety selection_level forecast_skill compare_memory; do \
+bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed $(PEERS)/statsforecast/.installed
+	for name in speed forecast_speed scale his_safety selection_level forecast_skill compare_memory; do \
 	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

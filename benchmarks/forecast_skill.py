@@ -19,11 +19,19 @@ def rivals(model: hl.Auto, record: pd.DataFrame, lead: int) -> dict[str, pd.Seri
     """Forecast the change in √flow, from the very table that Auto's members on that scale read."""
     features = model._mix.features
     X, scale = features.tables(record, lead)[0.5].dropna(), features.scales[0.5]
-    change = (scale.forward(record["flow"]) - X["flow"]).loc[: model.record_.index[-1]].dropna()
+    change = (scale.forward(model.record_["flow"]).shift(-lead) - X["flow"]).dropna()
+    fits = {name: clone(rival).fit(X.loc[change.index], change) for name, rival in RIVALS.items()}
     return {
-        name: scale.inverse(X["flow"] + clone(rival).fit(X.loc[change.index], change).predict(X))
-        for name, rival in RIVALS.items()
+        name: scale.inverse(X["flow"] + fit.predict(X)).reindex(record.index).shift(lead)
+        for name, fit in fits.items()
     }
+
+
+def skill(record: pd.DataFrame, first: int, rival: hl.Forecaster) -> float:
+    """Return the share of a baseline's squared error that Auto removes from row `first` on."""
+    models = {"Auto": hl.Auto(), "rival": rival}
+    mse = hl.compare(models, record, split=record.index[first]).scores["mse"]
+    return 1 - mse["Auto"] / mse["rival"]
 
 
 def measure(source: str) -> list[dict[str, float]]:
@@ -31,6 +39,14 @@ def measure(source: str) -> list[dict[str, float]]:
     half, began = len(record) // 2, time.process_time()
     model = hl.Auto().fit(record[:half])
     seconds, rows = time.process_time() - began, []
+    months = hl.resample(record, "monthly", min_coverage=0.8, end_flow=True)
+    others = {
+        "skill from two years": skill(record[half - 730 :], 730, hl.Persistence()),
+        "months, over climatology": skill(months, len(months) // 2, hl.Climatology()),
+        "the same without end_flow": skill(
+            months.drop(columns="end_flow"), len(months) // 2, hl.Climatology()
+        ),
+    }
     for lead in (1, 3, 7):
         table = model.predict_interval(record, lead).rename(columns={"forecast": "Auto"})
         table = table.assign(**rivals(model, record, lead), latest=record["flow"].shift(lead))
@@ -49,6 +65,7 @@ def measure(source: str) -> list[dict[str, float]]:
                 "coverage": inside.mean(),
                 "coverage, top tenth": inside[table["Auto"] >= table["Auto"].quantile(0.9)].mean(),
                 "seconds to fit": seconds,
+                **(others if lead == 1 else {}),
             }
         )
     return rows

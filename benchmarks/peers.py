@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 import numpy as np
-from timing import Predict, epoch_tasks, quickest, rmse, time_to_target
+from timing import Predict, arima_tasks, epoch_tasks, quickest, rmse, time_to_target
 
 
 def toolbox(X: np.ndarray, y: np.ndarray, epochs: int, rules: int, shape: str) -> Predict:
@@ -52,10 +52,19 @@ def pyfume(data: Any) -> dict[str, dict[str, float]]:
     return {"clustered fit": {"seconds": seconds, "rmse": error}}
 
 
+def statsforecast(data: Any) -> dict[str, dict[str, float]]:
+    from statsforecast.models import ARIMA
+
+    def fit(series: np.ndarray, order: tuple[int, ...]) -> float:
+        return ARIMA(order, method="CSS-ML").fit(series).model_["loglik"]
+
+    return arima_tasks(fit, data)
+
+
 if __name__ == "__main__":
     name, data = sys.argv[1], dict(np.load(sys.argv[2]))
-    if name == "pyfume":
-        results = pyfume(data)
+    if name in ("pyfume", "statsforecast"):
+        results = {"pyfume": pyfume, "statsforecast": statsforecast}[name](data)
     else:
         fit = {"anfis-toolbox": toolbox, "xanfis": xanfis}[name]
         results = epoch_tasks(fit, data)

@@ -11,12 +11,17 @@ import numpy as np
 import pandas as pd
 from mackey_glass import mackey_glass_task
 from threadpoolctl import threadpool_limits
-from timing import Predict, epoch_tasks, quickest, rmse, time_to_target
+from timing import Predict, arima_tasks, epoch_tasks, quickest, rmse, time_to_target
 
 import hydrolib as hl
 
 HERE = Path(__file__).resolve().parent
-ENVIRONMENTS = {"pyfume": "pyfume", "anfis-toolbox": "torch", "xanfis": "torch"}
+ENVIRONMENTS = {
+    "pyfume": "pyfume",
+    "anfis-toolbox": "torch",
+    "xanfis": "torch",
+    "statsforecast": "statsforecast",
+}
 Results = dict[str, dict[str, float]]
 
 
@@ -30,7 +35,11 @@ def task_data() -> dict[str, np.ndarray]:
     rows = pd.concat(lags, axis=1).dropna().to_numpy()
     for name, part in {"leaf": rows[:4750], "later": rows[4750:9500]}.items():
         data |= {f"{name}_X": part[:, 1:], f"{name}_y": part[:, 0]}
-    return data
+    return data | {
+        "nile": hl.load_record("nile")["flow"].to_numpy(),
+        "months": np.log(hl.load_record("flat-brook-monthly")["flow"].to_numpy()),
+        "days": roots["flow"].to_numpy(),
+    }
 
 
 def ours(data: dict[str, np.ndarray]) -> Results:
@@ -40,14 +49,21 @@ def ours(data: dict[str, np.ndarray]) -> Results:
     def marquardt(X: np.ndarray, y: np.ndarray, epochs: int, rules: int, shape: str) -> Predict:
         return hl.ANFIS(method="levenberg-marquardt", epochs=epochs).fit(X, y).predict
 
+    def exact(series: np.ndarray, order: tuple[int, ...]) -> float:
+        return hl.ARIMA(order, method="exact").fit(pd.Series(series)).loglik_
+
     seconds, model = quickest(lambda: hl.HIS(4).fit(data["leaf_X"], data["leaf_y"]))
-    return epoch_tasks(hybrid, data) | {
-        "to target": time_to_target(marquardt, data, [1, 2, 3, 5, 10, 20, 50]),
-        "clustered fit": {
-            "seconds": seconds,
-            "rmse": rmse(model.predict, data["later_X"], data["later_y"]),
-        },
-    }
+    return (
+        epoch_tasks(hybrid, data)
+        | arima_tasks(exact, data)
+        | {
+            "to target": time_to_target(marquardt, data, [1, 2, 3, 5, 10, 20, 50]),
+            "clustered fit": {
+                "seconds": seconds,
+                "rmse": rmse(model.predict, data["later_X"], data["later_y"]),
+            },
+        }
+    )
 
 
 def peer(name: str, file: Path) -> Results:
@@ -98,5 +114,5 @@ if __name__ == "__main__":
     print(
         pd.DataFrame(rows, columns=columns)
         .sort_values("task")
-        .to_string(index=False, float_format="{:.4g}".format)
+        .to_string(index=False, float_format="{:.6g}".format)
     )

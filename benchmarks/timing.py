@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,15 @@ def epoch_tasks(fit: Fit, data: Any) -> dict[str, dict[str, float]]:
         "small epoch": per_epoch(fit, data, "glass", 100, 16, "bell"),
         "large epoch": per_epoch(fit, data, "leaf", 10, 32, "gaussian"),
     }
+
+
+def arima_tasks(fit: Callable[..., float], data: Any) -> dict[str, dict[str, float]]:
+    """Time an exact fit. The log-likelihood that `fit` returns stands in the place of an RMSE."""
+    results = {}
+    for name, order in {"nile": (1, 1, 1), "months": (2, 0, 1), "days": (2, 0, 1)}.items():
+        seconds, loglik = quickest(partial(fit, data[name], order), 20)
+        results[f"ARIMA, {name}"] = {"seconds": seconds, "rmse": loglik}
+    return results
 
 
 def time_to_target(fit: Fit, data: Any, ladder: list[int]) -> dict[str, float]:

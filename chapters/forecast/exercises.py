@@ -32,14 +32,14 @@ answer("skill", 1 - (1 - 0.96) / (1 - 0.95))
 # %% [markdown] tags=["exercise"]
 # ## Weights by hand
 #
-# Two members have mean squared errors of 1.0 and 1.2, and the record holds $m = 27$ floods. Find
+# Two members have mean squared errors of 1.0 and 1.2, and the record holds $m = 18$ floods. Find
 # the weight of the better member in the whole forecast, `weight`.
 
 # %% [markdown] tags=["solution"]
-# Persistence takes $3/(3 + 27)$. The two members divide the rest in the ratio $1 : 1.2^{-8}$.
+# Persistence takes $1/(1 + 3^2)$. The two members divide the rest in the ratio $1 : 1.2^{-4}$.
 
 # %% tags=["solution"]
-answer("weight", (1 - 3 / 30) / (1 + 1.2**-8))
+answer("weight", (1 - 1 / 10) / (1 + 1.2**-4))
 
 # %% [markdown] tags=["exercise"]
 # ## Does the interval keep its word?

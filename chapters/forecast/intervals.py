@@ -91,13 +91,8 @@ def interval(forecast: pd.Series, groups: int) -> tuple[pd.Series, pd.Series]:
     return lower.clip(lower=0), upper
 
 
-observed, library = (
-    river["flow"]["1996":],
-    model.predict_interval(river["1996":], level=0.9),
-)
-forecast = library["forecast"]
+observed, forecast = river["flow"]["1996":], model.predict(river["1996":])
 lower, upper = interval(forecast, groups=len(trial) // 150)
-np.testing.assert_allclose([lower, upper], [library["lower"], library["upper"]])
 
 # %% [markdown]
 # ## Does it keep its promise?
@@ -158,12 +153,86 @@ show.knob(
 # which is 0.6 points for these seven years. But misses come in runs, during one storm or one thaw.
 # So a few points either way is no cause for alarm.
 #
+# ## When the river changes
+#
+# All this assumes that the river behaves as it did. Suppose that a power station opens in 1999, and
+# from then on holds back or releases water at will. We mimic that with a random factor on each
+# day's flow. The old errors are now far too small.
+#
+# The cure is to watch the misses. Give each end of the interval a *stretch* $e^s$, which multiplies
+# its distance from the forecast. Start from $s = 0$, and after each day set
+#
+# $$ s \leftarrow s + 0.05\,(\text{miss} - 0.05), $$
+#
+# where miss is 1 if the flow passed that end, and 0 if not. One miss moves the end out by about 5%,
+# and nineteen quiet days bring it back. Add up the steps of $n$ days, and the share of misses is
+# $0.05 + s / (0.05\,n)$. As long as $s$ stays bounded, that tends to 5%, whatever the river does.
+# This is the idea of adaptive conformal prediction, by [Gibbs and Candès (2021)](#gibbs-2021).
+
+
+# %%
+def stretch(error: pd.Series, reach: pd.Series) -> pd.Series:
+    s, factors = 0.0, []
+    for beyond, usual in zip(error, reach, strict=True):
+        factors.append(np.exp(s))  # today's factor knows only earlier misses
+        s += 0.05 * ((beyond > usual * np.exp(s)) - 0.05)
+    return pd.Series(factors, error.index)
+
+
+dammed = river.copy()
+size = len(dammed.loc["1999":])
+dammed.loc["1999":, "flow"] *= np.random.default_rng(0).lognormal(0, 0.3, size)
+library = model.predict_interval(dammed["1996":], level=0.9)
+
+issued = pd.concat(
+    [trial, library["forecast"]]
+)  # the trials give the stretch its start
+low, high = interval(issued, groups=len(trial) // 150)
+factor = stretch(dammed["flow"][issued.index] - issued, high - issued)
+stretched = issued + factor * (high - issued)
+np.testing.assert_allclose(stretched["1996":], library["upper"])
+
+# %%
+flow = dammed["flow"]["1996":]
+axes = plots.panels(1, 2)
+axes[0].plot(factor["1996":])
+axes[0].set(xlabel="Year", ylabel="Stretch of the upper end")
+for name, ends, style in [
+    ("Fixed", (low["1996":], high["1996":]), "s--"),
+    ("Adapting", (library["lower"], library["upper"]), "o-"),
+]:
+    held = flow.between(*ends).groupby(flow.index.year).mean()
+    axes[1].plot(100 * held, style, label=name)
+axes[1].axhline(90, color="#222222", ls=":")
+axes[1].set(xlabel="Year", ylabel="Coverage (%)", ylim=(0, 102))
+plots.legend_above(axes[1])
+show.figure(
+    "change",
+    axes,
+    "A river that is regulated from 1999 on. The dotted line is the promise.",
+    alt="A stretch that jumps in 1999, and the yearly coverage of two intervals.",
+)
+
+# %% [markdown]
+# In @figure:change the fixed interval fails from 1999 on, and the adapting one recovers. The
+# library stretches both ends, keeps $s$ between −1.5 and 3, and at a lead of $k$ days divides the
+# step by $\sqrt{k}$. When a stretch passes 2, the forecast comes with a warning.
+#
+# ## The chance of a flood
+#
+# The ends of an interval are quantiles: the flow passes the upper end of an 80% interval with a
+# chance of 10%. So intervals at many levels give the chance of passing any flow.
+
+# %%
+model.forecast(3, history=river[:"1997-04-15"], threshold=8).round(2)
+
+# %% [markdown]
 # ## What to take away
 #
 # - Make an interval from errors on days that the model had not seen.
 # - Let its width follow the size of the forecast.
 # - Check its coverage on later years, and for high forecasts separately.
-# - It assumes that the river behaves as it did. After a new dam, it will not.
+# - Rivers change, so let the interval learn from its own misses.
 #
 # The [study](study-au-saumon.ipynb) is the report that `hydrolib forecast` writes, with these
 # checks for each lead.

@@ -123,13 +123,14 @@ show.figure(
 
 # %%
 inputs = {
-    "The river": "The latest flow; its last one to four changes; any rise; its distance from a "
+    "The river": "The latest flow; its last three changes; any rise; its distance from a "
     "mean that fades by half in 7 days, and from the last ten days' lowest",
-    "The rain": "The last two to five days' rain; rain times S²; rain times the flow; the "
-    "wetness, which is a mean of rain and melt that fades by half in 5 days",
+    "The rain": "The last four days' rain; rain times S², and times the flow, its rise, its "
+    "fall, yesterday's rain and the temperature; the wetness, which is a mean of rain and melt that fades by half in 5 days",
     "The stores": "The soil S; the snow, as tanh(K / 100); the melt; the flow times the snow "
-    "times the day's warming",
-    "The weather": "The temperature and its change; the sine and cosine of the time of year",
+    "times the day's warming; "
+    "the runoff, which is rain and melt times S², through two stores",
+    "The weather": "The temperature and its change; waves that repeat once and twice a year",
 }
 show.table(
     "inputs",
@@ -138,28 +139,32 @@ show.table(
 )
 
 # %% [markdown]
-# That is over twenty inputs, which is too many for clustering. So each member is a [guarded
+# That is over thirty inputs, which is too many for clustering. So each member is a [guarded
 # HIS](../his/tuning.ipynb) whose *lines* use all the inputs, but whose *rules* are told apart by
 # only a few. There are four kinds.
 #
 # | Member | Rules | What decides which rule applies | The idea |
 # |---|---|---|---|
-# | HIS on the rise | 2 | Flow, its change, rain | Rises and falls differ |
-# | HIS on the weather | 3 | Change of flow, rain, temperature | Storms and thaws differ |
-# | HIS on the stores | 3 | Flow, its change, rain, wetness, snow | Wet and dry soils differ |
-# | Linear | 1 | Nothing | One line cannot overfit much |
+# | HIS on the rise | 3 | Flow, its change, rain | Rises and falls differ |
+# | HIS on the stores | 4 | Flow, its change, rain, wetness, snow | Wet and dry soils differ |
+# | HIS on the season | 4 | Flow, the time of year | Summer and winter differ |
+# | HIS on the snow | 4 | Flow, temperature, snow | Frost and melt differ |
 #
-# Each kind is fitted three times: to $Q^{1/4}$, to $Q^{1/2}$ and to $Q$ itself. A low power attends
-# to low flows, and $Q$ attends to floods. That makes twelve members. The thirteenth is
+# Each kind has its lines fitted three times: to $Q^{1/4}$, to $Q^{1/2}$ and to $Q$ itself. A low
+# power attends to low flows, and $Q$ attends to floods. That makes twelve members. The last is
 # [persistence](#term-persistence).
 #
 # ## Weighing them
 #
 # We need each member's error on days that it has not seen. So the training period is cut into four
-# blocks of time. A member is fitted on three and forecasts the fourth, four times over. These
-# forecasts, turned back into flows, are its *trials*. Unlike a rolling origin, this also fits on
-# later blocks, but all of them lie before the test. For new days, the member's forecast is the mean
-# of its four fits.
+# blocks of time. A member's lines are fitted on three and forecasts the fourth, four times over.
+# These forecasts, turned back into flows, are its *trials*. Unlike a rolling origin, this also fits
+# on later blocks, but all of them lie before the test. The rules are placed once, on the whole
+# training period, so the trials flatter a little.
+#
+# For new days, the lines come from all four blocks, and then go on learning. Least squares needs
+# only the sums $A^\top A$ and $A^\top y$ over the rows, and a new day just adds to them. `Auto`
+# solves again whenever the record has grown by 6%, from the days whose outcome is already known.
 
 # %%
 model = hl.Auto().fit(training)
@@ -172,25 +177,27 @@ mse = trial_error.drop("persistence")
 # members that are much alike, that formula gives large weights of both signs, which suit one flood
 # and fail on the next. `Auto` uses a steadier rule:
 #
-# $$ \text{weight} \propto \mathrm{MSE}^{-8} . $$
+# $$ \text{weight} \propto \mathrm{MSE}^{-4} . $$
 #
-# A member with 10% more error gets $1.1^{-8} = 0.47$ times the weight. With the power 0 all members
+# A member with 10% more error gets $1.1^{-4} = 0.68$ times the weight. With the power 0 all members
 # would count alike, and with a very high power the best would take all.
 #
 # Persistence gets a share of its own, which depends on how much evidence the record holds. Let
 # $\Delta Q$ be the daily changes in the training period:
 #
 # $$ m = \frac{(\sum \Delta Q^2)^2}{\sum \Delta Q^4}, \qquad \text{share of persistence}
-# = \frac{3}{3 + m} . $$
+# = \frac{1}{1 + (m/6)^2} . $$
 #
-# If the record had six equal jumps and nothing else, $m$ would be 6, and the share one third. So
+# If the record had six equal jumps and nothing else, $m$ would be 6, and the share one half. So
 # $m$ counts, in effect, the floods. On a desert river with a handful of them, no fit deserves much
-# trust. The twelve members divide the rest.
+# trust. The twelve members divide the rest. Their slopes are also pulled toward zero, by a
+# ridge that grows as $1/m^4$.
 
 # %%
 squares = training["flow"].diff() ** 2
-share = 3 / (3 + squares.sum() ** 2 / (squares**2).sum())
-weights = (1 - share) * mse**-8 / (mse**-8).sum()
+m = squares.sum() ** 2 / (squares**2).sum()
+share = 1 / (1 + (m / 6) ** 2)
+weights = (1 - share) * mse**-4 / (mse**-4).sum()
 weights["persistence"] = share
 
 members = model.members(river["1996":])
@@ -224,9 +231,9 @@ show.text(
 # ## Further ahead, and other records
 #
 # For each further day ahead, the members keep their rules and refit their lines, and the weights
-# are found again. The forecast does not know the coming weather. Beyond the time that rain takes to
-# reach the gauge, that is nearly all of its error. If you have a forecast of rain, give it with
-# `--future-precip`.
+# are found again, with $m$ multiplied by the lead. The forecast does not know the coming weather.
+# Beyond the time that rain takes to reach the gauge, that is nearly all of its error. If you have a
+# forecast of rain, give it with `--future-precip`.
 
 # %%
 outlook = model.forecast(5, level=0.9, history=river[:"1997-04-15"])
@@ -250,6 +257,23 @@ show.figure(
 # regression on rain, persistence and climatology, weighted in a like way. With under 25 values it
 # gets only the last two.
 #
+# A month's mean hides how the month ended, and the next one starts from there. So if you average a
+# daily record, keep the last flow of each month. `Auto` then adds regressions on it, as
+# `hydrolib forecast --resample monthly` does by itself.
+
+# %%
+months = hl.resample(hl.load_record("leaf-river"), "monthly", end_flow=True)
+for name, columns in {
+    "Means alone": ["flow", "precip"],
+    "With the last flow": months.columns,
+}.items():
+    result = hl.compare(
+        {"Auto": hl.Auto(), "usual": hl.Climatology()}, months[columns], split=0.5
+    )
+    gain = 1 - result.scores["mse"]["Auto"] / result.scores["mse"]["usual"]
+    print(f"{name}: {gain:.0%} of climatology's squared error is removed on the Leaf.")
+
+# %% [markdown]#
 # ## What to take away
 #
 # - The state of the basin can be worked out from past rain and temperature, and given to any

@@ -26,6 +26,8 @@ steps: PositiveInt | None = None
 level: Annotated[float, Field(gt=0, lt=1)] = 0.9
 # The rain that you expect at each step; by default it is unknown
 future_precip: list[Annotated[float, Field(ge=0)]] | None = None
+# A flow whose chance of being passed is wanted
+threshold: float | None = None
 # The first date of the track record, or the share of the record before it
 split: str | int | float = 0.7
 
@@ -43,7 +45,7 @@ if future_precip and len(future_precip) != steps:
 
 # %%
 model = hl.Auto(future_rain=bool(future_precip), inputs=further_inputs(data)).fit(data)
-outlook = model.forecast(steps, level, precip=future_precip)
+outlook = model.forecast(steps, level, precip=future_precip, threshold=threshold)
 
 # %%
 show.note(*outlook.attrs["notes"])
@@ -59,10 +61,17 @@ show.table(
         "The rain that you gave is taken as certain."
         if future_precip
         else "The coming weather is unknown."
+    )
+    + (
+        ""
+        if threshold is None
+        else f" The chance is that of a flow above {number(threshold)} at that time."
     ),
     shows=f"forecasts of {prose.span(outlook['forecast'])}. The last value observed was "
     f"{number(data['flow'].dropna().iloc[-1])}.",
 )
+
+# %%
 inner = model.forecast(steps, level * 5 / 9, precip=future_precip)
 fan = {level: outlook, level * 5 / 9: inner}
 choices = pd.concat(
@@ -86,7 +95,10 @@ show.table(
 try:
     training, test = hl.split_record(data.loc[: data["flow"].last_valid_index()], split)
     result = hl.compare({"Auto": model}, data, split=test.index[0], level=level)
-    by_lead = {lead: result.at(lead).scores for lead in range(1, steps + 1)}
+    leads = range(1, steps + 1)
+    if steps > 14:  # a few long leads show the trend
+        leads = [k for k in (1, 2, 3, 7, 14, 30, 90) if k < steps] + [steps]
+    by_lead = {k: result.at(k).scores for k in leads if k == 1 or k < len(training) / 2}
     past = pd.DataFrame({lead: t.loc["Auto"] for lead, t in by_lead.items()}).T
     past["latest"] = [t.loc["Persistence", "rmse"] for t in by_lead.values()]
     names = {
@@ -160,6 +172,40 @@ if past is not None:
         *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear"))
     )
 
+# %%
+if past is not None and threshold is not None:
+    earlier = result.models["Auto"].predict_interval(data, threshold=threshold)
+    known = earlier.assign(flow=test["flow"]).dropna()
+    chance, passed = known["chance"], known["flow"] > threshold
+    classes = pd.cut(
+        chance,
+        [0, 0.01, 0.1, 0.3, 0.7, 0.9, 1],
+        labels=["under 1%", "1-10%", "10-30%", "30-70%", "70-90%", "over 90%"],
+    )
+    reliability = pd.DataFrame(
+        {
+            "forecasts": classes.value_counts(sort=False),
+            "mean chance": chance.groupby(classes, observed=False).mean(),
+            "share that passed": passed.groupby(classes, observed=False).mean(),
+        }
+    ).dropna()
+    usual = (training["flow"].dropna() > threshold).mean()
+    brier, plain = (((p - passed) ** 2).mean() for p in (chance, usual))
+    show.table(
+        "chances",
+        reliability.rename_axis("chance given"),
+        f"The chance of a flow above {number(threshold)}, one {unit} ahead and out of sample, "
+        "beside what happened. The last two columns should agree.",
+        decimals=3,
+        shows=f"a Brier score (the chances' mean squared error) of {number(brier)}, against "
+        f"{number(plain)} for always giving the usual share.",
+    )
+    if passed.sum() < 10:
+        show.note(
+            f"The flow passed {number(threshold)} only {prose.count(passed.sum(), 'time')} in "
+            "the test period, which is too few to judge its chance by."
+        )
+
 # %% [markdown]
 # ## The record
 
@@ -171,8 +217,12 @@ show.answer(
     [
         *(
             f"For {prose.date(when, outlook)} the forecast is {number(row.forecast)} {units}, with "
-            "a "
-            f"{level:.0%} interval of {prose.span([row.lower, row.upper])}."
+            f"a {level:.0%} interval of {prose.span([row.lower, row.upper])}."
+            + (
+                ""
+                if threshold is None
+                else f" The chance of passing {number(threshold)} is {row.chance:.1%}."
+            )
             for when, row in ends.iterrows()
         ),
         "It has no track record."

@@ -1,5 +1,6 @@
 """Commands that forecast a river, and compare the methods on many."""
 
+import csv
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,12 @@ from hydrolib.errors import InputError
     metavar="A,B,...",
     help="The rain that you expect at each step, in the units that `read` reports.",
 )
+@click.option(
+    "--threshold",
+    type=float,
+    metavar="FLOW",
+    help="Also give the chance of a flow above this one, in the units that `read` reports.",
+)
 @out_option("The run folder.  [default: runs/forecast-RECORD]")
 @reading_options
 def forecast(
@@ -36,34 +43,51 @@ def forecast(
     steps: int | None,
     level: float,
     future_precip: str | None,
+    threshold: float | None,
     out: Path | None,
     **reading: Any,
 ) -> None:
     """Forecast the next values of RECORD, with intervals and a track record."""
-    import pandas as pd
-
     from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.markup import number
     from hydrolib.book.running.run import default_folder, remarks_in, run_study
 
     out = out or default_folder("forecast", record)
-    parameters = {"steps": steps, "level": level, "future_precip": future_precip}
-    notebook = run_study(load_chapter("forecast"), record, out, parameters, reading)
-    for remark in remarks_in(notebook):
-        tell(remark)
-    for name, title in {
+    parameters = {
+        "steps": steps,
+        "level": level,
+        "future_precip": future_precip,
+        "threshold": threshold,
+    }
+    waiting = {
         "forecast": f"Forecast, with a {level:.0%} interval",
         "track-record": "Track record, out of sample",
-    }.items():
-        if (path := out / "tables" / f"{name}.csv").exists():
-            table = pd.read_csv(path, converters={0: str})
-            text = table.to_string(
-                index=False, float_format=lambda x: number(x).replace("−", "-").replace(",", "")
-            )
-            click.echo(f"{title}\n{text}\n")
-    choices = pd.read_csv(out / "tables" / "choices.csv", index_col=0).iloc[:, 0]
-    click.echo("\n".join(f"{key}: {value}" for key, value in choices.items()))
+        "chances": "Track record of the chance, one step ahead",
+    }
+
+    def print_finished(folder: Path) -> None:
+        for name in [name for name in waiting if (folder / "tables" / f"{name}.csv").exists()]:
+            _print_table(waiting.pop(name), folder / "tables" / f"{name}.csv")
+            if name == "forecast":
+                tell("Working out the track record and the report ...")
+
+    reading |= {"end_flow": True} if "resample" in reading else {}
+    notebook = run_study(load_chapter("forecast"), record, out, parameters, reading, print_finished)
+    for remark in remarks_in(notebook):
+        tell(remark)
+    with (out / "tables" / "choices.csv").open(encoding="utf-8", newline="") as file:
+        click.echo("\n".join(": ".join(row) for row in list(csv.reader(file))[1:]))
     tell(f"Saved, with a fan chart: {out / 'report.html'}")
+
+
+def _print_table(title: str, path: Path) -> None:
+    import pandas as pd
+
+    from hydrolib.book.markup import number
+
+    text = pd.read_csv(path, converters={0: str}).to_string(
+        index=False, float_format=lambda x: number(x).replace("−", "-").replace(",", "")
+    )
+    click.echo(f"{title}\n{text}\n")
 
 
 @click.command()

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 
 from hydrolib.errors import InputError, require_count, require_fraction
-from hydrolib.forecasters.parts.bands import ErrorBands
+from hydrolib.forecasters.parts.bands import CHANCE_LEVELS, ErrorBands, chance_above
 from hydrolib.records.record import UNKNOWN_UNITS, as_record
 from hydrolib.records.steps import following, format_period, format_stamps, step_name
 
@@ -67,27 +67,38 @@ class Forecaster(BaseEstimator):
         forecast.attrs = {**whole.attrs, "lead": lead}
         return forecast
 
-    def predict_interval(self, record: Any, lead: int = 1, *, level: float = 0.9) -> pd.DataFrame:
-        """Return `forecast`, with the `lower` and `upper` ends of its interval."""
+    def predict_interval(
+        self, record: Any, lead: int = 1, *, level: float = 0.9, threshold: float | None = None
+    ) -> pd.DataFrame:
+        """Return `forecast`, with the `lower` and `upper` ends of its interval.
+
+        With a `threshold`, the column `chance` is the probability of a flow above it.
+        """
         whole, first = self._with_past(record)
-        table = self._with_interval(whole, self.predict(whole, lead), lead, level).iloc[first:]
+        forecast = self.predict(whole, lead)
+        table = self._with_interval(whole, forecast, lead, level, threshold).iloc[first:]
         table.attrs = {**whole.attrs, "lead": lead}
         return table
 
     def forecast(
-        self, steps: int, level: float = 0.9, *, precip: Any = None, history: Any = None
+        self,
+        steps: int,
+        level: float = 0.9,
+        *,
+        precip: Any = None,
+        history: Any = None,
+        threshold: float | None = None,
     ) -> pd.DataFrame:
         """Forecast the `steps` times after the training record, with intervals.
 
         `precip` gives the rain of those times, to a model that takes rain as known. `history` is
-        a newer record to forecast from instead, with no new fit. `attrs["notes"]` tells of any
-        fallback.
+        a newer record to forecast from instead, with no new fit. `threshold` adds `chance`, as in
+        `predict_interval`. `attrs["notes"]` tells of any fallback.
         """
         steps = require_count("steps", steps)
         record = self._with_past(history)[0]
         extended, known = self._extended(record, steps, precip), len(record)
-        rows = [self._last_row(extended[: known + k], k, level) for k in range(1, steps + 1)]
-        table = pd.concat(rows).set_axis(extended.index[known:])
+        table = self._outlook(extended, known, level, threshold).set_axis(extended.index[known:])
         if table["forecast"].isna().any():
             raise InputError(
                 f"{type(self).__name__} cannot forecast from the record's end, "
@@ -133,15 +144,25 @@ class Forecaster(BaseEstimator):
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
         return []
 
-    def _last_row(self, record: pd.DataFrame, lead: int, level: float) -> pd.DataFrame:
-        return self.predict_interval(record, lead, level=level)[-1:]
+    def _outlook(
+        self, extended: pd.DataFrame, known: int, level: float, threshold: float | None
+    ) -> pd.DataFrame:
+        """Forecast the rows after the `known` ones."""
+        return pd.concat(
+            self.predict_interval(extended[: known + k], k, level=level, threshold=threshold)[-1:]
+            for k in range(1, len(extended) - known + 1)
+        )
 
     def _with_interval(
-        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
+        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float, threshold: Any
     ) -> pd.DataFrame:
         lower, upper = self._interval(record, forecast, lead, require_fraction("level", level))
         table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
-        return np.maximum(table, self._floor)
+        table = np.maximum(table, self._floor)
+        if threshold is not None:
+            ends = {p: self._interval(record, forecast, lead, p) for p in CHANCE_LEVELS}
+            table["chance"] = chance_above(threshold, ends, self._floor)
+        return table
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float

@@ -12,6 +12,7 @@ from hydrolib.records.reading.vocabulary import part_of, role_of
 from hydrolib.records.steps import infer_step, period_starts, step_name
 
 COLUMNS = ("flow", "precip", "temp")
+END_FLOW = "end_flow"  # the column that `resample` can add
 UNKNOWN_UNITS = "unknown"
 
 
@@ -150,6 +151,15 @@ def require_values(record: pd.DataFrame, fewest: int, what: str = "This study") 
     if flow.nunique() == 1:
         raise InputError(f"The flow is {flow.max():g} throughout. Check which column was read.")
     return record.loc[flow.first_valid_index() : flow.last_valid_index()]
+
+
+def require_reach(record: pd.DataFrame, steps: int) -> None:
+    """Refuse a lead of which the record holds too few examples to learn it."""
+    if steps > len(record) - 3:
+        raise InputError(
+            f"A record of {len(record):,} steps is too short to learn a lead of {steps:,}. "
+            "Forecast fewer steps."
+        )
 
 
 def longest_stretch(series: pd.Series) -> pd.Series:

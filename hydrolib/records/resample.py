@@ -3,20 +3,28 @@
 import pandas as pd
 
 from hydrolib.errors import InputError, require_choice, require_fraction
-from hydrolib.records.record import as_record, with_note
+from hydrolib.records.record import END_FLOW, as_record, with_note
 from hydrolib.records.steps import format_stamps, step_name, steps_per_year
 
 STEPS = ("hourly", "daily", "monthly", "annual")
 
 
 def resample(
-    record: pd.DataFrame, step: str, *, water_year_start: int = 1, min_coverage: float = 1.0
+    record: pd.DataFrame,
+    step: str,
+    *,
+    water_year_start: int = 1,
+    min_coverage: float = 1.0,
+    end_flow: bool = False,
 ) -> pd.DataFrame:
     """Average flow and temperature and sum rain over each hour, day, month or year.
 
     A period with less than `min_coverage` of its flow becomes a gap, and the record's notes
     name it. A sum of rain always needs the whole period. A water year is stamped with its
     first day, in the month `water_year_start`.
+
+    `end_flow` adds a column of that name, with the last flow of each period. It says more about the
+    next period than the mean does, and `Auto` uses it.
     """
     offset = step_offset(step, water_year_start)
     if min_coverage != 1:
@@ -31,6 +39,10 @@ def resample(
     if steps_per_year(result.index) > steps_per_year(record.index):
         raise InputError(f"The record is {source}, so it cannot be made {step}. Use a longer step.")
     result.attrs = record.attrs
+    if end_flow or END_FLOW in record:
+        last = record.get(END_FLOW, record["flow"]).resample(offset).last()
+        result[END_FLOW] = last.where(result["flow"].notna())
+        result.attrs["units"][END_FLOW] = record.attrs["units"]["flow"]
     result = with_note(result, f"Aggregated from {source} to {step} values; flow is the mean.")
     return _note_incomplete(result, coverage["flow"], min_coverage)
 

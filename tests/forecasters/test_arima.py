@@ -15,6 +15,7 @@ from statsmodels.tsa.stattools import acf
 import hydrolib as hl
 from hydrolib.forecasters.arima.arma import (
     NoMomentSolution,
+    exact_terms,
     polynomial,
     sum_of_squares,
 )
@@ -52,6 +53,20 @@ def test_back_forecasts_give_the_quadratic_form(ar, ma):
     covariances = arma_acovf(polynomial(ar), polynomial(ma), 26)
     weighted = np.linalg.solve(toeplitz(covariances[:25]), w)
     assert sum_of_squares(w, ar, ma, "unconditional") == pytest.approx(w @ weighted, rel=1e-8)
+    shocks, log_determinant = exact_terms(w, ar, ma)
+    assert shocks @ shocks == pytest.approx(w @ weighted, rel=1e-8)
+    assert log_determinant == pytest.approx(np.linalg.slogdet(toeplitz(covariances[:25]))[1])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(8))
+def test_the_likelihood_is_statsmodels_and_no_lower_than_its_best(seed):
+    p, q, n = np.random.default_rng(seed).integers([0, 1, 30], [3, 3, 600]).tolist()
+    series = 3 + arma([0.7, -0.2][:p], [0.4, -0.3][:q], n=n, seed=seed)
+    ours, theirs = hl.ARIMA((p, 0, q), method="exact").fit(series), ARIMA(series, order=(p, 0, q))
+    at_ours = theirs.loglike(np.r_[ours.mean_, ours.ar_, -ours.ma_, ours.sigma2_])
+    assert ours.loglik_ == pytest.approx(at_ours, abs=1e-4)
+    assert ours.loglik_ > theirs.fit().llf - 1e-3
 
 
 @pytest.mark.parametrize(("p", "q"), [(1, 1), (2, 1), (0, 2), (2, 0)])

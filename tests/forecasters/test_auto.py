@@ -77,12 +77,12 @@ def test_no_forecast_depends_on_attrs(model):
     np.testing.assert_array_equal(hl.Auto().fit(bare[:"1993"]).predict(bare), model.predict(RECORD))
 
 
-def test_weights_fall_with_the_eighth_power_of_the_error(model):
+def test_weights_fall_with_the_fourth_power_of_the_error(model):
     trials = pd.DataFrame({"good": np.ones(100), "worse": np.full(100, 1.1**0.5)})
     weights = skill_weights(trials, pd.Series(np.zeros(100)))
-    assert weights["worse"] / weights["good"] == pytest.approx(1.1**-8)
+    assert weights["worse"] / weights["good"] == pytest.approx(1.1**-4)
     members = model.weights().drop("persistence")
-    assert members.max() > 2 * members.min()
+    assert members.max() > 1.2 * members.min()
 
 
 def test_a_thaw_raises_the_forecast_only_where_snow_lies(model):
@@ -102,8 +102,8 @@ def test_few_floods_give_persistence_a_share_of_the_forecast():
     flow = pd.Series(np.zeros(800), pd.date_range("2000", periods=800))
     flow.iloc[[100, 300, 500]] = 10.0  # six equal changes, each of which reverses at once
     model = hl.Auto().fit(flow)
-    assert model.weights()["persistence"] == pytest.approx(3 / (3 + 6))
-    assert model.predict(flow).iloc[501] == pytest.approx(10 / 3, abs=0.3)
+    assert model.weights()["persistence"] == pytest.approx(1 / 2)
+    assert model.predict(flow).iloc[501] == pytest.approx(10 / 2, abs=0.5)
 
 
 @pytest.mark.parametrize("missing", [2, 30])
@@ -145,6 +145,63 @@ def test_a_short_annual_record_gets_the_baselines():
         "persistence",
         "climatology",
     }
+
+
+def test_the_lines_go_on_learning_as_a_new_fit_would():
+    record = river(3000)
+    record.loc[record.index[600] :, "flow"] += 0.5 * record["precip"].shift()  # a paved basin
+    model, late = hl.Auto().fit(record[:600]), record["flow"][2500:]
+    learned = model.predict(record)[2500:]
+    frozen = model.predict(record[2400:].set_axis(record.index[:600]))[100:].to_numpy()
+    assert ((late - learned) ** 2).mean() < 0.3 * ((late - frozen) ** 2).mean()
+
+
+@pytest.mark.parametrize("lead", [1, 3])
+@pytest.mark.parametrize("change", ["regulated", "rescaled"])
+def test_intervals_follow_a_river_that_changes(change, lead):
+    record = river(4000)
+    factors = {"regulated": np.random.default_rng(1).lognormal(0, 0.4, 2000), "rescaled": 4.0}
+    model = hl.Auto().fit(record[:1500])
+    assert model.forecast(1, history=record).attrs["notes"] == []
+    record.iloc[2000:, 0] *= factors[change]
+    table = model.predict_interval(record, lead)[2000:]
+    assert 0.85 < record["flow"][2000:].between(table["lower"], table["upper"]).mean() < 0.95
+    assert "unlike the past" in model.forecast(1, history=record[:2150]).attrs["notes"][0]
+
+
+def test_the_chance_of_passing_an_end_of_the_interval(model):
+    outlook = model.forecast(1, 0.8).iloc[0]
+    for end, chance in {"lower": 0.9, "upper": 0.1}.items():
+        assert model.forecast(1, threshold=outlook[end])["chance"].item() == pytest.approx(chance)
+    with pytest.raises(hl.InputError, match="threshold"):
+        model.forecast(1, threshold=np.nan)
+
+
+def test_chances_are_those_of_the_normal_curve_for_a_normal_model():
+    model = hl.AR(1).fit(arma([0.5]))
+    outlook = model.forecast(1, 0.6827).iloc[0]
+    chance = model.forecast(1, threshold=outlook["upper"])["chance"].item()
+    assert chance == pytest.approx(0.1587, abs=0.003)
+
+
+def test_a_year_ahead_needs_few_fits_and_agrees_with_predict(model):
+    outlook = model.forecast(365)
+    assert len(model._mix._fits) < 25
+    expected = model.predict_interval(RECORD, 100).iloc[len(TRAINING) + 99]
+    pd.testing.assert_series_equal(outlook.iloc[99], expected)
+    with pytest.raises(hl.InputError, match="fewer steps"):
+        model.forecast(100_000)
+
+
+def test_the_last_flow_of_a_month_is_kept_and_pays():
+    days = hl.load_record("leaf-river")
+    months = hl.resample(days, "monthly", end_flow=True)
+    assert months.loc["1960-02-01", "end_flow"] == days.loc["1960-02-29", "flow"]
+    with_it, without = (
+        hl.compare({"Auto": hl.Auto()}, record, split=0.5).scores["mse"]["Auto"]
+        for record in (months, months.drop(columns="end_flow"))
+    )
+    assert with_it < without
 
 
 def test_snow_conserves_water():

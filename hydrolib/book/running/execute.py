@@ -36,6 +36,7 @@ def execute(
     *,
     warm: bool = False,
     progress: bool = False,
+    after_cell: Callable[[], None] = lambda: None,
 ) -> NotebookNode:
     """Run a notebook in `folder`, which receives its tables and figures. Return it, executed."""
     variables = os.environ | ONE_THREAD | {FOLDER_VARIABLE: str(folder)} | (environment or {})
@@ -50,6 +51,7 @@ def execute(
             kernel_name="python3",
             progress_bar=progress,
             start_timeout=300,
+            on_cell_executed=lambda **_: after_cell(),
             kernel_manager_class=kernels.manager_for(folder, variables, warm=warm),
         )
     except papermill.PapermillExecutionError as error:

@@ -1,7 +1,7 @@
 """Run one chapter's study on one record, into a run folder."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,10 +25,12 @@ def run_study(
     out: Path,
     parameters: Mapping[str, Any] | None = None,
     reading: Mapping[str, Any] | None = None,
+    watch: Callable[[Path], None] = lambda folder: None,
 ) -> NotebookNode:
     """Write the run folder `out`, and return the executed notebook.
 
     `reading` holds options of `read_record`. Parameters and the record are checked first.
+    `watch` is shown the unfinished folder after each cell.
     """
     study, reading = chapter.notebook("study"), dict(reading or {})
     parameters = dict(parameters or {})
@@ -45,7 +47,14 @@ def run_study(
     with result_folder(out, description) as folder:
         # The notebook reads the copy beside it, so the folder can be moved and run again.
         injected = {"record": write_snapshot(record, folder).name, **values}
-        task = partial(execute, study, folder, injected, progress=sys.stderr.isatty())
+        task = partial(
+            execute,
+            study,
+            folder,
+            injected,
+            progress=sys.stderr.isatty(),
+            after_cell=partial(watch, folder),
+        )
         (notebook,) = in_parallel([task], jobs=1)
         nbformat.write(notebook, folder / "study.ipynb")
         title = f"{chapter.title}: {record.attrs['name']}"

@@ -1,8 +1,9 @@
-"""Estimate a stationary ARMA model by moments or by least squares.
+"""Estimate a stationary ARMA model by moments, least squares or exact likelihood.
 
 Signs are Box and Jenkins's: (1 − φ₁B − …) w = (1 − θ₁B − …) e.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +15,7 @@ from scipy.signal import lfilter
 from hydrolib.errors import InputError
 from hydrolib.records.correlograms import EDGE, from_partials
 
-SHORT = 80  # values
+SHORT, LONG = 80, 500  # values
 
 
 class NoMomentSolution(InputError):
@@ -89,9 +90,39 @@ def unconditional_shocks(w: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> np.nd
     return np.concatenate([[result.earlier_squares**0.5], result.shocks])
 
 
+def exact_terms(w: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return shocks whose squares sum to w′Σ⁻¹w, and ln|Σ|: the two terms of the likelihood.
+
+    The conditional shocks e lack only the filter's starting state s, which adds Hs to them, and
+    which has the covariance P. The sum is the least value of |e + Hs|² + s′P⁻¹s.
+    """
+    size = max(len(ar), len(ma), 1)
+    phi, theta, identity = polynomial(ar, size), polynomial(ma, size), np.eye(size)
+    step = np.eye(size, k=1)
+    step[:, 0], gain = -phi[1:], theta[1:] - phi[1:]
+    P = _geometric(step, gain[:, None] * gain, step.T)
+    for reach in (min(len(w), 150), len(w)):  # the start is usually forgotten long before the end
+        H, left = lfilter(phi, theta, np.zeros((size, reach)), zi=identity)
+        if reach == len(w) or abs(left).max() < 1e-9:
+            break
+    shocks = np.append(lfilter(phi, theta, w), 0.0)
+    system = identity + P @ (H @ H.T)
+    state = np.linalg.solve(system, P @ -(H @ shocks[:reach]))
+    shocks[:reach] += state @ H
+    shocks[-1] = abs(state @ H @ shocks[:reach]) ** 0.5  # at the least value, this is s′P⁻¹s
+    return shocks, math.log(abs(np.linalg.det(system)))
+
+
+def exact_shocks(w: np.ndarray, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
+    """Return the shocks, scaled so that their least squares are the greatest likelihood."""
+    shocks, log_determinant = exact_terms(w, ar, ma)
+    return shocks * math.exp(log_determinant / (2 * len(w)))
+
+
 SHOCKS: dict[str, Shocks] = {
     "conditional": conditional_shocks,
     "unconditional": unconditional_shocks,
+    "exact": exact_shocks,
 }
 
 
@@ -121,10 +152,12 @@ def least_squares(w: np.ndarray, p: int, q: int, *, constant: bool, method: str)
         return [Estimate(np.zeros(0), np.zeros(0), centre)]
     starts = np.pad(_starting_points(p + q), ((0, 0), (0, int(constant))))
     count = 3 * (p + q) if p + q > 2 or len(w) < SHORT else 3
+    if method == "exact" and p + q <= 3 and len(w) >= LONG:
+        count = 3  # the scatter's own costs already point to the right valley
     costs = [np.square(shocks(start, conditional_shocks)).sum() for start in starts]
     best = starts[np.argsort(costs)[:count]]
     minima = _descend(lambda free: shocks(free, conditional_shocks), best)
-    if method == "unconditional":
+    if method != "conditional":
         # Its minima lie near the cheaper conditional ones, or with an MA root on the edge. Only
         # where the start-up fades slowly, on a short record, can that edge be far from them.
         edge = [1.4 * np.eye(len(best[0]))[p]] if q and len(w) < SHORT else []

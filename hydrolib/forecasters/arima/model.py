@@ -9,7 +9,12 @@ from scipy import stats
 
 from hydrolib.errors import InputError, require_choice, require_count
 from hydrolib.forecasters.arima import arma
-from hydrolib.forecasters.arima.statespace import Structure, filtered_forecasts, maximise_likelihood
+from hydrolib.forecasters.arima.statespace import (
+    Structure,
+    filtered_forecasts,
+    likelihood_errors,
+    maximise_likelihood,
+)
 from hydrolib.forecasters.base import Forecaster, normal_interval
 from hydrolib.records.correlograms import acf
 
@@ -27,7 +32,7 @@ class ARIMA(Forecaster):
     order : (p, d, q)
     method : {"unconditional", "conditional", "moments", "exact"}
         Least squares with back-forecasting, least squares from zero starting values, the
-        autocorrelation formulas, or statsmodels' likelihood. Only "exact" can fit over gaps.
+        autocorrelation formulas, or the greatest likelihood. Only "exact" can fit over gaps.
     constant : bool, optional
         Whether to estimate μ. By default only when nothing is differenced.
     seasonal_order : (P, D, Q, period), optional
@@ -78,7 +83,7 @@ class ARIMA(Forecaster):
             for lag in range(count)
         ]
         if self.method == "exact":
-            errors = self._exact_errors
+            errors = self._exact_errors()
         else:
             formula = arma.moment_errors if self.method == "moments" else arma.least_squares_errors
             gain = (1 - self.ma_.sum()) / (1 - self.ar_.sum())
@@ -113,9 +118,7 @@ class ARIMA(Forecaster):
 
     def _fit(self, record: pd.DataFrame) -> None:
         structure = self._structure = self._checked_structure()
-        flow = record["flow"].to_numpy()
-        known = np.flatnonzero(~np.isnan(flow))
-        flow = flow[known[0] : known[-1] + 1]
+        flow = _trimmed(record)
         w = self._w = structure.differenced(flow)
         n, size = int(np.isfinite(w).sum()), sum(structure.counts) + structure.constant
         if n < size + 3:
@@ -128,10 +131,10 @@ class ARIMA(Forecaster):
                 f"The training period has gaps, which method={self.method!r} cannot cross. "
                 "Use method='exact', or a stretch without gaps."
             )
-        if self.method == "exact":
+        if n < len(w) or any(structure.counts[2:]):
             # The filter scores the value after a gap too, although it has no difference.
             n = int(np.isfinite(flow[len(flow) - len(w) :]).sum())
-            self._fit_exact(flow, n)
+            self._fit_by_filter(flow, n)
         else:
             self._fit_recursively()
         self.sigma2_ = self.sse_ / n
@@ -151,19 +154,28 @@ class ARIMA(Forecaster):
         summed = "conditional" if self.method == "conditional" else "unconditional"
         self.sse_ = arma.sum_of_squares(self._w - best.mean, best.ar, best.ma, summed)
         self._coefficients, self.mean_ = np.append(best.ar, best.ma), float(best.mean)
+        if self.method == "exact":
+            n, spread = len(self._w), arma.exact_terms(self._w - best.mean, best.ar, best.ma)[1]
+            self.loglik_ = -(n * np.log(2 * np.pi * np.e * max(self.sse_ / n, 1e-300)) + spread) / 2
 
-    def _fit_exact(self, flow: np.ndarray, n: int) -> None:
+    def _fit_by_filter(self, flow: np.ndarray, n: int) -> None:
         structure, (p, _, q) = self._structure, self._structure.order
         centre, scale = np.nanmean(self._w) * structure.constant, np.nanstd(self._w) or 1.0
         filled = np.nan_to_num((self._w - centre) / scale)
         starts = arma.least_squares(filled, p, q, constant=False, method="conditional")[:3]
-        fit = maximise_likelihood(structure, (flow - self._baseline(flow, centre)) / scale, starts)
+        values = (flow - self._baseline(flow, centre)) / scale
+        loglik, found = maximise_likelihood(structure, values, starts)
         first = int(structure.constant)
-        self.mean_ = float(centre + scale * fit.params[:first].sum())
-        self._coefficients = fit.params[first:-1] * structure.signs
-        self._exact_errors = np.append(fit.bse[first:-1], scale * fit.bse[:first].sum())
-        self.sse_ = float(n * fit.params[-1] * scale**2)
-        self.loglik_ = float(fit.llf - n * np.log(scale))
+        self.mean_ = float(centre + scale * found[:first].sum())
+        self._coefficients = found[first:-1] * structure.signs
+        self.sse_ = float(n * found[-1] * scale**2)
+        self.loglik_ = float(loglik - n * np.log(scale))
+
+    def _exact_errors(self) -> np.ndarray:
+        flow, scale = _trimmed(self.record_), np.sqrt(self.sigma2_) or 1.0
+        values = (flow - self._baseline(flow, self.mean_)) / scale
+        *errors, of_mean = likelihood_errors(self._structure, self._coefficients, values)
+        return np.append(errors, scale * of_mean)
 
     def _baseline(self, flow: np.ndarray, mean: float) -> np.ndarray:
         """Return the part of the flow that is not random."""
@@ -207,6 +219,12 @@ class ARIMA(Forecaster):
             for name, estimate, error in self.coefficients().itertuples()
         }
         return {**estimates, "SSE": self.sse_, "AIC": self.aic_, **self.residual_checks()}
+
+
+def _trimmed(record: pd.DataFrame) -> np.ndarray:
+    flow = record["flow"].to_numpy()
+    known = np.flatnonzero(~np.isnan(flow))
+    return flow[known[0] : known[-1] + 1]
 
 
 def _whole_numbers(name: str, values: Any, form: str) -> tuple[int, ...]:

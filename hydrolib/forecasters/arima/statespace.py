@@ -1,4 +1,4 @@
-"""ARIMA in statsmodels' state-space form: the exact likelihood, and forecasts across gaps."""
+"""ARIMA in statsmodels' state-space form: forecasts, and the likelihood with gaps or seasons."""
 
 import warnings
 from dataclasses import dataclass
@@ -51,16 +51,19 @@ class Structure:
 
         return SARIMAX(values, order=self.order, seasonal_order=self.seasonal, **options)
 
+    def likelihood(self, values: np.ndarray) -> Any:
+        """Return the model to be fitted. The mean, if any, is its first parameter."""
+        exog = self.drift(len(values)) if self.constant else None
+        return self.model(values, exog=exog, simple_differencing=not np.isnan(values).any())
 
-def maximise_likelihood(structure: Structure, values: np.ndarray, starts: list[Estimate]) -> Any:
-    """Return statsmodels' best fit over the starts. The mean, if any, is its first parameter.
+
+def maximise_likelihood(
+    structure: Structure, values: np.ndarray, starts: list[Estimate]
+) -> tuple[float, np.ndarray]:
+    """Return the greatest log-likelihood over the starts, and statsmodels' parameters there.
 
     From its own start alone, statsmodels can stop at a poor optimum or fail outright.
     """
-    options = {
-        "exog": structure.drift(len(values)) if structure.constant else None,
-        "simple_differencing": not np.isnan(values).any(),
-    }
     seasonal = np.zeros(sum(structure.counts[2:]))
     guesses = [
         np.concatenate([[s.mean] * structure.constant, s.ar, -s.ma, seasonal, [0.7]])
@@ -71,17 +74,28 @@ def maximise_likelihood(structure: Structure, values: np.ndarray, starts: list[E
         warnings.simplefilter("ignore")  # a start that goes badly simply loses
         for guess in [None, *guesses]:
             try:
-                model = structure.model(values, **options)
+                model = structure.likelihood(values)
                 found = model.fit(guess, disp=False, maxiter=200, return_params=True)
-                fits.append((model.loglike(found), found, model))
+                fits.append((model.loglike(found), found))
             except (np.linalg.LinAlgError, ValueError, IndexError):
                 continue
         # At the very edge of stationarity the filter can break down, and report a likelihood of 0.
         fits = [fit for fit in fits if np.isfinite(fit[0]) and fit[0] != 0]
         if not fits:
             raise InputError("The likelihood could not be maximised. Try a lower order.")
-        _, found, model = max(fits, key=lambda fit: fit[0])
-        return model.filter(found, cov_type="opg")
+        return max(fits, key=lambda fit: fit[0])
+
+
+def likelihood_errors(
+    structure: Structure, coefficients: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    """Return the standard errors of the coefficients and the mean, for standardised values."""
+    first = int(structure.constant)
+    parameters = [*[0.0] * first, *coefficients * structure.signs, 1.0]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # at the edge of invertibility they are simply large
+        errors = structure.likelihood(values).filter(parameters, cov_type="opg").bse
+    return np.append(errors[first:-1], errors[:first].sum())
 
 
 def filtered_forecasts(

@@ -46,6 +46,7 @@ def read_record(
     area: float | None = None,
     resample: str | None = None,
     water_year_start: int = 1,
+    end_flow: bool = False,
     date_order: str | None = None,
     year_label: str | None = None,
     timezone: str | None = None,
@@ -74,6 +75,8 @@ def read_record(
         The basin's area in km², which turns a flow given as a depth into m³/s.
     resample : {"hourly", "daily", "monthly", "annual"}, optional
         Average flow and sum rain. Years start in the month `water_year_start`.
+    end_flow : bool
+        With `resample`, also keep the last flow of each period.
     date_order : {"dmy", "mdy", "ymd"}, optional
     year_label : {"start", "end"}, optional
         Which end of a water year its number names, in a table with months across.
@@ -130,14 +133,24 @@ def read_record(
 def with_options(record: pd.DataFrame, options: Options, name: str) -> pd.DataFrame:
     """Apply to a record that is read already the options that can still apply."""
     for option, value in vars(options).items():
-        if value is not None and option not in ("inputs", "resample", "water_year_start"):
+        if value is not None and option not in (
+            "inputs",
+            "resample",
+            "water_year_start",
+            "end_flow",
+        ):
             flag = option.replace("_", "-")
             raise InputError(f"--{flag} is for files, and {name!r} is read already. Drop it.")
     for column in options.inputs:
         require_input(record, column)
+    return _resampled(record, options)
+
+
+def _resampled(record: pd.DataFrame, options: Options) -> pd.DataFrame:
     if not options.resample:
         return record
-    return resampling.resample(record, options.resample, water_year_start=options.water_year_start)
+    settings = {"water_year_start": options.water_year_start, "end_flow": options.end_flow}
+    return resampling.resample(record, options.resample, **settings)  # type: ignore[arg-type]
 
 
 def _read(source: Source) -> pd.DataFrame:
@@ -181,9 +194,7 @@ def _read(source: Source) -> pd.DataFrame:
         "units": {role: names[role] or UNKNOWN_UNITS for role in record},
         "notes": source.notes,
     }
-    if (step := source.options.resample) and source.wanted == "flow":
-        return resampling.resample(record, step, water_year_start=source.options.water_year_start)
-    return record
+    return _resampled(record, source.options) if source.wanted == "flow" else record
 
 
 def _with_rain(

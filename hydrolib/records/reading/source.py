@@ -30,6 +30,7 @@ class Options:
     area: float | None = None
     resample: str | None = None
     water_year_start: int = 1
+    end_flow: bool = False
     date_order: str | None = None
     year_label: str | None = None
     timezone: str | None = None
