@@ -21,7 +21,9 @@ parts:
   - caption: Manual
     chapters:
       - file: docs/your-basin
+      - file: docs/gauges
       - file: docs/commands
+      - file: docs/saved-models
       - file: docs/own-model
       - file: docs/api
       - file: docs/notebooks

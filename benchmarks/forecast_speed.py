@@ -29,6 +29,9 @@ if __name__ == "__main__":
         week = seconds(ROOT, folder / "week")
         others = {
             "A year ahead": seconds(ROOT, folder / "year", "--steps", "365"),
+            "From the saved model": seconds(
+                ROOT, folder / "again", "--model", str(folder / "week" / "model.json")
+            ),
         }
         archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
         if archive.returncode == 0:

@@ -20,6 +20,7 @@ from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS
 from .fuzzy.regression import FuzzyRegression as FuzzyRegression
-from .records.catalogue import load_record as load_record
 from .records.reading.reader import read_record as read_record
 from .records.resample import resample as resample
+from .records.sources import load_record as load_record
+from .saving import load_model as load_model

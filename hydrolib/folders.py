@@ -41,6 +41,10 @@ def library_digest(package: Path = PACKAGE, *, without: tuple[str, ...] = ()) ->
     return digest(own, versions())
 
 
+def default_folder(kind: str, source: str) -> Path:
+    return Path("runs", f"{kind}-{Path(source.replace(':', '-')).stem}")
+
+
 @contextmanager
 def exclusive(folder: Path, shown: Path) -> Iterator[None]:
     """Create a working folder, and keep a second command out of it."""

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from services import services  # noqa: F401 - a fixture
 
 from hydrolib.content import CONTENT
 

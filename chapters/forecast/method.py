@@ -126,7 +126,8 @@ inputs = {
     "The river": "The latest flow; its last three changes; any rise; its distance from a "
     "mean that fades by half in 7 days, and from the last ten days' lowest",
     "The rain": "The last four days' rain; rain times S², and times the flow, its rise, its "
-    "fall, yesterday's rain and the temperature; the wetness, which is a mean of rain and melt that fades by half in 5 days",
+    "fall, yesterday's rain and the temperature; the wetness, which is a mean of rain "
+    "and melt that fades by half in 5 days",
     "The stores": "The soil S; the snow, as tanh(K / 100); the melt; the flow times the snow "
     "times the day's warming; "
     "the runoff, which is rain and melt times S², through two stores",
@@ -141,17 +142,16 @@ show.table(
 # %% [markdown]
 # That is over thirty inputs, which is too many for clustering. So each member is a [guarded
 # HIS](../his/tuning.ipynb) whose *lines* use all the inputs, but whose *rules* are told apart by
-# only a few. There are four kinds.
+# only a few. There are three kinds.
 #
 # | Member | Rules | What decides which rule applies | The idea |
 # |---|---|---|---|
 # | HIS on the rise | 3 | Flow, its change, rain | Rises and falls differ |
 # | HIS on the stores | 4 | Flow, its change, rain, wetness, snow | Wet and dry soils differ |
-# | HIS on the season | 4 | Flow, the time of year | Summer and winter differ |
 # | HIS on the snow | 4 | Flow, temperature, snow | Frost and melt differ |
 #
 # Each kind has its lines fitted three times: to $Q^{1/4}$, to $Q^{1/2}$ and to $Q$ itself. A low
-# power attends to low flows, and $Q$ attends to floods. That makes twelve members. The last is
+# power attends to low flows, and $Q$ attends to floods. That makes nine members. The last is
 # [persistence](#term-persistence).
 #
 # ## Weighing them
@@ -173,7 +173,7 @@ trial_error = (trials.sub(training["flow"], axis=0) ** 2).mean()
 mse = trial_error.drop("persistence")
 
 # %% [markdown]
-# [The last chapter](../p-convex/method.ipynb) had a formula for the best weights. With twelve
+# [The last chapter](../p-convex/method.ipynb) had a formula for the best weights. With nine
 # members that are much alike, that formula gives large weights of both signs, which suit one flood
 # and fail on the next. `Auto` uses a steadier rule:
 #
@@ -190,7 +190,7 @@ mse = trial_error.drop("persistence")
 #
 # If the record had six equal jumps and nothing else, $m$ would be 6, and the share one half. So
 # $m$ counts, in effect, the floods. On a desert river with a handful of them, no fit deserves much
-# trust. The twelve members divide the rest. Their slopes are also pulled toward zero, by a
+# trust. The nine members divide the rest. Their slopes are also pulled toward zero, by a
 # ridge that grows as $1/m^4$.
 
 # %%
@@ -221,9 +221,9 @@ show.table(
     decimals=3,
 )
 show.text(
-    f"The average is better than {(test[:12] > test['Auto']).sum()} of its twelve members.",
+    f"The average is better than {(test[:9] > test['Auto']).sum()} of its nine members.",
     f"The best in the trials was “{mse.idxmin()}”, and the best in the test is "
-    f"“{test[:12].idxmin()}”.",
+    f"“{test[:9].idxmin()}”.",
     "We cannot know the winner beforehand, which is the reason to average.",
 )
 

@@ -13,7 +13,15 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import further_inputs, number, open_record, prose, show
+from hydrolib.book import (
+    coming_rain,
+    further_inputs,
+    horizon,
+    number,
+    open_record,
+    prose,
+    show,
+)
 
 show.opening("fan")
 
@@ -34,11 +42,11 @@ split: str | int | float = 0.7
 # %%
 data = open_record(record)
 unit = prose.step(data)
-steps = steps or len(future_precip or []) or {"hour": 12, "day": 7}.get(unit, 3)
-if future_precip and len(future_precip) != steps:
-    raise hl.InputError(
-        f"Give one future rain for each of the {steps} steps, not {len(future_precip)}."
-    )
+steps = horizon(data, steps, future_precip)
+whose = (
+    "The rain that you gave" if future_precip else "Open-Meteo's rain for those days"
+)
+future_precip = future_precip or coming_rain(data, steps)
 
 # %% [markdown]
 # ## The forecast
@@ -58,7 +66,7 @@ show.table(
     outlook,
     f"{plots.flow_label(data)}, with a {level:.0%} interval. "
     + (
-        "The rain that you gave is taken as certain."
+        f"{whose} is taken as certain."
         if future_precip
         else "The coming weather is unknown."
     )
@@ -70,6 +78,29 @@ show.table(
     shows=f"forecasts of {prose.span(outlook['forecast'])}. The last value observed was "
     f"{number(data['flow'].dropna().iloc[-1])}.",
 )
+
+# %%
+if file := show.saved_as("model.json"):
+    model.save(file)
+if future_precip:
+    blind = (
+        hl.Auto(inputs=model.inputs)
+        .fit(data)
+        .forecast(steps, level, threshold=threshold)
+    )
+    show.table(
+        "without-rain",
+        blind.assign(
+            **{"coming rain": future_precip, "forecast with it": outlook["forecast"]}
+        ),
+        "The forecast of a model that does not know the coming rain, and so allows for any.",
+        shows=f"forecasts of {prose.span(blind['forecast'])} without the rain, against "
+        f"{prose.span(outlook['forecast'])} with it.",
+    )
+    show.note(
+        "The intervals and the track record used observed rain, and so they flatter: a real "
+        "forecast of rain is less good."
+    )
 
 # %%
 inner = model.forecast(steps, level * 5 / 9, precip=future_precip)
@@ -225,6 +256,7 @@ show.answer(
             )
             for when, row in ends.iterrows()
         ),
+        *(note for note in data.attrs["notes"] if "long before today" in note),
         "It has no track record."
         if past is None
         else f"One {unit} ahead, the same procedure had a skill of {past['skill'][1]:.2f} over "

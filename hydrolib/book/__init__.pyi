@@ -3,6 +3,8 @@ from . import show as show
 from .answers import answer as answer
 from .answers import check as check
 from .markup import number as number
+from .outlook import coming_rain as coming_rain
+from .outlook import horizon as horizon
 from .replication import Replication as Replication
 from .rivers import Evidence as Evidence
 from .rivers import claims_on as claims_on

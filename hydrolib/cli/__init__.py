@@ -1,5 +1,6 @@
 """The `hydrolib` command. Each subcommand imports what it needs only when it runs."""
 
+import gc
 import signal
 import sys
 from typing import Any
@@ -14,6 +15,7 @@ class Commands(click.Group):
     """Report a mistake or a failure as one message, with no traceback."""
 
     def invoke(self, context: click.Context) -> Any:
+        gc.set_threshold(50_000)  # the imports make many objects, and no garbage to look for
         # A polite kill then cleans up as Ctrl-C does.
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
@@ -37,6 +39,7 @@ class Commands(click.Group):
         forecasting.forecast,
         forecasting.compare,
         records.read,
+        records.fetch,
         records.download,
     ],
 )

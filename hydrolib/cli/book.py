@@ -43,9 +43,10 @@ def run(
     out: Path | None,
     **reading: Any,
 ) -> None:
-    """Run one CHAPTER's study on RECORD, a file or the name of one of the book's records."""
+    """Run one CHAPTER's study on RECORD, a file, a gauge or one of the book's records."""
     from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.running.run import default_folder, remarks_in, run_study
+    from hydrolib.book.running.run import remarks_in, run_study
+    from hydrolib.folders import default_folder
 
     names = [name for name, _ in parameters]
     if repeated := [name for name in names if names.count(name) > 1]:

@@ -36,7 +36,13 @@ from hydrolib.errors import InputError
     metavar="FLOW",
     help="Also give the chance of a flow above this one, in the units that `read` reports.",
 )
-@out_option("The run folder.  [default: runs/forecast-RECORD]")
+@click.option(
+    "--model",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Use the model.json of an earlier forecast, with no new fit.",
+)
+@out_option("The run folder.  [default: runs/forecast-RECORD; with --model, runs/update-RECORD]")
 @reading_options
 def forecast(
     record: str,
@@ -44,25 +50,38 @@ def forecast(
     level: float,
     future_precip: str | None,
     threshold: float | None,
+    model: Path | None,
     out: Path | None,
     **reading: Any,
 ) -> None:
     """Forecast the next values of RECORD, with intervals and a track record."""
-    from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.running.run import default_folder, remarks_in, run_study
+    from hydrolib.folders import default_folder
 
-    out = out or default_folder("forecast", record)
+    out = out or default_folder("update" if model else "forecast", record)
+    reading |= {"end_flow": True} if "resample" in reading else {}
     parameters = {
         "steps": steps,
         "level": level,
-        "future_precip": future_precip,
+        "future_precip": _rain(future_precip),
         "threshold": threshold,
     }
     waiting = {
         "forecast": f"Forecast, with a {level:.0%} interval",
+        "without-rain": "The same, with the coming rain unknown",
         "track-record": "Track record, out of sample",
         "chances": "Track record of the chance, one step ahead",
     }
+
+    if model:
+        from hydrolib.book.running.update import update
+
+        notes = update(model, record, out, parameters, reading)
+        _print_table(waiting["forecast"], out / "tables" / "forecast.csv")
+        tell("\n".join([*notes, f"Saved: {out / 'report.html'}"]))
+        return
+
+    from hydrolib.book.chapters import load_chapter
+    from hydrolib.book.running.run import remarks_in, run_study
 
     def print_finished(folder: Path) -> None:
         for name in [name for name in waiting if (folder / "tables" / f"{name}.csv").exists()]:
@@ -70,13 +89,19 @@ def forecast(
             if name == "forecast":
                 tell("Working out the track record and the report ...")
 
-    reading |= {"end_flow": True} if "resample" in reading else {}
     notebook = run_study(load_chapter("forecast"), record, out, parameters, reading, print_finished)
     for remark in remarks_in(notebook):
         tell(remark)
     with (out / "tables" / "choices.csv").open(encoding="utf-8", newline="") as file:
         click.echo("\n".join(": ".join(row) for row in list(csv.reader(file))[1:]))
     tell(f"Saved, with a fan chart: {out / 'report.html'}")
+
+
+def _rain(text: str | None) -> list[float] | None:
+    try:
+        return [float(x) for x in text.strip("[]() ").replace(",", " ").split()] if text else None
+    except ValueError:
+        raise InputError(f"--future-precip cannot be {text!r}. Write it as 0,12.5,30.") from None
 
 
 def _print_table(title: str, path: Path) -> None:

@@ -11,6 +11,9 @@ import click
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [default: all]"
 )
+weather_option = click.option(
+    "--weather", is_flag=True, default=None, help="Add daily rain and temperature from Open-Meteo."
+)
 
 
 def out_option(meaning: str, **settings: Any) -> Callable:
@@ -29,6 +32,9 @@ def _choice(name: str, choices: str, meaning: str) -> Callable:
 
 READING_OPTIONS = (
     _text("--precip", "FILE", "A second file with the rain."),
+    weather_option,
+    click.option("--latitude", type=float, metavar="DEGREES", help="Where --weather is taken."),
+    click.option("--longitude", type=float, metavar="DEGREES", help="West is negative."),
     click.option(
         "--input",
         "inputs",

@@ -1,10 +1,12 @@
 """Commands that fetch and inspect records."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
-from hydrolib.cli.options import reading_options, tell
+from hydrolib.cli.options import reading_options, tell, weather_option
+from hydrolib.errors import InputError
 
 
 @click.command()
@@ -24,6 +26,27 @@ def read(file: str, csv: bool, **reading: Any) -> None:
         return
     for key, value in [*summarise(record).items(), *(("note", n) for n in record.attrs["notes"])]:
         click.echo(f"{key:<8}{value}")
+
+
+@click.command()
+@click.argument("gauge")
+@click.option(
+    "--out", type=click.Path(path_type=Path), required=True, metavar="FILE", help="A new CSV file."
+)
+@weather_option
+def fetch(gauge: str, out: Path, weather: bool | None) -> None:
+    """Save the daily record of a GAUGE: usgs:03281500, canada:02GA010 or france:V100001001."""
+    from hydrolib.files import write_for_user
+    from hydrolib.records.sources import is_gauge, load_record
+    from hydrolib.records.summary import as_described_csv
+
+    if not is_gauge(gauge):
+        raise InputError(f"{gauge!r} names no gauge. Start it with usgs:, canada: or france:.")
+    record = load_record(gauge, weather=bool(weather))
+    write_for_user(out, as_described_csv(record))
+    for note in record.attrs["notes"]:
+        tell(note)
+    click.echo(out)
 
 
 @click.command()

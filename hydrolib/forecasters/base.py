@@ -11,9 +11,10 @@ from hydrolib.errors import InputError, require_count, require_fraction
 from hydrolib.forecasters.parts.bands import CHANCE_LEVELS, ErrorBands, chance_above
 from hydrolib.records.record import UNKNOWN_UNITS, as_record
 from hydrolib.records.steps import following, format_period, format_stamps, step_name
+from hydrolib.saving import Savable
 
 
-class Forecaster(BaseEstimator):
+class Forecaster(Savable, BaseEstimator):
     """A model of a record.
 
     To write your own, store its settings in `__init__`, and write two methods.

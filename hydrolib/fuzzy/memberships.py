@@ -42,6 +42,10 @@ class Shape(ABC):
         ]
         return np.column_stack([mean + scale * centres, *scaled])
 
+    def of(self, functions: np.ndarray) -> "Shape":
+        """Return the shape of some of a system's functions. Ours all have the same."""
+        return self
+
     @abstractmethod
     def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
         """Return ln μ, (functions, rows), and a function that reuses its terms for derivatives."""

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from hydrolib.errors import InputError, require_choice
 from hydrolib.fuzzy.possibilistic import Programme, spreads_of
+from hydrolib.saving import Savable
 
 DEFUZZIFIERS = ("centroid", "mean-of-maximum", "centre-of-sums")
 
@@ -20,7 +21,7 @@ class Interval(NamedTuple):
     upper: np.ndarray
 
 
-class FuzzyRegression(RegressorMixin, BaseEstimator):
+class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
     """Ỹ = Ã₀ + Ã₁x₁ + …, with the least total spread that gives every y a membership of h.
 
     Parameters

@@ -1,5 +1,6 @@
 """What the Sugeno regressors share: scaling, prediction and a readable rule base."""
 
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from hydrolib.fuzzy import sugeno
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.threads import one_thread
 from hydrolib.fuzzy.training import Trained
+from hydrolib.saving import Savable
 
 WORDS = {
     1: ["anything"],
@@ -22,7 +24,7 @@ WORDS = {
 }
 
 
-class SugenoRegressor(RegressorMixin, BaseEstimator):
+class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
     """Base of the neuro-fuzzy regressors. A subclass partitions the inputs and trains.
 
     Attributes
@@ -106,7 +108,7 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
         own = np.flatnonzero(self._premises.inputs == position)
         parameters = self._premises.parameters[own]
         x = (np.asarray(values, dtype=float) - self._x_mean[position]) / self._x_scale[position]
-        logs = self._premises.shape.evaluate(np.tile(x, (len(own), 1)), parameters)[0]
+        logs = self._premises.shape.of(own).evaluate(np.tile(x, (len(own), 1)), parameters)[0]
         table = pd.DataFrame(np.exp(logs.T), index=values, columns=self._words()[own])
         return table.iloc[:, parameters[:, 0].argsort()]
 
@@ -128,6 +130,17 @@ class SugenoRegressor(RegressorMixin, BaseEstimator):
             "then": [equation(line, self._input_names()) for line in self.consequents_],
         }
         return pd.DataFrame(table, index=pd.RangeIndex(1, self.n_rules_ + 1, name="rule"))
+
+    def to_fis(self, path: str | PathLike[str]) -> None:
+        """Write the rules as a MATLAB `.fis` file, in the units of the fitted `X` and `y`.
+
+        Inside the training range it gives the same outputs. A warning names what it cannot hold:
+        the guard beyond that range, and the answer where no straight-sided function reaches. Nor
+        does it hold the lags and transform of a `Lagged` around it.
+        """
+        from hydrolib.fuzzy.fis import write_fis  # which itself builds on this class
+
+        write_fis(self, path)
 
     def _input_names(self) -> list[str]:
         numbered = [f"x{j + 1}" for j in range(self.n_features_in_)]

@@ -81,16 +81,7 @@ def record_path(name: str) -> Path:
     return (download_folder() if "url" in entry else CONTENT / "data") / entry["file"]
 
 
-def load_record(name: str) -> pd.DataFrame:
-    """Return one of the book's records. It never uses the network.
-
-    Examples
-    --------
-    >>> import hydrolib as hl
-    >>> record = hl.load_record("zayandehrud")
-    >>> len(record), record.attrs["units"]
-    (33, {'flow': 'm³/s'})
-    """
+def named_record(name: str) -> pd.DataFrame:
     path = record_path(name)
     entry = catalogue()[name]
     if not path.is_file():

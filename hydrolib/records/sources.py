@@ -1,5 +1,6 @@
 """Open, name and identify the records that a command or a notebook is given."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,18 +8,40 @@ from typing import Any
 
 import pandas as pd
 
-from hydrolib.checksums import checksum
+from hydrolib.checksums import checksum, digest
 from hydrolib.errors import InputError
 from hydrolib.records.catalogue import (
     SAMPLE,
     catalogue,
     listed_names,
-    load_record,
+    named_record,
     record_path,
     sample_names,
 )
-from hydrolib.records.reading.reader import read_record, with_options
+from hydrolib.records.reading.reader import RESAMPLING, read_record, with_options
 from hydrolib.records.reading.source import Options
+from hydrolib.records.summary import as_csv
+
+
+def is_gauge(source: str) -> bool:
+    """Whether a source is like usgs:03281500. A drive's letter or a file's name is not."""
+    return bool(re.fullmatch(r"[A-Za-z]{2,}:[\w-]*", source)) and not Path(source).is_file()
+
+
+def load_record(name: str, *, weather: bool = False) -> pd.DataFrame:
+    """Return one of the book's records, or a gauge's daily record from its national service.
+
+    A gauge is named as in "usgs:03281500", "canada:02GA010" or "france:V100001001", and only that
+    uses the network. `weather` adds its rain and temperature.
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> record = hl.load_record("zayandehrud")
+    >>> len(record), record.attrs["units"]
+    (33, {'flow': 'm³/s'})
+    """
+    return open_record(name, weather=weather) if is_gauge(name) or weather else named_record(name)
 
 
 def source_path(source: str) -> Path:
@@ -33,25 +56,52 @@ def source_path(source: str) -> Path:
         return record_path(source)
     if not path.is_file():
         raise InputError(
-            f"There is no file {source!r}. Check the path, or name one of the book's records: "
-            f"{', '.join(listed_names())}."
+            f"There is no file {source!r}. Check the path, or name a gauge such as "
+            f"usgs:03281500, or one of the book's records: {', '.join(listed_names())}."
         )
     return path
 
 
-def open_record(source: str, **reading: Any) -> pd.DataFrame:
-    """Open one of the book's records by name, or a file, with `read_record`'s options."""
+def open_record(
+    source: str,
+    *,
+    weather: bool = False,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    **reading: Any,
+) -> pd.DataFrame:
+    """Open a file, a gauge or one of the book's records, with `read_record`'s options.
+
+    `weather` adds rain and temperature at the gauge, or at `latitude` and `longitude`.
+    """
+    if weather:
+        from hydrolib.records.online.weather import with_weather
+
+        # The weather comes by day, so a longer step is made once it is in.
+        longer = reading.get("resample") in ("monthly", "annual")
+        later = {k: reading.pop(k) for k in RESAMPLING if longer and k in reading}
+        record = open_record(source, **{"resample": "daily"} | reading if longer else reading)
+        return with_options(with_weather(record, latitude, longitude), Options(**later), source)
+    if (latitude, longitude) != (None, None):
+        raise InputError("--latitude and --longitude say where --weather is taken. Add --weather.")
+    if is_gauge(str(source)):
+        from hydrolib.records.online.gauges import gauge_record
+
+        return with_options(gauge_record(source), Options(**reading), source)
     path = source_path(source)
     if source in catalogue():
-        return with_options(load_record(source), Options(**reading), source)
+        return with_options(named_record(source), Options(**reading), source)
     return read_record(path, **reading)
 
 
 def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
     """Return what identifies a run's data: its name, checksums and reading options."""
+    if is_gauge(source) or reading.get("weather"):
+        values = as_csv(open_record(source, **reading))
+        return {"source": source, "sha256": digest(values), "options": dict(reading)}
     path = source_path(source)
     if source in catalogue() and not path.exists():
-        load_record(source)  # says how to download it
+        named_record(source)  # says how to download it
     try:
         described = {"source": source, "sha256": checksum(path), "options": dict(reading)}
         if reading.get("precip"):

@@ -1,5 +1,9 @@
 """Say what a record holds."""
 
+import csv
+import io
+import re
+
 import pandas as pd
 
 from hydrolib.records.record import UNKNOWN_UNITS
@@ -10,7 +14,7 @@ def summarise(record: pd.DataFrame) -> pd.Series:
     """Return the format, step, period and gaps, and each column's units and range, as text."""
     lines = {
         "name": record.attrs["name"],
-        **{key: record.attrs[key] for key in ("format", "site") if record.attrs.get(key)},
+        **provenance(record),
         "step": step_name(record.index),
         "period": f"{format_period(record.index)} ({len(record):,} steps)",
     }
@@ -22,6 +26,21 @@ def summarise(record: pd.DataFrame) -> pd.Series:
         ) + (f"; read from “{heading}”" if heading else "")
     lines["gaps"] = _gaps(record["flow"])
     return pd.Series(lines, name="record")
+
+
+def provenance(record: pd.DataFrame) -> dict[str, str]:
+    """Say where a record is from, as far as it tells."""
+    known = {key: value for key, value in record.attrs.items() if value is not None}
+    lines = {
+        "format": "{format}",
+        "site": "{site}",
+        "place": "latitude {latitude:.4f}, longitude {longitude:.4f}",
+        "area": "{area:.6g} km²",
+        "source": "{source}, retrieved {retrieved}",
+        "terms": "{terms}",
+    }
+    needs = {key: set(re.findall(r"{(\w+)", line)) for key, line in lines.items()}
+    return {key: line.format_map(known) for key, line in lines.items() if needs[key] <= set(known)}
 
 
 def _gaps(flow: pd.Series) -> str:
@@ -39,3 +58,14 @@ def as_csv(record: pd.DataFrame) -> str:
     return record.to_csv(
         index_label="date", date_format=dates, float_format="%.12g", lineterminator="\n"
     )
+
+
+def as_described_csv(record: pd.DataFrame) -> str:
+    """Return the record under comments on its source, with units in its headings."""
+    about = [*{"name": record.attrs["name"], **provenance(record)}.items()]
+    about += [("note", note) for note in record.attrs["notes"]]
+    csv.writer(top := io.StringIO(), lineterminator="\n").writerows(
+        [f"# {k}: {v}"] for k, v in about
+    )
+    units = record.attrs["units"]
+    return top.getvalue() + as_csv(record.rename(columns=lambda name: f"{name} ({units[name]})"))

@@ -87,6 +87,19 @@ def test_forecast_continues_the_record_and_agrees_with_predict(model):
     pd.testing.assert_series_equal(restored.predict(RECORD), model.predict(RECORD))
 
 
+def test_a_saved_model_gives_the_same_forecasts_and_intervals(model, tmp_path):
+    model.fit(RECORD[:SPLIT]).forecast(1)
+    if "ExtraTrees" in repr(model):
+        with pytest.raises(hl.InputError, match="ExtraTreesRegressor"):
+            model.save(tmp_path / "model.json")
+        assert not list(tmp_path.iterdir())
+        return
+    model.save(tmp_path / "model.json")
+    loaded = hl.load_model(tmp_path / "model.json")
+    pd.testing.assert_frame_equal(*(m.forecast(2, history=RECORD) for m in (loaded, model)))
+    pd.testing.assert_series_equal(loaded.summary(), model.summary())
+
+
 def test_a_series_or_a_single_column_will_do(model):
     if "upstream" in repr(model):
         with pytest.raises(hl.InputError, match="--input"):

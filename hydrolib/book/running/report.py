@@ -1,13 +1,18 @@
 """Write a report as one HTML file that needs no network."""
 
+from __future__ import annotations
+
 import html
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from markdown_it import MarkdownIt
-from nbformat import NotebookNode
 
 from hydrolib.content import CONTENT
+
+if TYPE_CHECKING:  # a forecast from a saved model has no time to import it
+    from nbformat import NotebookNode
 
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">

@@ -15,6 +15,7 @@ from hydrolib.book.running.execute import execute, in_parallel, warnings_in
 from hydrolib.book.running.parameters import resolve, study_parameters
 from hydrolib.book.running.report import notebook_parts, write_report
 from hydrolib.folders import result_folder
+from hydrolib.records.record import require_reach
 from hydrolib.records.snapshot import write_snapshot
 from hydrolib.records.sources import describe_input, open_record
 
@@ -38,6 +39,8 @@ def run_study(
         parameters.setdefault("water_year_start", reading["water_year_start"])
     values = resolve(study, parameters)
     record = open_record(source, **reading)
+    if chapter.name == "forecast" and values["steps"]:
+        require_reach(record, values["steps"])  # now, as the notebook takes seconds to start
     description = {
         "command": "run",
         "chapter": chapter.name,
@@ -60,10 +63,6 @@ def run_study(
         title = f"{chapter.title}: {record.attrs['name']}"
         write_report(folder / "report.html", title, notebook_parts(notebook))
     return notebook
-
-
-def default_folder(chapter: str, source: str) -> Path:
-    return Path("runs", f"{chapter}-{Path(source).stem}")
 
 
 def remarks_in(notebook: NotebookNode) -> list[str]:

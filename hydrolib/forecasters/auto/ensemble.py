@@ -33,7 +33,6 @@ PLACED_ON = 10_000  # rows; the rules' few parameters need no more
 PREMISES = {
     "HIS on the rise": (3, ("flow", "change", "rain", "coming rain")),
     "HIS on the stores": (4, ("flow", "change", "rain", "wetness", "snow", "coming rain")),
-    "HIS on the season": (4, ("flow", "season", "season, shifted")),
     "HIS on the snow": (4, ("flow", "temperature", "snow")),
 }
 Member = tuple[str, float]  # its kind, and the power of the flow

@@ -23,6 +23,7 @@ from hydrolib.records.record import UNKNOWN_UNITS, as_record, require_input
 from hydrolib.records.snapshot import read_snapshot
 from hydrolib.records.steps import format_period, step_name, steps_per_year
 
+RESAMPLING = ("resample", "water_year_start", "end_flow")
 CHOICES = {
     "resample": resampling.STEPS,
     "date_order": READINGS,
@@ -133,12 +134,7 @@ def read_record(
 def with_options(record: pd.DataFrame, options: Options, name: str) -> pd.DataFrame:
     """Apply to a record that is read already the options that can still apply."""
     for option, value in vars(options).items():
-        if value is not None and option not in (
-            "inputs",
-            "resample",
-            "water_year_start",
-            "end_flow",
-        ):
+        if value is not None and option not in ("inputs", *RESAMPLING):
             flag = option.replace("_", "-")
             raise InputError(f"--{flag} is for files, and {name!r} is read already. Drop it.")
     for column in options.inputs:
