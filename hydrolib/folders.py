@@ -34,7 +34,7 @@ def versions() -> dict[str, str]:
 
 def library_digest(package: Path = PACKAGE, *, without: tuple[str, ...] = ()) -> str:
     """Digest the library's code, apart from some subpackages, and the versions under it."""
-    files = sorted(p for p in package.rglob("*.py*") if p.suffix in (".py", ".pyi"))
+    files = sorted(p for p in package.rglob("*.*") if p.suffix in (".py", ".pyi", ".yml"))
     own = [
         checksum(p) for p in files if p.relative_to(package).parts[0] not in ("_content", *without)
     ]

@@ -123,7 +123,8 @@ show.figure(
 
 # %%
 inputs = {
-    "The river": "The latest flow; its last three changes; any rise; its distance from a "
+    "The river": "The latest flow; its last three changes; its relative growth; any rise; "
+    "its distance from a "
     "mean that fades by half in 7 days, and from the last ten days' lowest",
     "The rain": "The last four days' rain; rain times S², and times the flow, its rise, its "
     "fall, yesterday's rain and the temperature; the wetness, which is a mean of rain "
@@ -146,7 +147,7 @@ show.table(
 #
 # | Member | Rules | What decides which rule applies | The idea |
 # |---|---|---|---|
-# | HIS on the rise | 3 | Flow, its change, rain | Rises and falls differ |
+# | HIS on the rise | 4 | Flow, its growth, two days' rain | Rises and falls differ |
 # | HIS on the stores | 4 | Flow, its change, rain, wetness, snow | Wet and dry soils differ |
 # | HIS on the snow | 4 | Flow, temperature, snow | Frost and melt differ |
 #

@@ -42,6 +42,12 @@ READING_OPTIONS = (
         metavar="COLUMN",
         help="A further column to forecast from, such as an upstream gauge. It can repeat.",
     ),
+    click.option(
+        "--missing",
+        multiple=True,
+        metavar="CODE",
+        help="A code for a gap, such as -1. It can repeat.",
+    ),
     _text("--date-column", "NAME", "The column of dates."),
     _text("--flow-column", "NAME", "The column of flow; a number if there is no header."),
     _text("--precip-column", "NAME", "The column of rain, or none."),
@@ -61,7 +67,7 @@ READING_OPTIONS = (
     _choice("--year-label", "start end", "Which end of a water year its number names."),
     _text("--timezone", "ZONE", "The zone of clock times with daylight saving."),
     _choice("--decimal", ". ,", "The decimal mark."),
-    _text("--sheet", "NAME", "The sheet of an xlsx file."),
+    _text("--sheet", "NAME", "The sheet of a workbook, or the file in a zip."),
     _text("--encoding", "NAME", "The encoding of a text file, such as cp1256."),
 )
 

@@ -87,7 +87,8 @@ def named_record(name: str) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib download")
     _require_intact(path, entry)
-    record = read_record(path, flow_column=entry.get("column"))
+    unconverted = None if entry["units"] == "mm/day" else "m3/s"  # the Nile stays in 10⁸ m³
+    record = read_record(path, flow_column=entry.get("column"), units=unconverted)
     record = record.loc[slice(*entry.get("period", [record["flow"].last_valid_index()]))]
     record.attrs["name"] = entry["title"]
     record.attrs["units"]["flow"] = entry["units"]

@@ -171,7 +171,7 @@ def test_two_gauges_need_a_choice(tmp_path):
     assert result.exit_code == 2
     assert all(word in result.stderr for word in ("01234567", "07654321", "--site"))
     assert hl.read_record(two, site="01234567")["flow"].iloc[0] == pytest.approx(100 * CFS)
-    assert "no mean discharge" in command("read", two, "--site", "07654321").stderr
+    assert "no flow" in command("read", two, "--site", "07654321").stderr
 
 
 def test_annual_peaks_are_refused(tmp_path):
@@ -236,7 +236,7 @@ def test_canada_leaves_levels_out(tmp_path):
         2,
         3,
     ]
-    with pytest.raises(hl.InputError, match="only levels"):
+    with pytest.raises(hl.InputError, match="water level"):
         read(tmp_path, "\n".join([" ID,PARAM,Date,Value,SYM", *rows[3:]]))
 
 

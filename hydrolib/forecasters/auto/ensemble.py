@@ -31,7 +31,7 @@ GROWTH = 1.06  # the lines are fitted again whenever the record has grown by thi
 PLACED_ON = 10_000  # rows; the rules' few parameters need no more
 # What decides which rule applies, in each kind of member. Inputs that a record lacks drop out.
 PREMISES = {
-    "HIS on the rise": (3, ("flow", "change", "rain", "coming rain")),
+    "HIS on the rise": (4, ("flow", "growth", "rain", "earlier rain", "coming rain")),
     "HIS on the stores": (4, ("flow", "change", "rain", "wetness", "snow", "coming rain")),
     "HIS on the snow": (4, ("flow", "temperature", "snow")),
 }

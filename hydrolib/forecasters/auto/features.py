@@ -66,6 +66,12 @@ class Features:
             "recent mean": flow.ewm(halflife=7 * self._per_day).mean() - flow,
             "recent low": flow.rolling(max(3, round(10 * self._per_day)), 1).min() - flow,
         }
+        if self.never_negative:  # a flow that doubles is a sign of more, however small it is
+            lifted = record["flow"].ffill().clip(lower=0) + (
+                0.05 * self.training["flow"].mean() or 1
+            )
+            growth = np.tanh(2 * np.log(lifted).diff().fillna(0))
+            columns |= {"growth": growth, "growth at this flow": growth * latest}
         if "temp" in self.columns:
             temp = record["temp"].ffill().fillna(self.training["temp"].mean())
             columns |= {"temperature": temp, "warming": temp.diff().fillna(0)}

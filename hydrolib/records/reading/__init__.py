@@ -1,6 +1,13 @@
 """Read the files that agencies hand out, and those that people type or export.
 
-A file passes through `text` (bytes to lines), `agencies` (what is special about a known format),
-`table` (lines to cells), `columns`, `dates`, `numbers` and `units` (cells to values), and `grid`
-(values to a regular record). `reader` joins these steps.
+`reader` takes a file once through these stages, none of which looks back:
+
+unpack     bytes, to the text of each sheet
+grid       text, to rows of cells
+blocks     cells, to blocks of data with their headers and preambles
+longform   blocks, to one row for each time
+roles      columns, to the flow, the rain and the temperature
+numbers, dates, timeline and units   those cells, to a regular record in standard units
+
+All the words, units and agency formats that they know are in vocabulary.yml.
 """

@@ -2,20 +2,20 @@
 
 import datetime
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from hydrolib.records.reading.source import Source
-from hydrolib.records.reading.vocabulary import MONTH_NUMBERS, month_number
+from hydrolib.records.reading.vocabulary import month_number
 
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "AEST": 10, "AEDT": 11}
 ZONES |= {"AST": -4, "ADT": -3, "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6}
 ZONES |= {"PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10, "GST": 10, "SST": -11}
 ZONE = rf"(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|{'|'.join(ZONES)}"
 CLOCK = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(?:{ZONE}))?"
-_MONTH = rf"(?:{'|'.join(sorted(MONTH_NUMBERS, key=len, reverse=True))})\.?"
-NAMED_DATE = rf"\d\d?\.? {_MONTH} \d{{4}}|{_MONTH} (?:\d\d?,? )?\d{{4}}"
+COMPACT = re.compile(r"^((?:1[89]|2[01])\d\d[01]\d[0-3]\d)[ T_]?([0-2]\d)([0-5]\d)?([0-5]\d)?Z?$")
 WITH_TIME = re.compile(rf"(.*?)(?:(?:,? +|T|_)({CLOCK}|--:--))?", re.I)
 CLOCK_PARTS = re.compile(
     rf"[ T_]?(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?({ZONE})?", re.I
@@ -27,14 +27,23 @@ YEARS = range(1000, 2201)
 Fields = dict[str, tuple[int, int, int]]  # (year, month, day) under each possible reading
 
 
+@lru_cache(4096)
 def looks_like_date(cell: str) -> bool:
+    cell = COMPACT.sub(r"\1", cell)
     if len(cell) > 50 or not (match := WITH_TIME.fullmatch(cell)):
         return False
     return bool(_fields(match[1]) or _is_serial(cell) or _first_water_year(cell))
 
 
-def read_dates(source: Source, cells: pd.Series) -> pd.DataFrame:
-    """Return each cell's `date`, its `time` of day, and its zone's `offset` in hours or NaN."""
+def read_dates(source: Source, cells: pd.Series, *, monthly: bool = False) -> pd.DataFrame:
+    """Return each cell's `date`, its `time` of day, and its zone's `offset` in hours or NaN.
+
+    `monthly` says that the cells stand for months, which settles a date like 01/03/2003.
+    """
+    if COMPACT.match(cells.iloc[0]):  # 199001310600
+        cells = cells.str.replace(
+            COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}:{m[4] or '00'}", regex=True
+        )
     if (stamps := _plain_iso(cells)) is None:
         stamps = _years_or_serials(source, cells)
     if stamps is not None:
@@ -42,16 +51,10 @@ def read_dates(source: Source, cells: pd.Series) -> pd.DataFrame:
         result = pd.DataFrame({"date": dates, "time": stamps - dates, "offset": np.nan})
     else:
         # Dates and times of day each repeat, so they are parted and each spelling is read once.
-        cut = [cell.find(":", 2) - 2 if ":" in cell else None for cell in cells.to_numpy()]
-        days = pd.Series(
-            [c[:k] for c, k in zip(cells.to_numpy(), cut, strict=True)], cells.index, object
-        )
-        clocks = pd.Series(
-            [c[k:] if k else "" for c, k in zip(cells.to_numpy(), cut, strict=True)],
-            cells.index,
-            object,
-        )
-        result = _clocks(source, clocks).assign(date=_days(source, days))
+        cut = [(c, c.find(":", 2) - 2 if ":" in c else len(c)) for c in cells.to_numpy()]
+        days = pd.Series([cell[:k] for cell, k in cut], cells.index, object)
+        clocks = pd.Series([cell[k:] for cell, k in cut], cells.index, object)
+        result = _clocks(source, clocks).assign(date=_days(source, days, monthly))
     _refuse_solar_hijri_days(source, result["date"])
     return result
 
@@ -106,9 +109,10 @@ def _fields(text: str) -> Fields:
     parts = re.findall(r"\d+|[^\W\d_]+", text)
     if not 2 <= len(parts) <= 3 or re.search(r"[^\w\-/., ]|^\W", text):
         return {}
-    named = [month_number(part) for part in parts if not part.isdigit()]
-    digits = [part for part in parts if part.isdigit()]
-    if not all(named) or len(named) > 1 or any(len(part) not in (1, 2, 4) for part in digits):
+    digits = [part for part in parts if part.isdecimal()]
+    if len(parts) - len(digits) > 1 or any(len(part) not in (1, 2, 4) for part in digits):
+        return {}
+    if not all(named := [month_number(part) for part in parts if not part.isdecimal()]):
         return {}
     long = [position for position, part in enumerate(digits) if len(part) == 4]
     numbers = [int(part) for part in digits]
@@ -135,7 +139,7 @@ def _fields(text: str) -> Fields:
     return readings if long == [2] else {} if long else readings | {"ymd": (a, b, c)}
 
 
-def _days(source: Source, cells: pd.Series) -> pd.Series:
+def _days(source: Source, cells: pd.Series, monthly: bool) -> pd.Series:
     """Read a column of dates. Of the possible orders, take the only one that is regular."""
     codes, texts = pd.factorize(cells)
     fields, asked = [_fields(text.rstrip(" ,T_")) for text in texts], source.options.date_order
@@ -152,6 +156,7 @@ def _days(source: Source, cells: pd.Series) -> pd.Series:
             f"{text!r} is not a date like the others. Correct it, or write all as 1990-01-31.",
             cells.index[cells == text][0],
         )
+    valid = {order: d for order, d in valid.items() if monthly and d.is_month_start.all()} or valid
     ranked = sorted(valid, key=lambda order: -_regularity(valid[order]))
     best = valid[ranked[0]]
     for rival in ranked[1:]:
@@ -173,9 +178,7 @@ def _reading(fields: list[tuple[int, int, int] | None]) -> pd.DatetimeIndex:
     """Turn (year, month, day) into dates, with NaT for those that do not exist."""
     short = sorted({field[0] for field in fields if field and field[0] < 100})
     latest = 0
-    if (
-        short
-    ):  # the record ends before its widest gap on the circle of a century, and not after today
+    if short:  # the record ends before its widest gap on a century's circle, and not after today
         last = short[int(np.diff(short, append=short[0] + 100).argmax())]
         latest = datetime.date.today().year - (datetime.date.today().year - last) % 100
 
@@ -205,11 +208,8 @@ def _clocks(source: Source, cells: pd.Series) -> pd.DataFrame:
             continue
         if not (match := CLOCK_PARTS.fullmatch(text)):
             raise _not_a_time(source, cells, text)
-        hour, minute, second = (
-            int(match[1]),
-            int(match[2]),
-            float((match[3] or "0").replace(",", ".")),
-        )
+        hour, minute = int(match[1]), int(match[2])
+        second = float((match[3] or "0").replace(",", "."))
         if match[4]:
             hour = hour % 12 + 12 * (match[4].lower() == "pm")
         if hour * 60 + minute > 1440 or minute > 59:

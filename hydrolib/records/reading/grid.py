@@ -1,157 +1,137 @@
-"""Put dated values in order on a regular grid, in which a stamp starts its period."""
+"""Split text into rows of cells, at whichever separator gives rows of data."""
+
+import csv
+import io
+import itertools
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrolib.records.reading.source import MOST_STEPS, Source
-from hydrolib.records.resample import step_offset
-from hydrolib.records.steps import infer_step
+from hydrolib.records.reading.dates import CLOCK, looks_like_date
+from hydrolib.records.reading.numbers import is_missing, is_number, is_value
+from hydrolib.records.reading.source import MOST_CELLS, MOST_STEPS, Source
+from hydrolib.records.reading.vocabulary import KNOWN, month_names, month_number, part_of
 
-HOUR, DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
-
-
-def on_grid(source: Source, values: pd.DataFrame, dates: pd.DataFrame) -> pd.DataFrame:
-    """Return the values on a regular index. Both arguments are indexed by line number."""
-    stamps = _period_starts(source, dates)
-    rows = values.assign(line=values.index).set_axis(stamps)
-    if not stamps.is_monotonic_increasing:
-        if values.index.is_unique:
-            source.note("The rows were put in order of time.")
-        rows = rows.sort_index(kind="stable")
-    rows = _merge_duplicates(source, rows)
-    if len(rows) < 2:
-        raise source.error("it has only one date. A record needs at least two.")
-    stamps, lines, step = rows.index, rows.pop("line"), infer_step(rows.index)
-    _refuse_vast_grid(source, lines, step)
-
-    regular = pd.date_range(stamps[0], stamps[-1], freq=step, name="date", unit="us")
-    on_step = stamps.isin(regular)
-    if source.options.resample:
-        gaps = pd.Series(stamps[1:] - stamps[:-1]).dt.total_seconds()
-        usual = gaps.rolling(49, center=True, min_periods=1).median()
-        if usual.median() < 86400 and (usual.nunique() > 1 or not on_step.all()):
-            return _average_uneven(source, rows, np.minimum(gaps, usual))
-    if not on_step.all():
-        odd = 0 if on_step.mean() < 0.1 else int(np.argmin(on_step))
-        raise source.error(
-            f"{stamps[odd]} is off the usual step of {step.freqstr}. Correct it; or, if the "
-            "readings are unevenly spaced within the day, use --resample.",
-            lines.iloc[odd],
-        )
-    if len(regular) > len(rows):
-        source.note(f"Times with no row became gaps: {len(regular) - len(rows):,}.")
-    return rows.reindex(regular)
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+COMMENT_MARKS = ("#", "%", "//", "!", '"#')
+SAMPLE = 400  # lines, not counting comments and blank ones
+LONGEST_LINE = 100_000
+MONTH_IN_WORDS = re.compile(r"([^\W\d_]{3,})\.? (?:\d\d?,? )?\d{4}\b")
 
 
-def _period_starts(source: Source, dates: pd.DataFrame) -> pd.DatetimeIndex:
-    days, times = pd.DatetimeIndex(dates["date"]).as_unit("us"), dates["time"]
-    local = days + times.to_numpy()
-    distances = np.diff(np.sort(local.to_numpy()))
-    distances = distances[distances > np.timedelta64(0)]
-    if len(distances) and np.median(distances) < 22 * HOUR:
-        return _standard_time(source, local, dates["offset"])
-    if times.max() - times.min() > 22 * HOUR and dates["offset"].notna().all():
-        days = local.round("D")  # local midnights in UTC, on both sides of a clock change
-    if times.max() > pd.Timedelta(0):
-        source.note("The time of day was dropped: each value belongs to the date that it bears.")
-    if not len(distances) or np.median(distances) < 28 * DAY or days.is_month_start.all():
-        return days
-    months = days.to_period("M").to_timestamp().as_unit("us")
-    if (days.day >= 28).all() and months.nunique() > 1:
-        source.note("Each stamp was moved from the end of its period to the start.")
-        length = int(np.median(np.diff(np.unique(days.year * 12 + days.month))))
-        return months - pd.DateOffset(months=length - 1)
-    if days.day.max() - days.day.min() <= 2:
-        source.note("Each stamp was moved to the first of its month.")
-        return months
-    return days
+@dataclass
+class Grid:
+    """A text's lines, which are split when they are asked for."""
 
+    lines: list[str]
+    form: dict[str, Any]  # its entry among the known formats, if any
+    sample: list[int]  # the first lines that are neither blank nor comments
+    separator: str = ","
 
-def _standard_time(source: Source, local: pd.DatetimeIndex, offsets: pd.Series) -> pd.DatetimeIndex:
-    """Undo daylight saving, by moving every stamp to the record's lowest offset from UTC."""
-    zone = source.options.timezone
-    if zone and offsets.isna().all():
-        order = slice(None, None, -1 if local[0] > local[-1] else 1)
+    def row(self, line: int) -> list[str]:
+        return split(self.lines[line], self.separator)
+
+    def frame(self, source: Source, lines: list[int]) -> pd.DataFrame:
+        """Return many lines' cells, indexed by line number."""
+        body, between = [self.lines[i] for i in lines], self.separator.replace(" ", "\t")
+        if self.separator == " ":
+            body = ["\t".join(split(line, " ")) for line in body]
+        width = 1 + max(line.count(between) for line in body)
+        if width * len(body) > MOST_CELLS:
+            raise source.error(f"it has over {MOST_CELLS:,} cells. Keep the columns that you need.")
+        if '"' in (text := "\n".join(body)):  # an odd mark would swallow the lines after it
+            text = "\n".join(
+                line.replace('"', "") if line.count('"') % 2 else line for line in body
+            )
+        options = {"na_filter": False, "skipinitialspace": True, "skip_blank_lines": False}
         try:
-            zoned = local[order].tz_localize(zone, ambiguous="infer")[order]
-        except (ValueError, KeyError) as error:
-            raise source.error(
-                f"its times do not fit the zone {zone!r} ({error}). Check --timezone."
-            ) from None
-        offsets = pd.Series((local - zoned.tz_convert(None)) / HOUR, offsets.index)
-    if offsets.isna().all():
-        return local
-    if offsets.hasnans:
+            data = io.BytesIO(text.encode())
+            cells = pd.read_csv(data, sep=between, names=range(width), dtype=object, **options)
+            cells.index = np.add(lines, 1)
+        except ValueError:
+            raise source.error("its quotation marks do not pair up. Remove stray ones.") from None
+        stripped = {j: list(map(str.strip, column.to_numpy())) for j, column in cells.items()}
+        return pd.DataFrame(stripped, index=cells.index, dtype=object)
+
+
+def grid_of(source: Source, text: str) -> Grid:
+    lines = text.split("\n")
+    if len(lines) > 2 * MOST_STEPS or max(map(len, lines)) > LONGEST_LINE:
         raise source.error(
-            "this time has no zone, but others do. Add it.", offsets.index[offsets.isna()][0]
+            f"it has over {2 * MOST_STEPS:,} lines, or a line of over {LONGEST_LINE:,} characters. "
+            "Give a table with one row for each time."
         )
-    source.utc_offset = float(offsets.min())
-    source.note(f"All times are given at UTC{source.utc_offset:+g}, with no daylight saving.")
-    return local - pd.to_timedelta(
-        (60 * (offsets - offsets.min())).round().astype(int).to_numpy(), unit="min"
-    )
+    top = "\n".join(line[:3000] for line in lines[:2000])
+    form = next((f for f in KNOWN["formats"] if re.search(f["sign"], top, re.M | re.I)), {})
+    if "refuse" in form:
+        raise source.error(form["refuse"])
+    if cuts := list(itertools.pairwise([0, *form.get("cuts", [])])):
+        lines = ["\t".join([*(s[a:b] for a, b in cuts), *s[cuts[-1][1] :].split()]) for s in lines]
+    if '"' in text:
+        _join_broken_cells(lines)
+    sample = list(itertools.islice((i for i, line in enumerate(lines) if counts(line)), SAMPLE))
+
+    def merit(separator: str) -> tuple[int, int]:
+        # Of two separators that both find dates, the one that finds them further left is right.
+        rows = [row for i in sample if is_data(row := split(lines[i], separator))]
+        position = date_position(rows[-1]) if rows else None
+        return len(rows), -(99 if position is None else position)
+
+    return Grid(lines, form, sample, max(SEPARATORS, key=merit))
 
 
-def _merge_duplicates(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
-    repeated = rows.index.duplicated(keep=False)
-    if not repeated.any():
-        return rows
-    groups = rows[repeated].groupby(level=0)
-    conflicts = groups.nunique().drop(columns="line").max(axis=1).loc[lambda count: count > 1]
-    if len(conflicts):
-        stamp = conflicts.index[0]
-        first, *others = rows.loc[stamp, "line"]
-        hint = (
-            " If the clocks went back then, set --timezone."
-            if stamp.hour or (conflicts.size < 9 and rows.index.hour.any())
-            else ""
-        )
-        raise source.error(
-            f"{str(stamp).removesuffix(' 00:00:00')} comes again on line {others[-1]}, with "
-            f"another value. Keep one row for each time ({len(conflicts):,} in conflict).{hint}",
-            first,
-        )
-    source.note(f"Repeated rows that agree were merged: {repeated.sum() - groups.ngroups:,}.")
-    return pd.concat([rows[~repeated], groups.first()]).sort_index()
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        named = any(map(month_number, MONTH_IN_WORDS.findall(line)))
+        return [quoted or bare for quoted, bare in _spaced_cell(named).findall(line)]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
 
 
-def _refuse_vast_grid(source: Source, lines: pd.Series, step: pd.DateOffset) -> None:
-    """Catch a mistyped year before it is filled with millions of empty rows."""
-    stamps = lines.index
-    span, distances = stamps[-1] - stamps[0], stamps[1:] - stamps[:-1]
-    widest = int(distances.argmax())
-    before, after = widest + 1, len(stamps) - widest - 1
-    stray = widest if before < after else widest + 1
-    steps = span / (stamps[0] + step - stamps[0])
-    alone = min(before, after) <= 2 < len(stamps) / 4 and distances[widest] > max(
-        span / 2, 300 * DAY
-    )
-    if alone or (steps > max(100_000, 20 * len(stamps)) and distances[widest] > span / 2):
-        raise source.error(
-            f"{stamps[stray]:%Y-%m-%d} lies {distances[widest] / DAY / 365.25:,.0f} years from the "
-            "other dates. Correct its year, or remove the row.",
-            lines.iloc[stray],
-        )
-    if steps > MOST_STEPS:
-        raise source.error(
-            f"{stamps[0]:%Y-%m-%d} to {stamps[-1]:%Y-%m-%d} at a step of {step.freqstr} makes "
-            f"{steps:,.0f} rows, over the limit of {MOST_STEPS:,}. Check the years, or split the "
-            "file."
-        )
+@cache
+def _spaced_cell(with_months: bool) -> re.Pattern:
+    """A quoted cell, a date with its time, or a name with its unit is one cell."""
+    names = sorted(month_names(True), key=len, reverse=True) if with_months else ["(?!)"]
+    month = rf"(?:{'|'.join(map(re.escape, names)) if with_months else names[0]})\.?"
+    date = rf"\d\d?\.? {month} \d{{4}}(?![.,\d])|{month} (?:\d\d?,? )?\d{{4}}(?![.,\d])"
+    unit = r"(?: ?[(\[][^)\]]{0,40}[)\]])?"
+    return re.compile(rf'"([^"]*)"|((?:{date}|\S+)(?: +(?:{CLOCK})(?!\S))?{unit})', re.I)
 
 
-def _average_uneven(source: Source, rows: pd.DataFrame, held: pd.Series) -> pd.DataFrame:
-    """Aggregate readings whose spacing changes. Each holds for the spacing usual around it."""
-    offset = step_offset(str(source.options.resample), source.options.water_year_start)
-    seconds = pd.Series(np.append(held, held.iloc[-1]), rows.index)
-    covered = rows.notna().mul(seconds, axis=0).resample(offset).sum()
-    result = rows.mul(seconds, axis=0).resample(offset).sum() / covered
-    if "precip" in rows:
-        result["precip"] = rows["precip"].resample(offset).sum()
-    lengths = (result.index.shift(1) - result.index).total_seconds()
-    result = result.where(covered.div(lengths, axis=0) > 0.995).rename_axis("date")
-    source.note(
-        f"Unevenly spaced readings were weighted by time and made {source.options.resample}. "
-        f"Incomplete periods left as gaps: {result.iloc[:, 0].isna().sum():,}."
-    )
-    return result
+def counts(line: str) -> bool:
+    """Whether a line is neither blank nor a comment."""
+    return bool(line.strip(' \t,;|"')) and not line.lstrip().startswith(COMMENT_MARKS)
+
+
+def date_position(row: list[str]) -> int | None:
+    return next((j for j, cell in enumerate(row[:12]) if looks_like_date(cell)), None)
+
+
+def is_data(row: list[str]) -> bool:
+    """Whether a row has values beside a date, or beside the day or month that it is for."""
+    first, *rest = list(filter(None, row)) or [""]
+    if len(row) < 2 or (first.isalpha() and part_of(first) in ("year", "month", "day", "date")):
+        return False
+    if (position := date_position(row)) is not None:
+        others = row[:position] + row[position + 1 :]
+        return any(map(is_value, others)) or all(map(is_missing, others))
+    numbers = sum(map(is_number, rest))
+    if re.fullmatch(r"\d{1,3}", first):
+        return numbers >= 2
+    return numbers >= max(1, len(rest) / 2) and bool(month_number(first))
+
+
+def _join_broken_cells(lines: list[str]) -> None:
+    """Put a quoted cell with line breaks on one line. Blank lines keep the others' numbers."""
+    odd = [i for i, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    for first, last in itertools.pairwise(odd):
+        opens = re.search(r'(^|[,;\t])"(?:[^"]|"")*$', lines[first])
+        closes = re.match(r'(?:[^"]|"")*"([,;\t]|$)', lines[last])
+        if opens and closes and last - first < 30:
+            inside = lines[first + 1 : last + 1]
+            if not any(date_position(split(s, opens[1] or ",")[:1]) == 0 for s in inside):
+                lines[first : last + 1] = [" ".join([lines[first], *inside]), *[""] * len(inside)]

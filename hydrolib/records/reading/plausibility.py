@@ -15,10 +15,7 @@ def doubts(record: pd.DataFrame, area: float | None) -> Iterator[str]:
         if (negative := record[name] < 0).any():
             first = format_stamps(record.index[negative][:1])[0]
             yield f"Negative {name} values were kept: {negative.sum():,}, the first at {first}."
-    flow = record["flow"]
-    if flow.max() in (999, 9999, 99999, 999999) and flow.max() > 3 * flow[flow < flow.max()].max():
-        yield f"The highest flow is {flow.max():g}, which may be a missing code. It was kept."
-    yield from _constant_stretch(flow)
+    yield from _constant_stretch(record["flow"])
     if "precip" in record and record.dropna(subset=["flow", "precip"]).shape[0] >= 30:
         yield from _more_runoff_than_rain(record, area)
         yield from _flow_before_rain(record)

@@ -1,6 +1,7 @@
 """`read_record`: from one or two files, or a frame, to a checked record."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,16 +10,17 @@ import pandas as pd
 
 from hydrolib.errors import InputError, require_choice, require_non_negative
 from hydrolib.records import resample as resampling
-from hydrolib.records.reading import agencies, units
-from hydrolib.records.reading.columns import choose_columns
+from hydrolib.records.reading import units
+from hydrolib.records.reading.blocks import blocks_of, runs_of_data
 from hydrolib.records.reading.dates import READINGS, read_dates
-from hydrolib.records.reading.grid import on_grid
-from hydrolib.records.reading.layout import dated_rows
-from hydrolib.records.reading.numbers import read_numbers
+from hydrolib.records.reading.grid import SEPARATORS, Grid, grid_of
+from hydrolib.records.reading.longform import Table, long_form
+from hydrolib.records.reading.numbers import codes_in, read_numbers
 from hydrolib.records.reading.plausibility import doubts
-from hydrolib.records.reading.source import Options, Source
-from hydrolib.records.reading.table import read_table
-from hydrolib.records.reading.text import read_lines
+from hydrolib.records.reading.roles import choose_columns
+from hydrolib.records.reading.source import Options, Source, some
+from hydrolib.records.reading.timeline import on_grid
+from hydrolib.records.reading.unpack import sheets_of
 from hydrolib.records.record import UNKNOWN_UNITS, as_record, require_input
 from hydrolib.records.snapshot import read_snapshot
 from hydrolib.records.steps import format_period, step_name, steps_per_year
@@ -37,6 +39,7 @@ def read_record(
     *,
     precip: str | PathLike[str] | None = None,
     inputs: Sequence[str] = (),
+    missing: Sequence[float | str] = (),
     date_column: str | None = None,
     flow_column: str | None = None,
     precip_column: str | None = None,
@@ -55,7 +58,7 @@ def read_record(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read an agency's file, a text table, an xlsx sheet, a `record.json` or a DataFrame.
+    """Read an agency's file, a text table, a workbook, NetCDF, a `record.json` or a DataFrame.
 
     The format is told by content, and most need no option. What can be read in two ways raises
     `InputError`, which names the option to set: ``--date-order`` there is `date_order` here.
@@ -66,6 +69,8 @@ def read_record(
         A second file with the rain, and perhaps the temperature.
     inputs : list of str
         Further columns to keep, such as an upstream gauge, under their own names and unconverted.
+    missing : list
+        Codes that stand for a gap, such as -1.
     date_column, flow_column, precip_column, temp_column : str, optional
         A heading, or a number from 1 if there are none. "none" leaves rain or temperature out.
     units, precip_units : str, optional
@@ -80,7 +85,7 @@ def read_record(
         With `resample`, also keep the last flow of each period.
     date_order : {"dmy", "mdy", "ymd"}, optional
     year_label : {"start", "end"}, optional
-        Which end of a water year its number names, in a table with months across.
+        Which end of a water year its number names, where the months are given apart.
     timezone : str, optional
         Such as "Europe/Paris", for clock times with daylight saving and no stated zone.
     decimal : {".", ","}, optional
@@ -109,8 +114,9 @@ def read_record(
     if area is not None and require_non_negative("area", area) == 0:
         raise InputError("area must be above 0, in km².")
 
-    if isinstance(inputs, str):
-        raise InputError(f"inputs must be a list of columns, such as [{inputs!r}].")
+    for name in ("inputs", "missing"):
+        if isinstance(given[name], str | float | int):
+            raise InputError(f"{name} must be a list, such as [{given[name]!r}].")
 
     if isinstance(path, pd.DataFrame | pd.Series):
         frame = path.to_frame(path.name or "flow") if isinstance(path, pd.Series) else path
@@ -134,7 +140,7 @@ def read_record(
 def with_options(record: pd.DataFrame, options: Options, name: str) -> pd.DataFrame:
     """Apply to a record that is read already the options that can still apply."""
     for option, value in vars(options).items():
-        if value is not None and option not in ("inputs", *RESAMPLING):
+        if value not in (None, (), []) and option not in ("inputs", *RESAMPLING):
             flag = option.replace("_", "-")
             raise InputError(f"--{flag} is for files, and {name!r} is read already. Drop it.")
     for column in options.inputs:
@@ -149,24 +155,56 @@ def _resampled(record: pd.DataFrame, options: Options) -> pd.DataFrame:
     return resampling.resample(record, options.resample, **settings)  # type: ignore[arg-type]
 
 
+def _table(source: Source) -> Table:
+    grids = _chosen(
+        source, {name: grid_of(source, text) for name, text in sheets_of(source).items()}
+    )
+    grid, blocks = next(iter(grids.values())), []
+    for name, each in grids.items():
+        blocks += (own := blocks_of(source, each))
+        own[0].preamble += [name.replace("_", " ").rpartition(".")[0] or name] * (len(own) == 1)
+    table = long_form(source, blocks, grid)
+    if (
+        len(blocks) > 1
+        and len({tuple(units.in_preamble(b.preamble, source.wanted)) for b in blocks} - {()}) > 1
+    ):
+        raise source.error("its blocks name different units. Convert them to one.")
+    text = (
+        source.format == "text table" and f"text table, separated by {SEPARATORS[grid.separator]}"
+    )
+    source.layout = grid.form.get("name") or text or source.format
+    source.layout += f", from {some(grids, 3)}" * any(grids)
+    return table
+
+
+def _chosen(source: Source, grids: dict[str, Grid]) -> dict[str, Grid]:
+    """Return the sheet that was asked for, the only one with a table, or one for each year."""
+    asked = source.options.sheet
+    if not any(grid.sample for grid in grids.values()):
+        raise source.error("the file is empty. Check that the download or export finished.")
+    if asked in grids:
+        return {asked: grids[asked]}
+    if list(grids) == [""]:
+        return grids
+    tables = {n: g for n, g in grids.items() if sum(map(len, runs_of_data(g))) > 2}
+    tables = tables or dict(list(grids.items())[:1])
+    kinds = {re.sub(r"(?<!\d)(18|19|20)\d\d(?!\d)", "", name) for name in tables}
+    if len(kinds) > 1 or (asked and source.wanted == "flow"):
+        raise source.error(f"it holds {some(grids, 40)}. Choose one with --sheet.")
+    return tables
+
+
 def _read(source: Source) -> pd.DataFrame:
-    lines = read_lines(source)
-    agency = agencies.recognise(lines)
-    table = read_table(source, agency.mend(source, lines) if agency and agency.mend else lines)
-    del lines
-    if agency:
-        source.format = agency.name
-        if agency.label:
-            agency.label(source, table)
-    stamps = dated_rows(source, table)
+    table = _table(source)
     columns = choose_columns(source, table)
-    cells = {role: table.cells[name] for role, name in columns.items()}
-    values = read_numbers(source, cells, table.separator)
+    rows = table.cells[list(columns.values())].notna().any(axis=1).to_numpy()
+    cells = {role: table.cells[name][rows] for role, name in columns.items()}
+    values = read_numbers(source, cells, table.separator, codes_in(table.preamble))
     if values[source.wanted].count() == 0:
         raise source.error(
             f"every value of {columns[source.wanted]!r} is missing. Check the export."
         )
-    record = on_grid(source, values, read_dates(source, stamps))
+    record = on_grid(source, values, read_dates(source, table.dates[rows]))
 
     # A frame that is a record already keeps its units.
     known = source.frame.attrs.get("units") if source.frame is not None else None
@@ -184,7 +222,7 @@ def _read(source: Source) -> pd.DataFrame:
         names["temp"] = names["tmax"]
     record.attrs = {
         "name": source.name,
-        "format": source.format,
+        "format": source.layout,
         "site": source.site,
         "columns": columns,
         "units": {role: names[role] or UNKNOWN_UNITS for role in record},

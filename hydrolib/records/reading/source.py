@@ -20,6 +20,7 @@ class Options:
 
     precip: str | PathLike[str] | None = None
     inputs: Sequence[str] = ()
+    missing: Sequence[float | str] = ()
     date_column: str | None = None
     flow_column: str | None = None
     precip_column: str | None = None
@@ -45,9 +46,11 @@ class Source:
     options: Options
     frame: pd.DataFrame | None = None  # stands in for the file
     wanted: str = "flow"  # or "precip", for a rain file
-    format: str = "text table"
+    format: str = "text table"  # the kind of file
+    layout: str = ""  # that, or the agency's name, for the user
     site: str | None = None
     utc_offset: float | None = None  # hours, for a record finer than daily that states its zone
+    spread: bool = False  # whether values for longer periods were spread over their days
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -58,7 +61,8 @@ class Source:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
 
     def note(self, message: str) -> None:
-        self.notes.append(message if self.wanted == "flow" else f"Rain file: {message}")
+        message = message if self.wanted == "flow" else f"Rain file: {message}"
+        self.notes += [message] * (message not in self.notes)
 
     def choose_site(self, sites: list[str]) -> str:
         """Return the file's only site, or the one that was asked for."""

@@ -1,7 +1,15 @@
-"""The words that people head their columns with."""
+"""Look words up in vocabulary.yml."""
 
 import re
 import unicodedata
+from collections import defaultdict
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+KNOWN: dict[str, Any] = yaml.safe_load(Path(__file__).with_suffix(".yml").read_text("utf-8"))
 
 
 def plain(text: str) -> str:
@@ -10,106 +18,89 @@ def plain(text: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c)).strip()
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(plain(text).replace(",", " ").split())
+@cache
+def words(*path: str) -> frozenset[str]:
+    """Return the words under a key, or under a key within a key."""
+    return frozenset(plain(KNOWN[path[0]][path[1]] if path[1:] else KNOWN[path[0]]).split())
 
 
-ROLES = {
-    "flow": _words(
-        "q qobs qmean qm qd qmm qls qmj flow flows streamflow discharge runoff inflow outflow cfs "
-        "cms cumecs caudal gasto débit débits abfluss durchfluss vazão descarga portata afvoer "
-        "debiet przepływ دبی آبدهی جریان расход"
-    ),
-    "precip": _words(
-        "p pr pp ppt ptot prec prcp precip precipitation precipitations rain rainfall rr pluie "
-        "lluvia precipitación chuva precipitação niederschlag pioggia neerslag بارش باران осадки"
-    ),
-    "tmax": _words("tmax tx"),
-    "tmin": _words("tmin tn"),
-    "temp": _words("t temp temperature temperatur temperatura tmean tavg tair tas tmoy دما"),
-    "other": _words(
-        "pet et etp evap evaporation evapotranspiration level stage height nivel niveau cota "
-        "hauteur pegel wasserstand swe snow area elevation latitude longitude"
-    ),
-}
-# A column with one of these words describes a value, but is not one.
-REMARKS = _words("flag flags code cd qc qa quality qcode qualifier symbol sym grade status period")
-PARTS = {
-    "year": _words("year years yr yyyy yy wy año ano année an jahr anno jaar سال"),
-    "month": _words("month mnth mon mo mm mes mois monat mese ماه"),
-    "day": _words("day dd dy dia jour tag giorno روز"),
-    "hour": _words("hour hr hh hora heure stunde"),
-    "minute": _words("minute"),
-    "zone": _words("tz timezone zone"),
-    "date": _words("date dates datetime timestamp fecha data datum تاریخ дата"),
-    "time": _words("time zeit uhrzeit"),
-    "site": _words("site station gauge gage id basin estación estação location"),
-    "unit": _words("unit units"),
-}
-_FILLERS = _words("water hydrological calendar of measure no nu number id code cd name monitoring")
-
-_MONTHS = (
-    "january enero janvier januar janeiro gennaio فروردین",
-    "february febrero février februar fevereiro febbraio اردیبهشت",
-    "march marzo mars märz mrz março خرداد",
-    "april abril avril aprile تیر",
-    "may mayo mai maio maggio مرداد",
-    "june junio juin juni junho giugno شهریور",
-    "july julio juillet juli julho luglio مهر",
-    "august agosto août آبان",
-    "september septiembre septembre setembro settembre آذر",
-    "october octubre octobre oktober outubro ottobre دی",
-    "november noviembre novembre novembro بهمن",
-    "december diciembre décembre dezember dezembro dicembre اسفند",
-)
-MONTH_NUMBERS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTHS, start=1)
-    for name in _words(names)
-    for length in (3, 4, 20)
-    if name[:length] != "jui"  # June or July
-}
+def tokens(text: str, *, brackets: bool = False) -> list[str]:
+    """Split a heading into words. Those in brackets, such as a unit, are left out unless wanted."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
+    return re.findall(
+        r"[^\W\d_]+", plain(text if brackets else re.sub(r"[(\[].*?[)\]]", " ", text))
+    )
 
 
-def month_number(text: str) -> int | None:
-    return MONTH_NUMBERS.get(plain(text).rstrip("."))
+def says(text: str, *path: str) -> bool:
+    return not words(*path).isdisjoint(tokens(text, brackets=True))
 
 
-def tokens(name: str) -> list[str]:
-    """Split a heading into words, leaving out any bracketed unit."""
-    outside = re.sub(r"[(\[].*?[)\]]", " ", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name))
-    return re.findall(r"[^\W\d_]+", plain(outside))
+def decoded(text: str, form: dict[str, Any] | None = None) -> str:
+    """Put plain words in place of the codes in a heading, and of those of its file's format."""
+    for pattern, meaning in (KNOWN["codes"] | (form or {}).get("codes", {})).items():
+        text = re.sub(pattern, f" {meaning} ", text).strip()
+    return text
 
 
+@lru_cache(4096)
 def role_of(name: str) -> str | None:
     """Return what a column measures, as far as its heading tells."""
-    words = tokens(name)
-    if REMARKS.intersection(words):
+    found = tokens(name := decoded(name))
+    if words("remarks").intersection(found):
         return "remark"
     # A single letter counts only at the start: the "p" of "flow_p" is not rain.
-    words = words[:1] + [word for word in words[1:] if len(word) > 1]
-    role = next((role for word in words for role, known in ROLES.items() if word in known), None)
-    if role == "temp":
-        for kind, marks in {
-            "other": "water dew dewpoint soil",
-            "tmax": "max maximum",
-            "tmin": "min minimum",
-        }.items():
-            if set(marks.split()).intersection(words):
-                return kind
+    found = found[:1] + [word for word in found[1:] if len(word) > 1]
+    role = next((r for w in found for r in KNOWN["roles"] if w in words("roles", r)), None)
+    if says(name, "not_flow") or (role == "temp" and says(name, "not_air")):
+        return "other"
+    if role == "temp" and (extreme := {word[:3] for word in found} & {"max", "min"}):
+        return f"t{min(extreme)}"
     return role
 
 
+@lru_cache(4096)
 def part_of(name: str) -> str | None:
     """Return which part of a date, or what label of a row, a column holds."""
-    words = tokens(name)
-    if role_of(name) in ROLES:
+    found = tokens(decoded(name))
+    if role_of(name) in KNOWN["roles"]:
         return None
-    if PARTS["date"].intersection(words) or words[:3] == ["yyyy", "mm", "dd"]:
+    if words("parts", "date").intersection(found) or found[:3] == ["yyyy", "mm", "dd"]:
         return "date"
-    if words[:2] == ["hh", "mm"]:
+    if found[:2] == ["hh", "mm"]:
         return "time"
-    for part, known in PARTS.items():
-        if known.intersection(words) and set(words) <= known | _FILLERS:
+    for part in KNOWN["parts"]:
+        known = words("parts", part)
+        if known.intersection(found) and set(found) <= known | words("fillers") | words(
+            "water_year"
+        ):
             return part
     return None
+
+
+def month_number(text: str, *, abroad: bool = True) -> int | None:
+    """Return the month that a word names. Other languages take a moment to load, so come second."""
+    word = plain(text).rstrip(".")
+    if len(word) < 3 or any(map(str.isdigit, word)):
+        return None
+    return month_names(False).get(word) or (month_names(True).get(word) if abroad else None)
+
+
+@cache
+def month_names(abroad: bool) -> dict[str, int]:
+    """Return names and their abbreviations. One that can mean two months, like "jui", gets 0."""
+    names = [(number, w) for number, line in enumerate(KNOWN["months"], 1) for w in line.split()]
+    if abroad:
+        from babel.dates import get_month_names
+
+        forms = [(w, c) for w in ("wide", "abbreviated") for c in ("format", "stand-alone")]
+        for language in KNOWN["languages"].split():
+            names += [pair for form in forms for pair in get_month_names(*form, language).items()]
+    found = {}
+    for lengths in [(3, 4), (99,)]:  # a name in some language outweighs the start of another
+        meanings = defaultdict(set)
+        for number, name in names:
+            for length in lengths:
+                meanings[plain(name).rstrip(".")[:length]].add(number)
+        found |= {word: min(months) * (len(months) == 1) for word, months in meanings.items()}
+    return found
