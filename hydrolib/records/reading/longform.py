@@ -28,6 +28,13 @@ class Table:
 
 
 def long_form(source: Source, blocks: list[Block], grid: Grid) -> Table:
+    spelt = {name.casefold(): name for block in blocks[1:] for name in block.cells}
+    for block in blocks:  # a heading may change its case from sheet to sheet
+        if (
+            len(blocks) > 1
+            and len({name.casefold() for name in block.cells}) == block.cells.shape[1]
+        ):
+            block.cells = block.cells.rename(columns=lambda name: spelt.get(name.casefold(), name))
     cells = pd.concat([dated(source, block, spaced=grid.separator == " ") for block in blocks])
     preamble = [line for block in blocks for line in block.preamble]
     units = {name: unit for block in blocks for name, unit in block.units.items()}

@@ -198,6 +198,8 @@ def _read(source: Source) -> pd.DataFrame:
     table = _table(source)
     columns = choose_columns(source, table)
     rows = table.cells[list(columns.values())].notna().any(axis=1).to_numpy()
+    if not rows.all():
+        source.note(f"Rows of other quantities or headings were left out: {(~rows).sum():,}.")
     cells = {role: table.cells[name][rows] for role, name in columns.items()}
     values = read_numbers(source, cells, table.separator, codes_in(table.preamble))
     if values[source.wanted].count() == 0:
