@@ -89,6 +89,13 @@ def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
             shutil.rmtree(work, ignore_errors=True)
 
 
+def keep_results(out: Path, new: Path) -> None:
+    """Copy the earlier results in `out` into its next version, for a command that adds to them."""
+    listed = json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"]
+    ours = [path for path in out.rglob("*") if path.relative_to(out).as_posix() in listed]
+    _carry_over(ours, out, new)
+
+
 def claim(out: Path) -> None:
     """Make sure that `out` can be replaced later, and mark it as ours if it is new."""
     out = out.resolve()

@@ -21,16 +21,21 @@ train = flow[: int(0.7 * len(flow))]
 # %% [markdown] tags=["exercise"]
 # ## An F statistic by hand
 #
-# On 197 rows and two lags, two rules leave an SSE of 210, and three rules 200. Find the paper's
-# statistic, `f_statistic`. Is it above the 5% point, 2.65?
+# On `n` rows and two lags, two rules leave the SSE `sse_two`, and three rules `sse_three`. Find the
+# paper's statistic, `f_statistic`. Is it above the 5% point, which is about 2.65?
+
+# %% tags=["given"]
+n = 197  # 150 to 260
+sse_two = 210  # 204 to 222
+sse_three = 200  # 190 to 200
 
 # %% [markdown] tags=["solution"]
 # Each rule has three linear parameters, so $k$ goes from 6 to 9.
 
 # %% tags=["solution"]
-answer("f_statistic", (210 - 200) / 3 / (200 / (197 - 9)))
+answer("f_statistic", (sse_two - sse_three) / 3 / (sse_three / (n - 9)))
 
-# %% [markdown] tags=["exercise"]
+# %% [markdown] tags=["exercise", "follows"]
 # ## Count the premises too
 #
 # Repeat the last exercise, but count a centre and a width for each function as well. Give the
@@ -38,21 +43,27 @@ answer("f_statistic", (210 - 200) / 3 / (200 / (197 - 9)))
 
 # %% tags=["solution"]
 k_small, k_large = 2 * (3 + 4), 3 * (3 + 4)
-statistic = (210 - 200) / (k_large - k_small) / (200 / (197 - k_large))
-answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, 197 - k_large))
+statistic = (sse_two - sse_three) / (k_large - k_small) / (sse_three / (n - k_large))
+answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, n - k_large))
 
 # %% [markdown] tags=["exercise"]
 # ## A bootstrap p-value by hand
 #
-# An addition lowers the SSE to 0.93 of what it was. In 19 bootstrap trials, the three lowest ratios
-# are 0.91, 0.92 and 0.95. Find the p-value, `bootstrap_p`. What is the lowest that 19 trials could
-# give?
+# An addition lowers the SSE to 0.93 of what it was. Of `n_trials` bootstrap trials, `as_low` have a
+# ratio of 0.93 or less. Find the p-value, `bootstrap_p`. What is the lowest that so many trials
+# could give?
+
+# %% tags=["given"]
+n_trials = 19  # 19 to 99
+as_low = 2  # 1 to 9
 
 # %% [markdown] tags=["solution"]
-# Two trials do as well as the real data. With none, the p-value would be 1/20.
+# The real data count as one more trial. So even with none as low, the p-value is not zero.
 
 # %% tags=["solution"]
-answer("bootstrap_p", (2 + 1) / (19 + 1))
+traps = {"Count the real data as a trial too.": as_low / n_trials}
+answer("bootstrap_p", (as_low + 1) / (n_trials + 1), traps=traps)
+print(f"The lowest possible is 1/{n_trials + 1}.")
 
 # %% [markdown] tags=["exercise"]
 # ## A high R² for nothing
@@ -90,7 +101,7 @@ def f_statistic_of(y: np.ndarray) -> float:
 
 answer("lag_2_f", f_statistic_of(y))
 
-# %% [markdown] tags=["exercise"]
+# %% [markdown] tags=["exercise", "follows"]
 # ## Build the bootstrap
 #
 # Test that same addition by a wild bootstrap with 999 trials. Compare its p-value with that of the
@@ -134,7 +145,12 @@ for name, model in (models | {"AR(2)": hl.AR(2)}).items():
     table = hl.backtest(model, flow, split=0.7, level=None)
     rmse = hl.scores(table["observed"], table["forecast"])["rmse"]
     print(f"{name}: {rmse:.4g}")
-answer("ar_rmse", rmse)
+fitted = hl.scores(train, hl.AR(2).fit(train).predict(train))["rmse"]
+answer(
+    "ar_rmse",
+    rmse,
+    traps={"That is the in-sample score. Score the test period.": fitted},
+)
 
 # %% [markdown] tags=["solution"]
 # Thresholds such as a saturated soil act over hours and days, and mostly average out over a year.

@@ -20,17 +20,26 @@ z = (flow - flow.mean()) / flow.std()
 # %% [markdown] tags=["exercise"]
 # ## A forecast by hand
 #
-# A river has a mean of 30 m³/s and follows AR(2) with $\Phi_1 = 0.6$ and $\Phi_2 = -0.3$. Its last
-# two years were 40 and then 20 m³/s. With pencil and paper, find the forecast two years ahead,
+# A river follows AR(2), with the mean (m³/s) and the coefficients below. Its last two years were
+# `year_before` and then `last_year`. With pencil and paper, find the forecast two years ahead,
 # `two_years_ahead`.
+
+# %% tags=["given"]
+mean = 30  # 25 to 45
+Phi_1 = 0.6  # 0.3 to 0.9
+Phi_2 = -0.3  # -0.5 to -0.1
+year_before = 40  # 46 to 80
+last_year = 20  # 5 to 24
 
 # %% [markdown] tags=["solution"]
 # Work in departures from the mean. The standard deviation cancels. The first forecast takes the
 # place of the year that is not yet known.
 
 # %% tags=["solution"]
-next_year = 0.6 * (20 - 30) - 0.3 * (40 - 30)
-answer("two_years_ahead", 30 + 0.6 * next_year - 0.3 * (20 - 30))
+next_year = Phi_1 * (last_year - mean) + Phi_2 * (year_before - mean)
+departure = Phi_1 * next_year + Phi_2 * (last_year - mean)
+traps = {"That is one year ahead.": mean + next_year, "Add the mean back.": departure}
+answer("two_years_ahead", mean + departure, traps=traps)
 
 # %% [markdown] tags=["exercise"]
 # ## Yule-Walker from two correlations
@@ -46,15 +55,19 @@ print("The library gives", hl.AR(2, method="yule-walker").fit(flow).coef_[1].rou
 # %% [markdown] tags=["exercise"]
 # ## Count the parameters
 #
-# A grid ANFIS has three bell functions on each of four lags. How many parameters does it have in
-# all, `n_parameters`? Compare that with the number of values in the record.
+# A grid ANFIS has `bells` bell functions on each of `n_lags` lags. How many parameters does it have
+# in all, `n_parameters`? Compare that with the number of values in the record.
+
+# %% tags=["given"]
+bells = 3  # 2 to 7
+n_lags = 4  # 2 to 6
 
 # %% [markdown] tags=["solution"]
-# Each of the $4 \times 3$ bells has three parameters. Each of the $3^4$ rules has four slopes and
+# Each bell has three parameters. Each combination of bells is a rule, with a slope for each lag and
 # an intercept.
 
 # %% tags=["solution"]
-answer("n_parameters", 4 * 3 * 3 + 3**4 * 5)
+answer("n_parameters", n_lags * bells * 3 + bells**n_lags * (n_lags + 1))
 print("The record has", flow.count(), "values.")
 
 # %% [markdown] tags=["exercise"]
@@ -91,7 +104,7 @@ x, y = pd.concat([z.shift(), z], axis=1).dropna().to_numpy().T
 lines = np.linalg.lstsq(columns(x), y)[0]
 answer("at_half", (columns(np.array([0.5])) @ lines).item())
 
-# %% [markdown] tags=["exercise"]
+# %% [markdown] tags=["exercise", "follows"]
 # ## Project your network
 #
 # Fit a straight line to that network's outputs, and give its slope, `projection`. Then move the
@@ -123,7 +136,8 @@ for name, model in models.items():
         "test": hl.scores(test["observed"], test["forecast"])["rmse"],
     }
 print(pd.DataFrame(rmse).round(2))
-answer("ar_rmse", rmse["AR"]["test"])
+traps = {"That is the in-sample score. Score the test period.": rmse["AR"]["in-sample"]}
+answer("ar_rmse", rmse["AR"]["test"], traps=traps)
 
 # %% [markdown] tags=["solution"]
 # Report the test scores. The network contains the AR model as a special case, so it was bound to

@@ -27,36 +27,51 @@ X, y = pairs[["last"]], pairs["this"]
 # %% [markdown] tags=["exercise"]
 # ## A conditional sum by hand
 #
-# The flows are 10, 14, 12 and 15. For ARIMA(0,1,1) with $\theta = 0.5$ and $\varepsilon_0 = 0$,
-# find the sum of squared shocks, `sse`.
+# Four flows are given below. For ARIMA(0,1,1) with $\theta$ = `ma` and $\varepsilon_0 = 0$, find
+# the sum of squared shocks, `sse`.
+
+# %% tags=["given"]
+Q_1 = 10  # 5 to 11
+Q_2 = 14  # 14 to 20
+Q_3 = 12  # 7 to 13
+Q_4 = 15  # 14 to 22
+ma = 0.5  # 0.2 to 0.9
 
 # %% [markdown] tags=["solution"]
-# The differences are 4, −2 and 3, and $\varepsilon_t = w_t + 0.5\,\varepsilon_{t-1}$.
+# Take the three differences $w_t$. Then $\varepsilon_t = w_t + \theta\,\varepsilon_{t-1}$.
 
 # %% tags=["solution"]
 shocks = [0.0]
-for change in np.diff([10, 14, 12, 15]):
-    shocks.append(change + 0.5 * shocks[-1])
+for change in np.diff([Q_1, Q_2, Q_3, Q_4]):
+    shocks.append(change + ma * shocks[-1])
 answer("sse", np.square(shocks).sum())
 
 # %% [markdown] tags=["exercise"]
 # ## A band by hand
 #
-# Fit $y = \tilde A x$, with one symmetric coefficient and $h = 0.5$, to the points (10, 8), (20,
-# 22) and (30, 27). Find its spread, `spread`. Which point could you delete with no effect?
+# Fit $y = \tilde A x$, with one symmetric coefficient and the level `h`, to the points (10, `y_1`),
+# (20, `y_2`) and (30, `y_3`). Find its spread, `spread`. Which point could you delete with no
+# effect?
+
+# %% tags=["given"]
+y_1 = 8  # 5.0 to 8.0
+y_2 = 22  # 21 to 30
+y_3 = 27  # 25 to 31
+h = 0.5  # 0.1 to 0.8
 
 # %% [markdown] tags=["solution"]
-# The ratios are 0.8, 1.1 and 0.9. The h-cut must reach from 0.8 to 1.1, so $(1 - h)s = 0.15$. The
-# third point plays no part.
+# The h-cut must reach from the lowest ratio $y/x$ to the highest, so $(1 - h)s$ is half of their
+# distance. The third ratio lies between them, and plays no part.
 
 # %% tags=["solution"]
-answer("spread", (1.1 - 0.8) / 2 / (1 - 0.5))
+half = (y_2 / 20 - y_1 / 10) / 2
+answer("spread", half / (1 - h), traps={"That is the h-cut's half width.": half})
 
 # %% [markdown] tags=["exercise"]
 # ## Build back-forecasting
 #
 # Take the changes `y - X["last"]` as one series $w$. For ARIMA(0,1,1) with $\theta = 0.8$, make one
-# backward pass and give the back-forecast $w_0$, `before_start`. By how much does it lower the sum
+# backward pass and give the back-forecast $w_0$, `before_start`. By how much does it change the sum
 # of squares?
 
 

@@ -20,26 +20,37 @@ table = hl.backtest(hl.Auto(), river, split=0.7, level=0.9).dropna()
 # %% [markdown] tags=["exercise"]
 # ## From efficiency to skill
 #
-# A model has an NSE of 0.96 on a river where persistence has 0.95. By hand, find its skill over
+# A model and persistence have the efficiencies (NSE) below. By hand, find the model's skill over
 # persistence, `skill`.
+
+# %% tags=["given"]
+model_nse = 0.96  # 0.93 to 0.98
+persistence_nse = 0.95  # 0.70 to 0.92
 
 # %% [markdown] tags=["solution"]
 # One minus the NSE is the squared error, in units of the flow's variance.
 
 # %% tags=["solution"]
-answer("skill", 1 - (1 - 0.96) / (1 - 0.95))
+answer("skill", 1 - (1 - model_nse) / (1 - persistence_nse))
 
 # %% [markdown] tags=["exercise"]
 # ## Weights by hand
 #
-# Two members have mean squared errors of 1.0 and 1.2, and the record holds $m = 18$ floods. Find
-# the weight of the better member in the whole forecast, `weight`.
+# Two members have mean squared errors of 1 and `worse`, and the record holds `m` floods. Find the
+# weight of the better member in the whole forecast, `weight`.
+
+# %% tags=["given"]
+worse = 1.2  # 1.05 to 1.50
+m = 18  # 5 to 30
 
 # %% [markdown] tags=["solution"]
-# Persistence takes $1/(1 + 3^2)$. The two members divide the rest in the ratio $1 : 1.2^{-4}$.
+# Persistence takes $1/(1 + (m/6)^2)$. The members divide the rest in proportion to
+# $\mathrm{MSE}^{-4}$.
 
 # %% tags=["solution"]
-answer("weight", (1 - 1 / 10) / (1 + 1.2**-4))
+among_members = 1 / (1 + worse**-4)
+traps = {"Persistence takes its share first.": among_members}
+answer("weight", (1 - 1 / (1 + (m / 6) ** 2)) * among_members, traps=traps)
 
 # %% [markdown] tags=["exercise"]
 # ## Does the interval keep its word?
@@ -59,6 +70,7 @@ print(f"Two standard errors are {2 * np.sqrt(0.9 * 0.1 / len(table)):.3f}.")
 # Then do the same for the highest *forecasts*. Which is the fair test?
 
 # %% tags=["solution"]
+inside = table["observed"].between(table["lower"], table["upper"])
 highest = {c: table[c] >= table[c].quantile(0.9) for c in ("observed", "forecast")}
 answer("flood_coverage", inside[highest["observed"]].mean())
 print(f"Among the highest forecasts it is {inside[highest['forecast']].mean():.2f}.")

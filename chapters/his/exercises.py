@@ -23,26 +23,42 @@ train = river[: len(river) // 2]
 # %% [markdown] tags=["exercise"]
 # ## Two rules by hand
 #
-# A low-flow rule has a Gaussian with centre 10 and width 10, and the line $0.9\,Q$. A flood rule
-# has centre 50 and width 20, and the line $10 + 0.6\,Q$. Find the output at $Q = 20$, `blend`.
+# A low-flow rule has a Gaussian with centre 10 and width 10, and the line `slope` × $Q$. A flood
+# rule has centre 50 and the width `flood_width`, and the line `base` + $0.6\,Q$. Find the output at
+# the flow `Q`, `blend`.
+
+# %% tags=["given"]
+slope = 0.9  # 0.70 to 0.95
+flood_width = 20  # 12 to 30
+base = 10  # 8 to 20
+Q = 20  # 15 to 35
 
 # %% tags=["solution"]
-low, flood = np.exp(-0.5 * (10 / 10) ** 2), np.exp(-0.5 * (30 / 20) ** 2)
-answer("blend", (low * 0.9 * 20 + flood * (10 + 0.6 * 20)) / (low + flood))
+low = np.exp(-0.5 * ((Q - 10) / 10) ** 2)
+flood = np.exp(-0.5 * ((Q - 50) / flood_width) ** 2)
+weighted = low * slope * Q + flood * (base + 0.6 * Q)
+traps = {"Divide by the sum of the firing strengths.": weighted}
+answer("blend", weighted / (low + flood), traps=traps)
 
 # %% [markdown] tags=["exercise"]
 # ## Memberships by hand
 #
-# A cluster has its centre at (0, 0), and variances of 9 and 1 along the two axes. Another is round,
-# with its centre at (5, 0). Leave out the added 0.01. Find the membership of the point (3, 0) in
-# the first cluster, `membership`. Which centre is the nearer?
+# A cluster has its centre at (0, 0), and the variances `variance` and 1 along the two axes. Another
+# is round, with its centre at (5, 0). Leave out the added 0.01. Find the membership of the point
+# (`along`, 0) in the first cluster, `membership`. Which centre is the nearer?
+
+# %% tags=["given"]
+variance = 9  # 9 to 36
+along = 3  # 2.60 to 3.10
 
 # %% [markdown] tags=["solution"]
-# For the first cluster, $D^2 = \sqrt{9 \times 1} \times 3^2 / 9 = 3$. For the round one,
-# $D^2 = 2^2 = 4$. So the point belongs more to the further centre.
+# With the variance $v$ and the point at $x$, the first cluster has
+# $D^2 = \sqrt{v \times 1}\; x^2 / v$, and the round one $D^2 = (5 - x)^2$. The first is the
+# smaller, so the point belongs more to the further centre.
 
 # %% tags=["solution"]
-answer("membership", (1 / 3) / (1 / 3 + 1 / 4))
+first, second = variance**0.5 * along**2 / variance, (5 - along) ** 2
+answer("membership", (1 / first) / (1 / first + 1 / second))
 
 # %% [markdown] tags=["exercise"]
 # ## How long does the rain take?
@@ -140,13 +156,15 @@ his = hl.Lagged(
 table = hl.backtest(his, river, split=0.5, level=None)
 floods = stats.find_floods(table["observed"])
 print(stats.flood_errors(table["observed"], table["forecast"], floods).round(1))
-answer("his_nse", hl.scores(table["observed"], table["forecast"])["nse"])
+fitted = hl.scores(train["flow"], his.fit(train).predict(train))["nse"]
+traps = {"That is the in-sample score. Score the test period.": fitted}
+answer("his_nse", hl.scores(table["observed"], table["forecast"])["nse"], traps=traps)
 
 # %% [markdown] tags=["solution"]
 # A delay of one step at a lead of one step means that the model only echoed the peak after it had
 # passed. A high NSE can hide that.
 
-# %% [markdown] tags=["exercise"]
+# %% [markdown] tags=["exercise", "follows"]
 # ## What do the rules miss on your river?
 #
 # Print the rules of that model, and give each regime a name. Then find the months with the largest

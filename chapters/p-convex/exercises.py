@@ -24,26 +24,36 @@ table = hl.compare(parts, river, split=0.7).forecasts.dropna()
 # %% [markdown] tags=["exercise"]
 # ## The best weight by hand
 #
-# Two unbiased forecasts have errors with standard deviations 3 and 4, and a correlation of 0.5.
-# Find the best weight of the first, `best_p`, and the blend's mean squared error, `best_mse`.
+# Two unbiased forecasts have errors with the standard deviations `s_1` and `s_2`, and the
+# correlation `rho`. Find the best weight of the first, `best_p`, and the blend's mean squared
+# error, `best_mse`.
+
+# %% tags=["given"]
+s_1 = 3  # 2.2 to 3.5
+s_2 = 4  # 3.6 to 5.0
+rho = 0.5  # -0.3 to 0.4
 
 # %% tags=["solution"]
-covariance = 0.5 * 3 * 4
-p = (16 - covariance) / (9 + 16 - 2 * covariance)
+covariance = rho * s_1 * s_2
+p = (s_2**2 - covariance) / (s_1**2 + s_2**2 - 2 * covariance)
 answer("best_p", p)
-answer("best_mse", 9 * p**2 + 16 * (1 - p) ** 2 + 2 * p * (1 - p) * covariance)
+answer("best_mse", (s_1 * p) ** 2 + (s_2 * (1 - p)) ** 2 + 2 * p * (1 - p) * covariance)
 
 # %% [markdown] tags=["exercise"]
 # ## When does the worse model earn nothing?
 #
-# Two unbiased forecasts have errors with standard deviations 3 and 4. Above what correlation,
-# `limit`, does the worse one get no weight?
+# Two unbiased forecasts have errors with the standard deviations `better` and `worse`. Find the
+# correlation, `limit`, above which the worse one gets no weight.
+
+# %% tags=["given"]
+better = 3  # 1.0 to 3.5
+worse = 4  # 3.8 to 6.0
 
 # %% [markdown] tags=["solution"]
 # Set $p^* = 1$. Then $\sigma_1^2 = \rho\,\sigma_1\sigma_2$.
 
 # %% tags=["solution"]
-answer("limit", 3 / 4)
+answer("limit", better / worse)
 
 # %% [markdown] tags=["exercise"]
 # ## Hindsight
@@ -72,6 +82,7 @@ trial = hl.compare(parts, training, split=0.5).forecasts.dropna()
 apart = trial["ar"] - trial["mean"]
 p = apart @ (trial["observed"] - trial["mean"]) / (apart @ apart)
 answer("honest_p", p)
+gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
 mse = {w: ((miss - w * gap) ** 2).mean() for w in (p, 0, 1)}
 print(f"Its test MSE is {mse[p] / min(mse[0], mse[1]):.0%} of the better part's.")
 
@@ -93,7 +104,10 @@ class Halves(hl.Forecaster):
 
 result = hl.compare({"halves": Halves(), **parts}, river, split=0.7)
 print(result)
-answer("mean_rmse", result.scores.loc["halves", "rmse"])
+early = hl.split_record(river, 0.7)[0]
+fitted = hl.scores(early["flow"], Halves().fit(early).predict(early))["rmse"]
+traps = {"That is the in-sample score. Score the test period.": fitted}
+answer("mean_rmse", result.scores.loc["halves", "rmse"], traps=traps)
 
 # %% [markdown] tags=["exercise"]
 # ## Diebold-Mariano from scratch

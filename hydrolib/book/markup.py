@@ -128,11 +128,11 @@ def table_html(
 
 def write_csv(table: pd.DataFrame, path: Path, *, index: bool = True) -> None:
     """Save a table at full precision. Text that a spreadsheet would run gets an apostrophe."""
-    safe = _dated_as_text(table).map(_defused).rename(index=_defused, columns=_defused)
+    safe = _dated_as_text(table).map(defused).rename(index=defused, columns=defused)
     safe.to_csv(path, index=index, encoding="utf-8", lineterminator="\n")
 
 
-def _defused(value: Any) -> Any:
+def defused(value: Any) -> Any:
     if not isinstance(value, str) or not value.lstrip(" ").startswith(FORMULA_STARTS):
         return value
     return f"'{value}"

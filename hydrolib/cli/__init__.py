@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from hydrolib.cli import book, forecasting, records
+from hydrolib.cli import book, coursework, forecasting, records
 from hydrolib.errors import BookError, InputError
 
 
@@ -35,7 +35,8 @@ class Commands(click.Group):
     commands=[
         book.build,
         book.run,
-        book.assignment,
+        coursework.assignment,
+        coursework.mark,
         forecasting.forecast,
         forecasting.compare,
         records.read,

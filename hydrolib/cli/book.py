@@ -56,17 +56,3 @@ def run(
     for remark in remarks_in(notebook):
         tell(remark)
     click.echo(out / "report.html")
-
-
-@click.command()
-@click.argument("chapter")
-@click.argument("records", nargs=-1, required=True)
-@out_option("Gets students/, to hand out, and answers/, to keep.", required=True)
-@reading_options
-def assignment(chapter: str, records: tuple[str, ...], out: Path, **reading: Any) -> None:
-    """Make CHAPTER's exercises into a student notebook and an answer key for each of RECORDS."""
-    from hydrolib.book.chapters import load_chapter
-    from hydrolib.book.coursework.assignment import make_assignment
-
-    make_assignment(load_chapter(chapter), records, out, reading)
-    click.echo(f"To hand out: {out / 'students'}\nTo keep: {out / 'answers'}")

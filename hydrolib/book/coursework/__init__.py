@@ -1,1 +1,1 @@
-"""Set the chapters as coursework."""
+"""Set a class its exercises, each student on another river, and mark what comes back."""

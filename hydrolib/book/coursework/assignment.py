@@ -1,9 +1,12 @@
 """Turn a chapter's exercises into a notebook for each student, and a key for the teacher."""
 
+import hmac
 import json
-import re
-from collections.abc import Mapping, Sequence
-from functools import partial
+import secrets
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,96 +14,193 @@ import joblib
 import nbformat
 import pandas as pd
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_markdown_cell, new_notebook
 from tqdm import tqdm
 
 from hydrolib.book import markup
-from hydrolib.book.answers import ANSWERS_FILE, fingerprint
+from hydrolib.book.answers import ANSWERS_FILE
 from hydrolib.book.chapters import Chapter
-from hydrolib.book.running.execute import execute, in_parallel, read_notebook
-from hydrolib.book.running.report import notebook_parts, write_report
-from hydrolib.book.site.pages import as_download, retitled, tagged
-from hydrolib.errors import InputError
-from hydrolib.folders import result_folder
+from hydrolib.book.coursework.exercises import Exercise, chosen, read_exercises
+from hydrolib.book.coursework.handout import heading, student_notebook
+from hydrolib.book.coursework.register import REGISTER, Register, read_register, write_register
+from hydrolib.book.coursework.sheets import read_roster
+from hydrolib.book.running.execute import execute, in_parallel
+from hydrolib.book.running.report import notebook_parts, untitled, write_report
+from hydrolib.book.site.pages import tagged
+from hydrolib.checksums import checksum
+from hydrolib.errors import BookError, InputError
+from hydrolib.files import safe_name
+from hydrolib.folders import keep_results, result_folder
+from hydrolib.records.record import as_record
 from hydrolib.records.snapshot import SNAPSHOT_NAME, write_snapshot
 from hydrolib.records.sources import describe_input, distinct_names, open_record
+from hydrolib.records.steps import format_period, steps_per_year
 from hydrolib.records.summary import as_csv
 
-INSTRUCTIONS = (
-    "Your river is in the file `record.json`, which must stay beside this notebook. Do your work "
-    "under each exercise. Where an exercise names a number, put it in place of `None` in the next "
-    "cell, which says whether it is right. Explain your reasoning in cells of your own."
-)
+
+@dataclass(frozen=True)
+class Setting:
+    """The options of `hydrolib assignment`."""
+
+    roster: Path | None = None
+    exercises: str | None = None
+    points: Sequence[str] = ()
+    extra: Path | None = None
+    exam: bool = False
 
 
 def make_assignment(
-    chapter: Chapter, sources: Sequence[str], out: Path, reading: Mapping[str, Any]
+    chapter: Chapter,
+    sources: Sequence[str],
+    out: Path,
+    reading: Mapping[str, Any],
+    setting: Setting,
+    tell: Callable[[str], None],
 ) -> None:
-    """Write students/NAME/ and answers/NAME/ for each record, and answers/answers.csv."""
-    names = _folder_names(sources)
+    """Write students/ID/ and answers/ID/. With no roster, each record stands for a student."""
+    opening, exercises = _exercises(chapter, setting)
+    names = distinct_names(sources)
+    listed, notes = [{"id": name, "name": "", "listed": {}} for name in names.values()], []
+    if setting.roster:
+        listed, notes = read_roster(setting.roster)
+    register = _register(chapter, exercises, setting, out)
+    students = register["students"]
+    known, ids = {s["id"] for s in students}, {s["id"] for s in listed}
+    notes += [f"{i} is no longer on the roster, and was kept." for i in sorted(known - ids)]
     inputs = [describe_input(source, reading) for source in names]
     description = {"command": "assignment", "chapter": chapter.name, "inputs": inputs}
+    opened = cache(lambda source: open_record(source, **reading))
     with result_folder(out, description) as folder:
+        if known:
+            keep_results(out, folder)
         # Every record is read before any notebook runs, so that a bad file stops it at once.
-        for source, name in names.items():
-            record = open_record(source, **reading)
-            for audience in ("students", "answers"):
-                (folder / audience / name).mkdir(parents=True)
-                write_snapshot(record, folder / audience / name)
-            (folder / "students" / name / "record.csv").write_text(as_csv(record), encoding="utf-8")
-        with tqdm(total=len(names), desc="Keys", unit="record") as progress:
-            tasks = [partial(_one_record, chapter, folder, *pair) for pair in names.items()]
-            keys = in_parallel(tasks, jobs=joblib.cpu_count(), on_done=progress.update)
-        table = pd.DataFrame(keys, index=pd.Index(names.values(), name="record"))
-        markup.write_csv(table, folder / "answers" / "answers.csv")
+        for new in (student for student in listed if student["id"] not in known):
+            taken = Counter(student["source"] for student in students)
+            source = min(names, key=taken.__getitem__)
+            record = _period(opened(source), taken[source])
+            new |= {"source": source, "river": names[source], "period": format_period(record.index)}
+            new["folder"] = safe_name(new["id"], [student["folder"] for student in students])
+            new["token"] = "hl-" + _keyed(register, f"token {new['id']}")[:12]
+            if any((s["source"], s["period"]) == (source, new["period"]) for s in students):
+                notes.append(f"{source} has no more periods, so {new['id']} shares one.")
+            students.append(new)
+            _lay_out(folder, new["folder"], record, beside=not setting.roster)
+        newcomers = [student for student in students if student["id"] not in known]
+        task = partial(_one_student, opening, exercises, register, folder)
+        with tqdm(total=len(newcomers), desc="Keys", unit="student") as progress:
+            tasks = [partial(task, student) for student in newcomers]
+            in_parallel(tasks, jobs=joblib.cpu_count(), on_done=progress.update)
+        write_register(register, folder)
+        _write_tables(folder, students, "id" if setting.roster else "record")
+    for note in notes:
+        tell(note)
 
 
-def student_notebook(chapter: Chapter, answers: Mapping[str, float]) -> NotebookNode:
-    """Return the exercises with no solutions, and a check after each that has a numeric answer."""
-    notebook = retitled(read_notebook(chapter.notebook("exercises")), f"Exercises: {chapter.title}")
-    cells = [notebook.cells[0], new_markdown_cell(INSTRUCTIONS)]
-    asked: list[str] = []
-    for cell, following in zip(notebook.cells[1:], [*notebook.cells[2:], None], strict=True):
-        if tagged(cell, "parameters"):
-            cell.source = f'record = "{SNAPSHOT_NAME}"'
-        cell.source = re.sub(
-            r"(from hydrolib\.book\S* import .*)\banswer\b", r"\1check", cell.source
-        )
-        cells.append(cell)
-        asked += re.findall(r'\banswer\(\s*"(\w+)"', cell.source)
-        if asked and not (following and tagged(following, "solution")):
-            checks = [
-                f'{n} = None\ncheck("{n}", {n}, "{fingerprint(n, answers[n])}")' for n in asked
-            ]
-            cells.append(new_code_cell("\n\n".join(checks)))
-            asked = []
-    notebook.cells = cells
-    return as_download(notebook)
+def _exercises(chapter: Chapter, setting: Setting) -> tuple[list[NotebookNode], list[Exercise]]:
+    opening, exercises = read_exercises(chapter.notebook("exercises"))
+    opening[0] = new_markdown_cell(f"# Exercises: {chapter.title}\n{untitled(opening[0].source)}")
+    if setting.extra:
+        before, private = read_exercises(setting.extra, len(exercises) + 1)
+        for cell in before:  # what a teacher puts at the top may give answers away
+            cell.metadata["tags"] = ["solution"]
+        exercises += private
+    kept = chosen(exercises, setting.exercises, setting.points)
+    if setting.extra and (own := [e for e in kept if e.number >= private[0].number]):
+        own[0].cells[:0] = [cell for cell in before if cell.cell_type == "code"]
+    return opening, kept
 
 
-def _one_record(chapter: Chapter, folder: Path, source: str, name: str) -> dict[str, float]:
-    key = folder / "answers" / name
+def _register(chapter: Chapter, exercises: list[Exercise], setting: Setting, out: Path) -> Register:
+    """Return the class that `out` holds, to which students can be added, or else a new one."""
+    settings = {
+        "chapter": chapter.name,
+        "roster": bool(setting.roster),
+        "exam": setting.exam,
+        "extra": setting.extra and checksum(setting.extra),
+    }
+    described = [
+        {
+            "number": e.number,
+            "title": e.title,
+            "answers": e.answers,
+            "points": list(e.points),
+            "pencil": any(tagged(cell, "given") for cell in e.cells),
+        }
+        for e in exercises
+    ]
+    if (out / REGISTER).exists() and (earlier := read_register(out))["settings"]["roster"]:
+        if (earlier["settings"], earlier["exercises"]) != (settings, described):
+            raise InputError(
+                f"{out} holds a class that was set with other options. To add a student, repeat "
+                "the first command with the longer roster. For a new assignment, change --out."
+            )
+        return earlier
+    # Without a roster there is nothing to hide, and the same command gives the same notebooks.
+    secret = secrets.token_hex(16) if setting.roster else chapter.name
+    return {"secret": secret, "settings": settings, "exercises": described, "students": []}
+
+
+def _keyed(register: Register, text: str) -> str:
+    return hmac.new(register["secret"].encode(), text.encode(), "sha256").hexdigest()
+
+
+def _period(record: pd.DataFrame, turn: int) -> pd.DataFrame:
+    """Return a river whole for its first student, and for later ones less up to a quarter."""
+    per_year = steps_per_year(record.index)
+    unit = per_year if len(record) >= 10 * per_year else max(1, len(record) / 40)
+    most = int(len(record) / unit / 4)
+    cuts = [(early, late) for early in range(most + 1) for late in range(most + 1 - early)]
+    cuts.sort(key=lambda cut: (cut != (0, 0), -sum(cut), -abs(cut[0] - cut[1])))
+    early, late = (round(count * unit) for count in cuts[turn % len(cuts)])
+    return as_record(record.iloc[early : len(record) - late])
+
+
+def _lay_out(folder: Path, name: str, record: pd.DataFrame, *, beside: bool) -> None:
+    own, key = folder / "students" / name, folder / "answers" / name
+    for path in (own, key):
+        path.mkdir(parents=True)
+    write_snapshot(record, key)
+    if beside:
+        write_snapshot(record, own)
+        (own / "record.csv").write_text(as_csv(record), encoding="utf-8")
+
+
+def _one_student(
+    opening: list[NotebookNode],
+    exercises: list[Exercise],
+    register: Register,
+    folder: Path,
+    student: dict[str, Any],
+) -> None:
+    key, settings = folder / "answers" / student["folder"], register["settings"]
+    seed = _keyed(register, f"numbers {student['id']}") if settings["roster"] else None
+    cells = [*opening, *(cell for e in exercises for cell in (heading(e), *e.drawn(seed)))]
+    cells = [NotebookNode(cell, id=f"cell-{k}") for k, cell in enumerate(cells)]
+    nbformat.write(new_notebook(cells=cells), solutions := key / "solutions.ipynb")
     try:
-        solved = execute(chapter.notebook("exercises"), key, {"record": SNAPSHOT_NAME})
-    except InputError as error:
+        solved = execute(solutions, key, {"record": SNAPSHOT_NAME}, warm=True)
+    except (InputError, BookError) as error:
+        if isinstance(error, BookError) and not settings["extra"]:
+            raise
         raise InputError(
-            f"{source} does not suit the exercises of {chapter.name}: {error}"
+            f"{student['source']}, {student['period']}, does not suit the exercises: {error}"
         ) from None
-    answers = json.loads((key / ANSWERS_FILE).read_text())
-    nbformat.write(solved, key / "solutions.ipynb")
-    write_report(key / "solutions.html", f"Solutions: {name}", notebook_parts(solved))
-    nbformat.write(
-        student_notebook(chapter, answers), folder / "students" / name / "exercises.ipynb"
+    found = key / ANSWERS_FILE
+    student["answers"] = json.loads(found.read_text(encoding="utf-8")) if found.exists() else {}
+    if missed := [name for e in exercises for name in e.answers if name not in student["answers"]]:
+        raise InputError(f"No solution gave the answer {missed[0]}. Make sure that its line runs.")
+    nbformat.write(solved, solutions)
+    write_report(key / "solutions.html", f"Solutions: {student['id']}", notebook_parts(solved))
+    river = (key / SNAPSHOT_NAME).read_text(encoding="utf-8")
+    own = student_notebook(
+        opening, exercises, student, seed=seed, river=river, exam=settings["exam"]
     )
-    return answers
+    nbformat.write(own, folder / "students" / student["folder"] / "exercises.ipynb")
 
 
-def _folder_names(sources: Sequence[str]) -> dict[str, str]:
-    """Give each record a name that is safe and distinct on any file system."""
-    names: dict[str, str] = {}
-    for source, name in distinct_names(sources).items():
-        safe = re.sub(r"[^\w-]+", "-", name).strip("-")[-80:] or "record"
-        while safe.casefold() in map(str.casefold, names.values()):
-            safe += "-2"
-        names[source] = safe
-    return names
+def _write_tables(folder: Path, students: list[dict[str, Any]], label: str) -> None:
+    index = pd.Index([s["id" if label == "id" else "folder"] for s in students], name=label)
+    keys = [{name: key["value"] for name, key in s["answers"].items()} for s in students]
+    markup.write_csv(pd.DataFrame(keys, index), folder / "answers" / "answers.csv")
+    rivers = pd.DataFrame(students, index)[["name", "folder", "river", "period"]]
+    markup.write_csv(rivers, folder / "answers" / "rivers.csv")

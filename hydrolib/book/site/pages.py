@@ -12,6 +12,8 @@ from hydrolib.book.chapters import Case
 from hydrolib.book.running.report import unlinked, untitled
 
 DISPLAY_CALL = re.compile(r"\b(show|plots|paper)\.\w+\(")
+# A given number, with the range that a class draws it from: "mean = 30  # 20 to 60".
+RANGE = re.compile(r"^(\w+ = )(-?[\d.]+) +# (-?\d+(?:\.\d+)?) to (-?\d+(?:\.\d+)?) *$", re.M)
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -41,6 +43,8 @@ def as_page(notebook: NotebookNode, label: str, *, is_report: bool = False) -> N
                 number += 1
                 title, _, body = cell.source.removeprefix("## ").partition("\n")
                 cell.source = f"````{{exercise}} {title}\n:label: {label}-{number}\n{body}\n````"
+            elif tagged(cell, "given"):
+                cell.source = RANGE.sub(r"\1\2", cell.source)
             elif cell.cell_type == "code" and (is_report or _is_plumbing(cell)):
                 cell.metadata.tags.append("hide-input")
                 if cells and tagged(cells[-1], "hide-input") and not cells[-1].outputs:
