@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PEERS := benchmarks/.envs
+COLAB := .venv/colab
 INSTALLED := .venv/.installed
 
-.PHONY: book test lint bench download
+.PHONY: book test lint bench download wheels colab
 
 book: $(INSTALLED)
 	$(BIN)/hydrolib build
@@ -19,6 +20,25 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The pins must install from wheels alone, as students have no compiler.
+wheels: $(INSTALLED)
+	for system in x86_64-pc-windows-msvc x86_64-apple-darwin aarch64-apple-darwin x86_64-manylinux_2_28; do \
+	  for python in 3.11 3.12 3.13 3.14; do \
+	    echo "$$system, Python $$python"; \
+	    MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip compile --quiet --only-binary :all: --extra dev \
+	      --python-platform $$system --python-version $$python -c constraints.txt pyproject.toml >/dev/null || exit; \
+	  done; \
+	done
+
+# Colab's versions come first, and installing the book must leave them alone.
+colab: $(INSTALLED)
+	$(BIN)/uv venv --quiet --allow-existing --python $(PYTHON) $(COLAB)
+	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -r .ci/colab.txt
+	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -e '.[dev]'
+	! $(BIN)/uv pip freeze --quiet --python $(COLAB) | tr - _ | grep -vxFf - .ci/colab.txt
+	$(COLAB)/bin/pytest -q -n auto -m "not slow"
+	$(COLAB)/bin/hydrolib run arima-fuzzy nile --out $(COLAB)/study
+
 bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed $(PEERS)/statsforecast/.installed
 	for name in speed forecast_speed scale his_safety selection_level forecast_skill compare_memory; do \
 	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; \
@@ -31,7 +51,7 @@ $(PEERS)/%/.installed: benchmarks/peers-%.txt
 	touch $@
 
 $(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Python 3.11 to 3.14 is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[dev]'

@@ -7,7 +7,8 @@ only_build_toc_files: true
 execute:
   execute_notebooks: "off"
 
-# Set this to https://github.com/OWNER/NAME to get repository and launch buttons.
+# A build on GitHub gets its repository and launch buttons by itself. For a build elsewhere, set this
+# to https://github.com/OWNER/NAME.
 repository:
   url: ""
 

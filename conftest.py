@@ -15,6 +15,7 @@ CLOSED = "http://127.0.0.1:9"
 for service in ("USGS", "CANADA", "FRANCE", "ARCHIVE", "FORECAST"):
     os.environ[f"HYDROLIB_{service}_URL"] = CLOSED
 os.environ.update(http_proxy=CLOSED, https_proxy=CLOSED, no_proxy="127.0.0.1,localhost,::1")
+os.environ.pop("GITHUB_REPOSITORY", None)  # a test's book is not the one being published
 LOCAL = (None, "", "localhost", "127.0.0.1", "::1", "0.0.0.0", socket.gethostname())
 
 

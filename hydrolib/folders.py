@@ -4,7 +4,7 @@ import json
 import platform
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -81,12 +81,26 @@ def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
             yield new
             _write_manifest(new, description)
             _carry_over(_users_files(out), out, new)
-            if out.exists():
-                out.rename(old)
-            new.rename(out)
+            swap(new, out, old)
         finally:
             _put_back(old, out)
             shutil.rmtree(work, ignore_errors=True)
+    with suppress(OSError):  # Windows could not remove it while the lock in it was open
+        work.rmdir()
+
+
+def swap(new: Path, out: Path, old: Path) -> None:
+    """Put the folder `new` in the place of `out`, which becomes `old`."""
+    try:
+        if out.exists():
+            out.rename(old)
+        new.rename(out)
+    except PermissionError:
+        _put_back(old, out)
+        raise InputError(
+            f"{out} cannot be replaced, and was left as it is. Close any of its files that another "
+            "program has open, and try again."
+        ) from None
 
 
 def keep_results(out: Path, new: Path) -> None:

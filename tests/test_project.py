@@ -1,5 +1,6 @@
 import ast
 import importlib
+import os
 import re
 import subprocess
 import sys
@@ -22,7 +23,15 @@ def test_the_conda_environment_matches_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert f"python{project['requires-python']}" in conda
-    assert pip["pip"] == [*project["dependencies"], "-e .[dev]"]
+    assert pip["pip"] == ["-e .[dev]"]  # so its packages are the very same
+
+
+def test_the_workflows_test_the_oldest_and_newest_python_on_every_system():
+    claimed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"]
+    oldest, beyond = map(int, re.findall(r"3\.(\d+)", claimed))
+    for name, job in {"tests": "quick", "drift": "drift"}.items():
+        jobs = yaml.safe_load((ROOT / f".github/workflows/{name}.yml").read_text())["jobs"]
+        assert jobs[job]["strategy"]["matrix"]["python"] == [f"3.{oldest}", f"3.{beyond - 1}"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -97,5 +106,5 @@ def test_the_wheel_runs_a_chapter_outside_the_checkout(tmp_path):
     study = site / "hydrolib/_content/chapters/ar-anfis/study.py"
     study.write_text(study.read_text() + "\n# %%\nprint(hl.__file__)\n")
     run = [sys.executable, "-m", "hydrolib", "run", "ar-anfis", "nile", "--out", "out"]
-    subprocess.run(run, cwd=tmp_path, env={"PYTHONPATH": str(site)}, check=True)
+    subprocess.run(run, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, check=True)
     assert str(site) in (tmp_path / "out/report.html").read_text()

@@ -55,6 +55,8 @@ class Programme:
             self._problem.solve(solver=cp.HIGHS, warm_start=False)
             status = self._problem.status
         except (cp.SolverError, ValueError):
+            if cp.HIGHS not in cp.installed_solvers():
+                raise InputError("The solver HiGHS is missing. Run: pip install highspy") from None
             status = "solver error"
         if status != cp.OPTIMAL:
             raise InputError(

@@ -60,7 +60,7 @@ def sample_rivers() -> pd.DataFrame:
     _require_intact(path, entry)
     rows = {
         IN_SAMPLE + line.split()[0]: line.split()[1:4]
-        for line in path.read_text().splitlines()
+        for line in path.read_text(encoding="utf-8").splitlines()
         if line.strip()
     }
     table = pd.DataFrame([rows[name] for name in names], index=names, columns=columns).astype(float)

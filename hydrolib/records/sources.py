@@ -1,5 +1,6 @@
 """Open, name and identify the records that a command or a notebook is given."""
 
+import glob
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -113,14 +114,21 @@ def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
     return described
 
 
+def _expanded(source: str) -> list[str]:
+    if source == SAMPLE:
+        return sample_names()
+    pattern = re.search(r"[*?]", source) and not Path(source).exists()
+    return (sorted(glob.glob(source)) if pattern else []) or [source]
+
+
 def distinct_names(sources: Sequence[str]) -> dict[str, str]:
     """Name each record by its file's stem, or by its whole path if another has the same stem.
 
-    "sample" stands for the 60 rivers.
+    "sample" stands for the 60 rivers, and a pattern that the shell left alone for its files.
     """
     if SAMPLE in sources and Path(SAMPLE).is_file():
         raise InputError(f"{SAMPLE!r} is both the book's 60 rivers and a file. Write ./{SAMPLE}.")
-    sources = [name for s in sources for name in (sample_names() if s == SAMPLE else [s])]
+    sources = [name for s in sources for name in _expanded(s)]
     stems = {source: Path(source).stem for source in sources}
     counts = Counter(stem.casefold() for stem in stems.values())
     return {

@@ -6,6 +6,7 @@ from helpers import command, contents, edit
 
 from hydrolib.book.site.build import build_book
 from hydrolib.book.site.jupyter_book import with_buttons
+from hydrolib.book.site.pages import installation
 from hydrolib.content import CONTENT
 from hydrolib.errors import BookError
 
@@ -59,6 +60,23 @@ def test_buttons_are_absent_until_the_repository_is_set():
     config["repository"]["url"] = ""
     assert "html" not in with_buttons(config)
     assert not any(with_buttons(config)["launch_buttons"].values())
+
+
+def test_a_fork_gets_its_own_buttons(monkeypatch):
+    monkeypatch.setenv("GITHUB_REPOSITORY", "fork/book")
+    config = with_buttons({"repository": {"url": "https://github.com/owner/book"}})
+    assert config["repository"]["url"] == "https://github.com/fork/book"
+    assert config["launch_buttons"]["colab_url"]
+
+
+@pytest.mark.parametrize("present", [True, False])
+def test_a_downloaded_notebook_installs_the_library_only_if_it_is_absent(monkeypatch, present):
+    cell, commands = installation("https://github.com/owner/book"), []
+    monkeypatch.setattr("subprocess.run", lambda command, check: commands.append(command[-1]))
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: present)
+    exec(cell.source, {})
+    assert cell.cell_type == "code"
+    assert commands == ["git+https://github.com/owner/book"] * (not present)
 
 
 def test_a_folder_that_is_not_a_build_is_left_alone(tmp_path):

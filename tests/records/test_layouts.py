@@ -141,8 +141,14 @@ def as_xls(flow):
 
 
 def as_ods(flow):
-    flow.to_excel(buffer := io.BytesIO(), engine="odf")
-    return buffer.getvalue()
+    date = '<table:table-cell office:value-type="date" office:date-value="{:%Y-%m-%d}"/>'
+    value = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = (
+        f"<table:table-row>{date}{value}</table:table-row>".format(*row) for row in flow.items()
+    )
+    content = f'<table:table table:name="Data">{"".join(rows)}</table:table>'
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return as_zip({"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": content})
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Build the whole book: run what has changed, gather the verdicts, make the pages."""
 
-import shutil
 from pathlib import Path
 
 import joblib
@@ -12,7 +11,7 @@ from hydrolib.book.site import jupyter_book, reference, scoreboard
 from hydrolib.book.site.plan import Page, pages_of
 from hydrolib.content import CONTENT
 from hydrolib.errors import InputError
-from hydrolib.folders import exclusive, library_digest
+from hydrolib.folders import exclusive, library_digest, swap
 
 MARKER = ".hydrolib-build"
 
@@ -41,12 +40,13 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
         generated = {
             "versions.inc": reference.version_table(),
             "parameters.inc": reference.parameter_tables([c for c in chapters if c.cases]),
-            **scoreboard.includes(results, out / "runs" / "rivers" / "method"),
+            **scoreboard.includes(
+                results, out / "runs" / "rivers" / "method", out / "findings.png"
+            ),
         }
         jupyter_book.stage(content, out / "source", pages, generated)
         html = jupyter_book.build_html(out / "source", pages)
-        shutil.rmtree(out / "html", ignore_errors=True)
-        html.rename(out / "html")
+        swap(html, out / "html", out / "source" / "_build" / "earlier")
     return pages
 
 

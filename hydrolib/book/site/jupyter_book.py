@@ -1,5 +1,6 @@
 """The one module that knows Jupyter Book: it stages the pages and builds the HTML."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -50,8 +51,12 @@ def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, s
 
 
 def with_buttons(config: dict[str, Any]) -> dict[str, Any]:
-    """Switch on the repository and launch buttons, if `repository.url` is set."""
-    url = config["repository"]["url"].rstrip("/")
+    """Switch on the repository and launch buttons, if the repository is known.
+
+    In a GitHub workflow it is the one that runs it, so that a fork needs no edit.
+    """
+    own = os.environ.get("GITHUB_REPOSITORY")
+    url = f"https://github.com/{own}" if own else config["repository"]["url"].rstrip("/")
     if not url:
         return config
     if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url):
@@ -69,8 +74,22 @@ def with_buttons(config: dict[str, Any]) -> dict[str, Any]:
 def build_html(source: Path, pages: list[Page]) -> Path:
     """Build the staged book, with warnings as errors. Return the folder of HTML."""
     program = "from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-P", "-c", program, "build", "-W", "--keep-going", "--all", "-q"]
-    result = subprocess.run([*command, source], capture_output=True, text=True, errors="replace")
+    command = [
+        sys.executable,
+        "-P",
+        "-X",
+        "utf8",
+        "-c",
+        program,
+        "build",
+        "-W",
+        "--keep-going",
+        "--all",
+        "-q",
+    ]
+    result = subprocess.run(
+        [*command, source], capture_output=True, encoding="utf-8", errors="replace"
+    )
     if result.returncode:
         problems = [
             re.sub(r"\x1b\[[\d;]*m", "", line).replace(f"{source}/", "")

@@ -14,6 +14,15 @@ from hydrolib.book.running.report import unlinked, untitled
 DISPLAY_CALL = re.compile(r"\b(show|plots|paper)\.\w+\(")
 # A given number, with the range that a class draws it from: "mean = 30  # 20 to 60".
 RANGE = re.compile(r"^(\w+ = )(-?[\d.]+) +# (-?\d+(?:\.\d+)?) to (-?\d+(?:\.\d+)?) *$", re.M)
+INSTALL = """# Set-up: this installs the book's library, unless it is here already.
+import importlib.util
+import subprocess
+import sys
+
+source = "{source}"
+if not importlib.util.find_spec("hydrolib"):
+    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", source], check=True)
+    importlib.invalidate_caches()"""
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -71,10 +80,9 @@ def as_download(notebook: NotebookNode) -> NotebookNode:
 
 
 def installation(repository: str) -> NotebookNode:
-    """Return the cell that tells a downloaded notebook's reader what to install."""
+    """Return a downloaded notebook's first code, which installs the library if it is absent."""
     source = f"git+{repository}" if repository else "path/to/the/book"
-    text = f"This notebook needs the book's library. Install it once, with `%pip install {source}`."
-    return NotebookNode(new_markdown_cell(text), id="installation")
+    return NotebookNode(new_code_cell(INSTALL.format(source=source)), id="installation")
 
 
 def not_downloaded(case: Case) -> NotebookNode:

@@ -42,7 +42,7 @@ class Page:
     @property
     def fresh(self) -> bool:
         stamp = self.folder / STAMP
-        return stamp.is_file() and stamp.read_text() == self.key
+        return stamp.is_file() and stamp.read_text("utf-8") == self.key
 
     def executed(self) -> nbformat.NotebookNode:
         return nbformat.read(self.folder / "page.ipynb", as_version=4)
@@ -62,7 +62,7 @@ class Page:
         if warnings := warnings_in(notebook):
             raise BookError(f"{self.document} would show a warning in its page:\n{warnings[0]}")
         nbformat.write(notebook, self.folder / "page.ipynb")
-        (self.folder / STAMP).write_text(self.key)  # last, so that a stopped run never counts
+        (self.folder / STAMP).write_text(self.key, "utf-8")  # last: a stopped run must not count
 
 
 def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:

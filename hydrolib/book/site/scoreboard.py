@@ -27,15 +27,18 @@ def read_verdicts(chapter: Chapter, folder: Path) -> Verdicts:
     return verdicts
 
 
-def includes(results: Results, rivers: Path) -> dict[str, str]:
-    """Return the generated parts of the scoreboard and the front page, by file name."""
+def includes(results: Results, rivers: Path, picture: Path) -> dict[str, str]:
+    """Return the generated parts of the scoreboard and the front page, by file name.
+
+    The front page's figure is also saved as `picture`, for the README.
+    """
     path = rivers / "tables" / "claims-in-full.csv"
     claims = pd.read_csv(path, index_col=0) if path.exists() else None
     parts = {"scoreboard.inc": "\n".join(_section(*result, claims) for result in results)}
     if claims is not None:
         parts |= {
             "tally.inc": _opening(results, claims),
-            "findings.inc": _findings(results, claims),
+            "findings.inc": _findings(results, claims, picture),
         }
     return parts
 
@@ -91,13 +94,14 @@ def _too_few(claims: pd.DataFrame) -> str:
     return fix if claims["basins"].max() < 30 else ""
 
 
-def _findings(results: Results, claims: pd.DataFrame) -> str:
+def _findings(results: Results, claims: pd.DataFrame, picture: Path) -> str:
     """Return a picture of each paper's first claim."""
     names = {chapter.name: _authors(chapter) for chapter, _ in results}
     main = claims.groupby("paper", sort=False).head(1).replace({"paper": names})
     said = " ".join(f"{c['paper']}: {c['claim']}, on {_on_rivers(c)}." for _, c in main.iterrows())
     caption = f"Each paper's main claim on other rivers, with a 95% interval. {_too_few(claims)}"
-    return markup.figure_html(markup.png(plots.claims(main)), caption, said) + "\n"
+    picture.write_bytes(markup.png(plots.claims(main)))
+    return markup.figure_html(picture.read_bytes(), caption, said) + "\n"
 
 
 def _section(chapter: Chapter, verdicts: Verdicts, claims: pd.DataFrame | None) -> str:
