@@ -75,7 +75,10 @@ def _rows_expected(index: pd.DatetimeIndex, offset: pd.DateOffset) -> pd.Series:
     periods_per_year = steps_per_year(pd.date_range("2000", periods=1, freq=offset))
     margin = int(1.1 * steps_per_year(index) / periods_per_year) + 2
     padded = pd.date_range(
-        index[0] - margin * index.freq, index[-1] + margin * index.freq, freq=index.freq
+        index[0] - margin * index.freq,
+        index[-1] + margin * index.freq,
+        freq=index.freq,
+        unit=index.unit,
     )
     return pd.Series(1, index=padded).resample(offset).count()
 

@@ -32,7 +32,11 @@ def read_snapshot(path: Path) -> pd.DataFrame:
         if not later:
             record = pd.DataFrame(snapshot["columns"], dtype=float)
             record.index = pd.date_range(
-                snapshot["start"], periods=len(record), freq=snapshot["step"], name="date"
+                snapshot["start"],
+                periods=len(record),
+                freq=snapshot["step"],
+                name="date",
+                unit="us",
             )
             record.attrs = snapshot["attrs"]
     except (OSError, ValueError, KeyError, TypeError):

@@ -77,6 +77,7 @@ def test_a_lost_lead_is_never_guessed():
     table = hl.backtest(hl.AR(2), river(), lead=3)
     right = hl.scores(table["observed"], table["forecast"], reference=table["observed"].shift(3))
     pd.testing.assert_series_equal(hl.scores(table["observed"], table["forecast"]), right)
+    table = table.copy()  # older pandas keeps the columns that were taken out, with their attrs
     table.attrs = {}
     pd.testing.assert_series_equal(hl.scores(table["observed"], table["forecast"], lead=3), right)
     with pytest.warns(UserWarning, match="lead="):

@@ -44,7 +44,7 @@ def test_estimators_match_statsmodels(seed, order):
     series = arma([0.5, 0.2], n=60, seed=seed)
     expected = {
         "burg": burg(series, order)[0],
-        "yule-walker": yule_walker(series, order, method="mle", result_object=True).rho,
+        "yule-walker": next(iter(yule_walker(series, order, method="mle"))),
         "anfis": AutoReg(series, order).fit().params[1:],
     }
     for method, coefficients in expected.items():

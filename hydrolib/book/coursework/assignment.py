@@ -60,7 +60,8 @@ def make_assignment(
     """Write students/ID/ and answers/ID/. With no roster, each record stands for a student."""
     opening, exercises = _exercises(chapter, setting)
     names = distinct_names(sources)
-    listed, notes = [{"id": name, "name": "", "listed": {}} for name in names.values()], []
+    listed: list[dict[str, Any]] = [{"id": n, "name": "", "listed": {}} for n in names.values()]
+    notes: list[str] = []
     if setting.roster:
         listed, notes = read_roster(setting.roster)
     register = _register(chapter, exercises, setting, out)

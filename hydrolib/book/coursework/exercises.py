@@ -67,7 +67,8 @@ def read_exercises(path: Path, first: int = 1) -> tuple[list[NotebookNode], list
         raise InputError(
             f"Cannot read {path} ({error}). Give an .ipynb or a .py notebook."
         ) from None
-    opening, exercises = [], []
+    opening: list[NotebookNode] = []
+    exercises: list[Exercise] = []
     for cell in cells:
         tags = cell.metadata.setdefault("tags", [])
         if (

@@ -18,6 +18,7 @@ from hydrolib.forecasters.arima.statespace import (
 from hydrolib.forecasters.base import Forecaster, normal_interval
 from hydrolib.records.correlograms import acf
 
+TAU_E = 2 * np.pi * np.exp(1)  # the constant in a normal likelihood at its best variance
 METHODS = ("moments", "conditional", "unconditional", "exact")
 
 
@@ -139,7 +140,7 @@ class ARIMA(Forecaster):
             self._fit_recursively()
         self.sigma2_ = self.sse_ / n
         if self.method == "exact":
-            self.aic_ = -2 * self.loglik_ - n * np.log(2 * np.pi * np.e) + 2 * size
+            self.aic_ = -2 * self.loglik_ - n * np.log(TAU_E) + 2 * size
         else:
             self.aic_ = n * np.log(max(self.sigma2_, 1e-300)) + 2 * size
         parts = np.split(self._coefficients, np.cumsum(structure.counts)[:-1])
@@ -156,7 +157,7 @@ class ARIMA(Forecaster):
         self._coefficients, self.mean_ = np.append(best.ar, best.ma), float(best.mean)
         if self.method == "exact":
             n, spread = len(self._w), arma.exact_terms(self._w - best.mean, best.ar, best.ma)[1]
-            self.loglik_ = -(n * np.log(2 * np.pi * np.e * max(self.sse_ / n, 1e-300)) + spread) / 2
+            self.loglik_ = -(n * np.log(TAU_E * max(self.sse_ / n, 1e-300)) + spread) / 2
 
     def _fit_by_filter(self, flow: np.ndarray, n: int) -> None:
         structure, (p, _, q) = self._structure, self._structure.order

@@ -26,8 +26,8 @@ def unit_root_tests(series: pd.Series, max_d: int = 2) -> pd.DataFrame:
         else:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # KPSS warns at the ends of its table
-                adf = adfuller(values, maxlag=min(lags, len(values) // 2 - 3), result_object=True)
-                rows.append((adf.pvalue, kpss(values, nlags=lags, result_object=True).pvalue))
+                adf = adfuller(values, maxlag=min(lags, len(values) // 2 - 3))
+                rows.append((adf[1], kpss(values, nlags=lags)[1]))
         series = series.diff()
     return pd.DataFrame(rows, columns=["ADF p", "KPSS p"]).rename_axis("differences")
 

@@ -114,7 +114,7 @@ class RuleEnsemble:
                 output, sums = np.full(len(record), np.nan), self._learned(member, lead, stages)
                 for learned, served in stages:
                     if learned:
-                        sums = [added([*sums, design.sums(*learned, change)])]
+                        sums = [added([*sums, design.sums(learned[0], learned[1], change)])]
                     if served.stop > issued[0]:
                         if learned:
                             lines = lines_from(sums[0], lines.shape[1], fit.ridges[member])

@@ -57,7 +57,7 @@ def _ask_usgs(getter: str, **query: Any) -> list[dict[str, Any]]:
 
 def _usgs_station(number: str) -> Station | None:
     for found in _ask_usgs("get_monitoring_locations", monitoring_location_id=f"USGS-{number}"):
-        point = found.get("geometry") or (None, None)
+        point: Any = found.get("geometry") or (None, None)
         place = (point.x, point.y) if hasattr(point, "x") else point  # with geopandas, a Point
         area = SQUARE_MILE * (_number(found.get("drainage_area")) or float("nan"))
         return _station(found["monitoring_location_name"], place[0], place[1], area)
@@ -88,7 +88,8 @@ def _usgs_days(number: str, since: str | None) -> list[Row]:
 
 
 def _ask_canada(collection: str, **query: Any) -> list[dict[str, Any]]:
-    url, features = f"{address('canada')}/collections/{collection}/items", []
+    url = f"{address('canada')}/collections/{collection}/items"
+    features: list[dict[str, Any]] = []
     for _ in range(web.MOST_PAGES):
         paging = {"f": "json", "limit": PAGE, "offset": len(features)}
         page = get_json(CANADA.name, url, query | paging)

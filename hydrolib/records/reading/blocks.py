@@ -116,7 +116,8 @@ def _known(names: list[str]) -> int:
 
 def _header_above(grid: Grid, start: int) -> int | None:
     """Of the few lines above, take the one that names most. A title can look like a header."""
-    first, scores = grid.row(start), {}
+    first = grid.row(start)
+    scores: dict[int, tuple[int, ...]] = {}
     for line in [i for i in range(start)[-12:] if grid.lines[i].strip(" \t,;|")][:-5:-1]:
         names, comment = _names(grid, line, first), not counts(grid.lines[line])
         dated = any(looks_like_date(name) and not is_number(name) for name in names)

@@ -190,7 +190,7 @@ def _reading(fields: list[tuple[int, int, int] | None]) -> pd.DatetimeIndex:
         except ValueError:
             return None
 
-    return pd.DatetimeIndex([field and date(*field) for field in fields]).as_unit("us")
+    return pd.DatetimeIndex(np.array([field and date(*field) for field in fields], "M8[us]"))
 
 
 def _regularity(dates: pd.DatetimeIndex) -> float:

@@ -66,7 +66,7 @@ def grid_of(source: Source, text: str) -> Grid:
             "Give a table with one row for each time."
         )
     top = "\n".join(line[:3000] for line in lines[:2000])
-    form = next((f for f in KNOWN["formats"] if re.search(f["sign"], top, re.M | re.I)), {})
+    form: dict = next((f for f in KNOWN["formats"] if re.search(f["sign"], top, re.M | re.I)), {})
     if "refuse" in form:
         raise source.error(form["refuse"])
     if cuts := list(itertools.pairwise([0, *form.get("cuts", [])])):

@@ -56,7 +56,7 @@ def _from_ten_days(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
             "these are ten-day periods, which differ in length. Use --resample monthly."
         )
     first, last = rows.index[[0, -1]].to_period("M")
-    days = pd.date_range(first.start_time, last.end_time, name="date", unit="us")
+    days = pd.date_range(first.start_time, last.end_time.normalize(), name="date", unit="us")
     third, own = (
         (d.year * 12 + d.month) * 3 + np.minimum((d.day - 1) // 10, 2) for d in (days, rows.index)
     )

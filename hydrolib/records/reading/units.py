@@ -132,7 +132,7 @@ def _unmistakable(source: Source, unit: Unit) -> Unit:
 
 def in_preamble(preamble: list[str], role: str) -> dict[str, str]:
     """Return the distinct units of a role that some lines name, each with its line."""
-    found = {}
+    found: dict[tuple, tuple[str, str]] = {}
     for line in dict.fromkeys(preamble[-200:]):
         parts, start = re.findall(r"[^\s,;:=|()\[\]\"]+", line[:300].replace("CUNIT", " ")), 0
         while start < len(parts):

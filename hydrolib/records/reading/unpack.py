@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hydrolib.records.reading.source import MOST_BYTES, MOST_CELLS, Source
@@ -146,7 +147,9 @@ def _netcdf(source: Source, data: bytes) -> str:
         try:
             clock = next(v for v in series.values() if " since " in getattr(v, "units", ""))
             calendar = getattr(clock, "calendar", "standard")
-            table = {"date": map(str, netCDF4.num2date(clock[:], clock.units, calendar))}
+            table: dict = {
+                "date": map(str, np.array(netCDF4.num2date(clock[:], clock.units, calendar)))
+            }
         except (StopIteration, ValueError):
             raise source.error("it has no readable time axis. Export the series as CSV.") from None
         for name, variable in series.items():

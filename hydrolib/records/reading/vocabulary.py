@@ -93,10 +93,12 @@ def month_names(abroad: bool) -> dict[str, int]:
     if abroad:
         from babel.dates import get_month_names
 
-        forms = [(w, c) for w in ("wide", "abbreviated") for c in ("format", "stand-alone")]
+        forms: list[Any] = [
+            (w, c) for w in ("wide", "abbreviated") for c in ("format", "stand-alone")
+        ]
         for language in KNOWN["languages"].split():
             names += [pair for form in forms for pair in get_month_names(*form, language).items()]
-    found = {}
+    found: dict[str, int] = {}
     for lengths in [(3, 4), (99,)]:  # a name in some language outweighs the start of another
         meanings = defaultdict(set)
         for number, name in names:
