@@ -35,7 +35,7 @@ colab: $(INSTALLED)
 	$(BIN)/uv venv --quiet --allow-existing --python $(PYTHON) $(COLAB)
 	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -r .ci/colab.txt
 	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -e '.[dev]'
-	! $(BIN)/uv pip freeze --quiet --python $(COLAB) | tr - _ | grep -vxFf - .ci/colab.txt
+	! $(BIN)/uv pip freeze --quiet --python $(COLAB) | sed s/jupyter-/jupyter_/ | grep -vxFf - .ci/colab.txt
 	$(COLAB)/bin/pytest -q -n auto -m "not slow"
 	$(COLAB)/bin/hydrolib run arima-fuzzy nile --out $(COLAB)/study
 

@@ -14,6 +14,7 @@ import pandas as pd
 from hydrolib.checksums import digest
 from hydrolib.errors import InputError
 from hydrolib.files import write_for_user
+from hydrolib.records.steps import safely_stamped
 
 # A file keeps these classes' attributes. To rename or add one, raise the version, and migrate.
 VERSION = 1
@@ -181,7 +182,7 @@ def _array(dtype: str, shape: tuple[int, ...], data: str) -> np.ndarray:
 
 
 def _dates(stamps: np.ndarray, length: int, step: Any, zone: Any, name: Any) -> pd.DatetimeIndex:
-    dates = pd.DatetimeIndex(stamps, name=name)
+    dates = safely_stamped(pd.DatetimeIndex(stamps, name=name))
     dates = dates.tz_localize("UTC").tz_convert(zone) if zone else dates
     if not (step and len(dates)):
         return dates

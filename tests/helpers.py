@@ -13,7 +13,7 @@ def river(n=600, seed=0, freq="D"):
     rng = np.random.default_rng(seed)
     rain = rng.exponential(8, n) * (rng.random(n) < 0.3)
     flow = 1 + lfilter([0, 0.3, 0.1], [1, -0.8], rain) * rng.lognormal(0, 0.05, n)
-    index = pd.date_range("2000-01-01", periods=n, freq=freq, name="date", unit="us")
+    index = pd.date_range("2000-01-01", periods=n, freq=freq, name="date")
     return pd.DataFrame({"flow": flow, "precip": rain}, index=index)
 
 

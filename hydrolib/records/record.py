@@ -9,7 +9,7 @@ import pandas as pd
 
 from hydrolib.errors import InputError
 from hydrolib.records.reading.vocabulary import part_of, role_of
-from hydrolib.records.steps import infer_step, period_starts, step_name
+from hydrolib.records.steps import infer_step, period_starts, safely_stamped, step_name
 
 COLUMNS = ("flow", "precip", "temp")
 END_FLOW = "end_flow"  # the column that `resample` can add
@@ -94,7 +94,7 @@ def _understood(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _regular_index(index: pd.Index) -> pd.Index:
-    index = period_starts(index)
+    index = safely_stamped(period_starts(index))
     if not (index.is_monotonic_increasing and index.is_unique):
         raise InputError(
             "The record's index must rise, with no repeats. Sort it, and merge repeated rows."

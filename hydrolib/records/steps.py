@@ -1,5 +1,6 @@
 """The time step of a record: finding it, naming it and continuing it."""
 
+import contextlib
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,14 @@ from pandas.tseries.frequencies import to_offset
 from hydrolib.errors import InputError
 
 YEAR = pd.Timedelta(days=365.25)
+
+
+def safely_stamped(index: pd.Index) -> pd.Index:
+    """Before version 3, pandas misaligns daily series unless their stamps are in nanoseconds."""
+    if pd.__version__.startswith("2.") and isinstance(index, pd.DatetimeIndex):
+        with contextlib.suppress(pd.errors.OutOfBoundsDatetime):
+            return index.as_unit("ns")
+    return index
 
 
 def period_starts(index: pd.Index) -> pd.Index:

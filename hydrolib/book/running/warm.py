@@ -6,6 +6,7 @@ import os
 from hydrolib.folders import ONE_THREAD
 
 os.environ.update(ONE_THREAD)  # before numpy, which reads it on import
+os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older ipykernel talks of debuggers
 os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
 
 for name in (

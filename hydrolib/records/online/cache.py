@@ -60,7 +60,7 @@ def refreshed(name: str, fetch: Fetch) -> Kept:
         except OSError as error:
             notes.append(f"The reply could not be cached ({error.strerror}). Set HYDROLIB_DATA.")
     rows = pd.DataFrame(kept["rows"])
-    rows.index = pd.DatetimeIndex(rows.pop("date")).as_unit("us")
+    rows.index = pd.DatetimeIndex(rows.pop("date"))
     return Kept(kept["about"], rows.sort_index(kind="stable"), kept["retrieved"], notes)
 
 

@@ -23,7 +23,7 @@ from hydrolib.records.reading.timeline import on_grid
 from hydrolib.records.reading.unpack import sheets_of
 from hydrolib.records.record import UNKNOWN_UNITS, as_record, require_input
 from hydrolib.records.snapshot import read_snapshot
-from hydrolib.records.steps import format_period, step_name, steps_per_year
+from hydrolib.records.steps import format_period, safely_stamped, step_name, steps_per_year
 
 RESAMPLING = ("resample", "water_year_start", "end_flow")
 CHOICES = {
@@ -207,6 +207,7 @@ def _read(source: Source) -> pd.DataFrame:
             f"every value of {columns[source.wanted]!r} is missing. Check the export."
         )
     record = on_grid(source, values, read_dates(source, table.dates[rows]))
+    record.index = safely_stamped(record.index)
 
     # A frame that is a record already keeps its units.
     known = source.frame.attrs.get("units") if source.frame is not None else None

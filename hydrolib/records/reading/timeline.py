@@ -69,7 +69,7 @@ def _from_ten_days(source: Source, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _period_starts(source: Source, dates: pd.DataFrame) -> pd.DatetimeIndex:
     days, times = pd.DatetimeIndex(dates["date"]).as_unit("us"), dates["time"]
-    local = days + times.to_numpy()
+    local = days + times.to_numpy("m8[us]")
     distances = np.diff(np.sort(local.to_numpy()))
     distances = distances[distances > np.timedelta64(0)]
     if len(distances) and np.median(distances) < 22 * HOUR:

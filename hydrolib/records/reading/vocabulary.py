@@ -97,7 +97,11 @@ def month_names(abroad: bool) -> dict[str, int]:
             (w, c) for w in ("wide", "abbreviated") for c in ("format", "stand-alone")
         ]
         for language in KNOWN["languages"].split():
-            names += [pair for form in forms for pair in get_month_names(*form, language).items()]
+            names += [
+                pair
+                for form in forms
+                for pair in get_month_names(form[0], form[1], language).items()
+            ]
     found: dict[str, int] = {}
     for lengths in [(3, 4), (99,)]:  # a name in some language outweighs the start of another
         meanings = defaultdict(set)
