@@ -7,7 +7,7 @@ from hydrolib.records.reading.source import MOST_STEPS, Source
 from hydrolib.records.resample import step_offset
 from hydrolib.records.steps import infer_step
 
-HOUR, DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+HOUR, DAY = (pd.Timedelta(1, unit).as_unit("us") for unit in "hD")
 
 
 def on_grid(source: Source, values: pd.DataFrame, dates: pd.DataFrame) -> pd.DataFrame:
