@@ -74,5 +74,9 @@ def measure(source: str) -> list[dict[str, float]]:
 if __name__ == "__main__":
     results = Parallel(-1)(delayed(measure)(source) for source in sources())
     by_lead = pd.DataFrame(np.ravel(results).tolist()).astype(float).groupby("lead")
+    hourly = hl.load_record("black-river")
+    for year in ("2013", "2014"):
+        found = skill(hourly, len(hourly[hourly.index < year]), hl.Persistence())
+        print(f"Skill on the Black River by the hour, from {year}: {found:.3f}")
     for statistic in ("median", "mean", "min", "max"):
         print(f"\n{statistic} over rivers", by_lead.agg(statistic).T.round(3), sep="\n")

@@ -184,9 +184,8 @@ size = len(dammed.loc["1999":])
 dammed.loc["1999":, "flow"] *= np.random.default_rng(0).lognormal(0, 0.3, size)
 library = model.predict_interval(dammed["1996":], level=0.9)
 
-issued = pd.concat(
-    [trial, library["forecast"]]
-)  # the trials give the stretch its start
+# The trials give the stretch its start.
+issued = pd.concat([trial, library["forecast"]])
 low, high = interval(issued, groups=len(trial) // 150)
 factor = stretch(dammed["flow"][issued.index] - issued, high - issued)
 stretched = issued + factor * (high - issued)
@@ -195,7 +194,7 @@ np.testing.assert_allclose(stretched["1996":], library["upper"])
 # %%
 flow = dammed["flow"]["1996":]
 axes = plots.panels(1, 2)
-axes[0].plot(factor["1996":])
+axes[0].plot(factor["1996":], color="C1")
 axes[0].set(xlabel="Year", ylabel="Stretch of the upper end")
 for name, ends, style in [
     ("Fixed", (low["1996":], high["1996":]), "s--"),

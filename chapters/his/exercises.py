@@ -24,8 +24,8 @@ train = river[: len(river) // 2]
 # ## Two rules by hand
 #
 # A low-flow rule has a Gaussian with centre 10 and width 10, and the line `slope` × $Q$. A flood
-# rule has centre 50 and the width `flood_width`, and the line `base` + $0.6\,Q$. Find the output at
-# the flow `Q`, `blend`.
+# rule has centre 50 and the width `flood_width`, and the line `base` + $0.6\,Q$. At the flow `Q`,
+# find the output, `blend`.
 
 # %% tags=["given"]
 slope = 0.9  # 0.70 to 0.95
@@ -155,7 +155,11 @@ his = hl.Lagged(
 )
 table = hl.backtest(his, river, split=0.5, level=None)
 floods = stats.find_floods(table["observed"])
-print(stats.flood_errors(table["observed"], table["forecast"], floods).round(1))
+print(
+    stats.flood_errors(table["observed"], table["forecast"], floods)
+    .round(1)
+    .to_string()
+)
 fitted = hl.scores(train["flow"], his.fit(train).predict(train))["nse"]
 traps = {"That is the in-sample score. Score the test period.": fitted}
 answer("his_nse", hl.scores(table["observed"], table["forecast"])["nse"], traps=traps)

@@ -19,6 +19,13 @@ from hydrolib.book.chapters import chapter_names
 pytestmark = pytest.mark.slow
 HTML = Path(__file__).parents[2] / "_build" / "html"
 AXE = HTML.parents[1] / ".venv" / "node_modules" / "axe-core" / "axe.min.js"
+# Contrast takes long to measure, and these pages have every style between them.
+STYLED = [
+    *(f"chapters/{page}.html" for page in ("index", "scoreboard", "glossary")),
+    *(f"chapters/p-convex/{page}.html" for page in ("method", "replication", "exercises")),
+    "chapters/forecast/study-au-saumon.html",
+    *(f"docs/{page}.html" for page in ("teaching", "notebooks")),
+]
 
 
 def need(present, what):
@@ -88,17 +95,22 @@ def test_our_content_has_no_serious_accessibility_fault(visit, pages, theme):
     need(AXE.is_file(), "axe-core (npm install --prefix .venv axe-core)")
     faults = []
     for path in pages:
-        tab = visit(path.relative_to(HTML).as_posix(), color_scheme=theme)
+        name = path.relative_to(HTML).as_posix()
+        if theme == "dark" and name not in STYLED:
+            continue
+        tab = visit(name, color_scheme=theme)
         tab.add_script_tag(path=AXE)
         tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-        found = tab.evaluate("axe.run('article.bd-article', {resultTypes: ['violations']})")
+        rules = {"color-contrast": {"enabled": name in STYLED}}
+        options = {"resultTypes": ["violations"], "rules": rules}
+        found = tab.evaluate("options => axe.run('article.bd-article', options)", options)
         faults += [
             (path.stem, fault["id"], fault["nodes"][0]["html"][:80])
             for fault in found["violations"]
             if fault["impact"] in ("serious", "critical")
         ]
         tab.close()
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
 
 
 def test_each_chapter_has_a_knob_that_turns_by_keyboard_and_by_touch(visit, pages):

@@ -1,6 +1,7 @@
 """Write a marked class: its grades, each student's feedback, and two pages for the teacher."""
 
 import html
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -99,7 +100,7 @@ def _feedback(result: Result, exercises: list[dict]) -> list[str]:
             state = "not marked yet" if given is None else f"{given:g} of {for_writing:g}"
             lines.append(f"Written part: {state}. {comment}")
         score = f"{result.marks[number]:g} of {sum(exercise['points']):g}"
-        parts += [_heading(2, f"{_title(exercise)}: {score}"), markup.paragraph("\n".join(lines))]
+        parts += [_heading(2, f"{_title(exercise)} ({score})"), markup.paragraph("\n".join(lines))]
     return parts
 
 
@@ -111,9 +112,8 @@ def _shown(cells: list[Cell]) -> str:
             parts.append(
                 f"<details><summary>Code</summary><pre>{html.escape(cell.source)}</pre></details>"
             )
-            parts.append(
-                f"<pre>{html.escape(cell.printed[:LONGEST])}</pre>" * bool(cell.printed.strip())
-            )
+            printed = re.sub(r"<Figure size .*>", "", cell.printed[:LONGEST]).strip("\n")
+            parts.append(f"<pre>{html.escape(printed)}</pre>" * bool(printed))
         else:
             parts.append(markup.paragraph(cell.source))
         parts += [
@@ -130,6 +130,7 @@ def _key(marked: Marked, result: Result) -> dict[int, list[Cell]]:
         if marker := MARKER.match(cell.source):
             cells[int(marker[1])] = []
         else:
+            cell.source = cell.source if cell.is_code else " ".join(cell.source.split())
             cells[max(cells)].append(cell)
     return cells
 
@@ -142,7 +143,7 @@ def _written(marked: Marked) -> list[str]:
     for exercise in exercises:
         number, points = exercise["number"], exercise["points"][1]
         worth = f"{points:g} points for the writing" if points else "no points for writing"
-        parts.append(_heading(2, f"{_title(exercise)}: {worth}", f"e{number}"))
+        parts.append(_heading(2, f"{_title(exercise)} ({worth})", f"e{number}"))
         for result, key in present:
             work, about = (
                 result.work.get(number, []),

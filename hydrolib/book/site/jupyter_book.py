@@ -101,6 +101,9 @@ def build_html(source: Path, pages: list[Page]) -> Path:
     (html / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with _
     repository = _read_yaml(source / "_config.yml")["repository"]["url"]
     for page in pages:
+        # A fold's label must be the words that it shows, or it cannot be worked by voice.
+        built = html / f"{page.document}.html"
+        built.write_bytes(built.read_bytes().replace(b' aria-label="Toggle hidden content"', b""))
         # The download button would otherwise hand out solutions and raw directives.
         download = layout.as_download(_notebook(page))
         download.cells.insert(1, layout.installation(repository))
