@@ -1,6 +1,7 @@
 """Commands that forecast a river, and compare the methods on many."""
 
 import csv
+import os
 from pathlib import Path
 from typing import Any
 
@@ -55,8 +56,9 @@ def forecast(
     **reading: Any,
 ) -> None:
     """Forecast the next values of RECORD, with intervals and a track record."""
-    from hydrolib.folders import default_folder
+    from hydrolib.folders import ONE_THREAD, default_folder
 
+    os.environ.update(ONE_THREAD)  # before numpy starts threads that would only wait
     out = out or default_folder("update" if model else "forecast", record)
     reading |= {"end_flow": True} if "resample" in reading else {}
     parameters = {

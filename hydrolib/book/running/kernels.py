@@ -14,6 +14,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
 
+# The imports make many objects and no garbage, so looking for it there only costs time.
+FEWER_COLLECTIONS = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)"
 _running: set[AsyncKernelManager] = set()
 
 
@@ -40,6 +42,7 @@ def manager_for(folder: Path, variables: dict[str, str], *, warm: bool) -> type[
                 )
             _running.add(self)
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            options["extra_arguments"] = [*options.get("extra_arguments", []), FEWER_COLLECTIONS]
             await super().start_kernel(**options | quiet | {"cwd": str(folder), "env": variables})
 
         async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]

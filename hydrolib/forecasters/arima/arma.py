@@ -16,6 +16,7 @@ from hydrolib.errors import InputError
 from hydrolib.records.correlograms import EDGE, from_partials
 
 SHORT, LONG = 80, 500  # values
+START_UP = 10.0  # the most that the first shocks are taken to add, in variances of the series
 
 
 class NoMomentSolution(InputError):
@@ -152,17 +153,27 @@ def least_squares(w: np.ndarray, p: int, q: int, *, constant: bool, method: str)
         return [Estimate(np.zeros(0), np.zeros(0), centre)]
     starts = np.pad(_starting_points(p + q), ((0, 0), (0, int(constant))))
     count = 3 * (p + q) if p + q > 2 or len(w) < SHORT else 3
-    if method == "exact" and p + q <= 3 and len(w) >= LONG:
-        count = 3  # the scatter's own costs already point to the right valley
+    is_long = method == "exact" and p + q <= 3 and len(w) >= LONG
     costs = [np.square(shocks(start, conditional_shocks)).sum() for start in starts]
     best = starts[np.argsort(costs)[:count]]
-    minima = _descend(lambda free: shocks(free, conditional_shocks), best)
+    minima = _descend(lambda free: shocks(free, conditional_shocks), best[: 3 if is_long else None])
+    if is_long and count > 3 and _has_spare_root(*unpack(minima[0])[:2]):
+        minima = _descend(lambda free: shocks(free, conditional_shocks), [*minima, *best[3:]])
     if method != "conditional":
         # Its minima lie near the cheaper conditional ones, or with an MA root on the edge. Only
         # where the start-up fades slowly, on a short record, can that edge be far from them.
         edge = [1.4 * np.eye(len(best[0]))[p]] if q and len(w) < SHORT else []
+        if is_long:  # the start-up cannot make up for a far poorer sum
+            sums = [np.square(shocks(free, conditional_shocks)).sum() for free in minima]
+            minima = [m for m, sse in zip(minima, sums, strict=True) if sse < sums[0] + START_UP]
         minima = _descend(shocks, [*minima, *edge])
     return [Estimate(ar, ma, centre + scale * mean) for ar, ma, mean in map(unpack, minima)]
+
+
+def _has_spare_root(ar: np.ndarray, ma: np.ndarray) -> bool:
+    """Whether a root nearly vanishes or cancels another. Such a model has many minima."""
+    ar_roots, ma_roots = (np.append(np.roots(polynomial(c)), 0) for c in (ar, ma))
+    return bool(np.abs(ar_roots[:, None] - ma_roots).ravel()[:-1].min() < 0.2)
 
 
 def _descend(

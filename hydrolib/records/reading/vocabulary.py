@@ -9,7 +9,8 @@ from typing import Any
 
 import yaml
 
-KNOWN: dict[str, Any] = yaml.safe_load(Path(__file__).with_suffix(".yml").read_text("utf-8"))
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # ten times as quick, where it was built
+KNOWN: dict[str, Any] = yaml.load(Path(__file__).with_suffix(".yml").read_bytes(), _LOADER)
 
 
 def plain(text: str) -> str:
