@@ -208,6 +208,34 @@ def test_a_column_called_time_can_be_named_as_the_dates(tmp_path):
     assert hl.read_record(file, date_column="time")["flow"].to_dict() == DAYS.to_dict()
 
 
+@pytest.mark.parametrize(
+    ("text", "first", "values"),
+    [
+        ("Year,J,F,M,A,M,J,J,A,S,O,N,D\n2001,1,2,3,4,5,6,7,8,9,9,9,9", "2001-01", [1, 2, 3]),
+        ("Date,2001,2002,2003\n01-Jan,1,4,7\n02-Jan,2,5,8\n03-Jan,3,6,9", "2001-01-01", [1, 2, 3]),
+        ("Month,2001,2002,2003\nJan,1,4,7\nFeb,2,5,8\nMar,3,6,9", "2001-01", [1, 2, 3]),
+        ("date,Q\n2001-01-01,(1.5)\n2001-01-02,No flow\n2001-01-03,3 (E)", "2001-01", [1.5, 0, 3]),
+        (
+            "#LAYOUT(timestamp,value,status)\n"
+            + "\n".join(f"2001010{d}000000 {d} 200" for d in "123"),
+            "2001-01",
+            [1, 2, 3],
+        ),
+    ],
+)
+def test_further_layouts(tmp_path, text, first, values):
+    (file := tmp_path / "river.csv").write_text(text)
+    flow = hl.read_record(file)["flow"]
+    assert (flow.index[0], flow[:3].tolist()) == (pd.Timestamp(first), values)
+
+
+def test_a_simulation_does_not_win_by_its_name_alone(tmp_path):
+    pd.DataFrame({"Gauge": DAYS, "Modelled runoff": 2 * DAYS}).to_csv(file := tmp_path / "r.csv")
+    with pytest.raises(hl.InputError, match="Gauge, Modelled runoff"):
+        hl.read_record(file)
+    assert hl.read_record(file, flow_column="Gauge")["flow"].tolist() == DAYS.tolist()
+
+
 def test_the_stages_alone(tmp_path):
     source = Source(tmp_path, Options())
     grid = grid_of(source, "A river\n\nday;Q\n;l/s\n2000-01-01;1,5\n2000-01-02;2\nSum;3,5")

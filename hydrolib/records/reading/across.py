@@ -41,6 +41,10 @@ def _named_months(names: list[str]) -> dict[str, int]:
     if len(names) < 5:
         return {}
     bare = [re.sub(r" ?[(\[].*", "", name) for name in names]
+    initials = "".join(name[0] if re.fullmatch(r"\w( #\d+)?", name) else "." for name in names)
+    for first in range(12):
+        if (start := initials.find((2 * "JFMAMJJASOND")[first:][:12])) >= 0:
+            return {names[start + k]: (first + k) % 12 + 1 for k in range(12)}
     numbers = [ROMAN.get(name) or month_number(name, abroad=len(names) > 11) for name in bare]
     known = {name: number for name, number in zip(names, numbers, strict=True) if number}
     if sorted(known.values()) == list(range(1, 13)):

@@ -131,6 +131,10 @@ def _row_keys(source: Source, parts: Parts, across: str, preamble: list[str]) ->
         keys |= {"year": stamps.dt.year.astype(str), "month": stamps.dt.month.astype(str)}
     elif "date" in keys and across == "month" and keys["date"].str.len().max() in (4, 7, 9):
         keys["year"] = keys.pop("date")
+    elif "date" in keys and across == "year":  # such as 31-Jan
+        days = keys.pop("date")
+        keys |= {"day": days.str.strip().str.extract(r"(\d+)")[0].fillna(days)}
+        keys |= {"month": days.str.replace(r"[\W\d]", "", regex=True)}
     if across in keys or "date" in keys or (across == "day" and "month" not in keys):
         return None
     if across != "year" and "year" not in keys:

@@ -43,6 +43,8 @@ def long_form(source: Source, blocks: list[Block], grid: Grid) -> Table:
     labels = {part_of(name): name for name in reversed(list(cells)) if part_of(name) in LABELS}
     if site := re.search(grid.form.get("site", "(?!)"), "\n".join(preamble)):
         source.choose_site([site[1]])
+    if "site" in labels and _is_measured(cells[labels["site"]]):
+        del labels["site"]  # "Gauge" can head the gauge's flow
     cells = _one_site(source, cells, labels.get("site"))
     if len(blocks) > 1:
         cells = cells.dropna(axis="columns", how="all")
@@ -66,6 +68,11 @@ def probe(column: pd.Series) -> list[str]:
     distinct = pd.unique(column.to_numpy())
     spread = distinct[:: 1 + len(distinct) // PROBED]
     return [cell for cell in spread if isinstance(cell, str) and not is_missing(cell)]
+
+
+def _is_measured(column: pd.Series) -> bool:
+    cells = probe(column)
+    return len(cells) > 9 and sum(bool(re.fullmatch(r"\d+[.,]\d+", c)) for c in cells) > 5
 
 
 def _one_site(source: Source, cells: pd.DataFrame, column: str | None) -> pd.DataFrame:

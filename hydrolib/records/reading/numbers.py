@@ -12,7 +12,7 @@ from hydrolib.records.reading.vocabulary import KNOWN, plain, words
 MISSING_CODES = [-(10**digits - tail) for digits in range(2, 8) for tail in (1, 0.1, 0.01)]
 LOOKS_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?")
 _FLAG = f"[{re.escape(KNOWN['flags'].replace(' ', ''))}]"
-FLAGGED = re.compile(rf"({_FLAG}?) ?([+-]?[\d.,]*\d) ?({_FLAG}{{0,2}})")
+FLAGGED = re.compile(rf"({_FLAG}?) ?([+-]?[\d.,]*\d) ?({_FLAG}{{0,3}})")
 GAPS = {"", *words("gaps"), *words("errors")}
 ZEROS = {role: words("zeros", role) for role in KNOWN["zeros"]}
 
@@ -67,7 +67,9 @@ def read_numbers(
     for role, column in cells.items():
         others = [cell for other in spelt if other != role for cell in spelt[other][:2000]]
         odd = [cell for cell in spelt[role] if not (cell[0].isdigit() and cell[-1].isdigit())]
-        zeros = [cell for cell in odd if plain(cell) in ZEROS.get(role, ZEROS["flow"])]
+        zeros = [
+            cell for cell in odd if plain(cell).replace(" ", "") in ZEROS.get(role, ZEROS["flow"])
+        ]
         flagged = {c: m for c in odd if (m := FLAGGED.fullmatch(c)) and m[1] + m[3]}
         bare = {c: flagged[c][2] if c in flagged else c for c in spelt[role]}
         bare |= dict.fromkeys(zeros, "0")

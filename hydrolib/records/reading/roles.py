@@ -62,7 +62,9 @@ def _holds_numbers(meaning: str, column: pd.Series) -> bool:
 def _wanted(source: Source, table: Table, free: list[str]) -> list[str]:
     """Return the columns with the best claim to be the flow, or the rain of a rain file."""
     role, meaning = source.wanted, table.meanings
-    possible = [n for n in free if role_of(meaning[n]) in (role, None) and part_of(n) is None]
+    possible = [
+        n for n in free if role_of(meaning[n]) in (role, None) and part_of(n) in (None, "site")
+    ]
     if role == "flow":
         possible = [name for name in possible if not units.rules_out_flow(table, name)]
     if len(possible) > 1:
@@ -123,6 +125,11 @@ def _rivals(source: Source, role: str, found: list[str]) -> Exception:
     if len(found) >= 12 and all(re.fullmatch(r"\D{0,8}\d\d?(:00)?h?", name) for name in found):
         return source.error(
             f"its columns {some(found, 3)} seem to be times. Give a table with one row for each."
+        )
+    if len(found) in (12, 13):
+        return source.error(
+            f"its columns {some(found, 13)} may be months. If so, head them Jan to Dec. Only if "
+            f"they are not, choose one with --{role}-column NAME."
         )
     return source.error(
         f"several columns could be the {role}: {some(found, 40)}. "

@@ -82,11 +82,11 @@ gaps: >
   ice eqp ssn bkw dis rat mnt fld pr tst
 errors: "#div/0! #value! #ref! #num! #name? #null! #wert! #nv #valeur!"
 zeros:
-  flow: dry zfl seco seca sec assec trocken
+  flow: dry zfl noflow seco seca sec assec trocken
   precip: t tr trace
-flags: 'A B C D E P R S a b e p r s * ? # < > ~'
+flags: 'A B C D E P R S a b e p r s * ? # < > ~ ( )'
 # In a preamble, these come before the code for a missing value.
-missing_keys: missing nodata no.data fill.?value fehlwert rinval lacune manquant faltante
+missing_keys: missing nodata no.data fill.?value fehlwert lückenwert rinval lacune manquant faltante
 
 # Units, as patterns on their text without spaces or punctuation.
 volumes:  # in m³
@@ -125,6 +125,8 @@ codes:
   (?<!\d)00001(?!\d): max
   (?<!\d)00002(?!\d): min
   (?<!\d)00003(?!\d): mean
+  ^60$: flow (cfs)
+  ^65$: level
   ^NivelConsistencia$: version
   ^discharge_vol$: flow (m3/s)
   ^discharge_spec$: flow (mm/day)
@@ -172,6 +174,12 @@ formats:
   - name: Bureau of Meteorology
     sign: ^"?#.*Bureau of Meteorology
     site: \((\d{6}[A-Z]?|[A-Z]\d{7})\)
+  - name: ZRXP
+    sign: LAYOUT\(timestamp,value,status
+    header: [timestamp, value, status]
+  - name: Hub'Eau
+    sign: resultat_obs_elab.*\n.*QmnJ
+    unit: l/s
   - name: HidroWeb
     sign: EstacaoCodigo\W+NivelConsistencia.*Vazao01
     unit: m3/s
