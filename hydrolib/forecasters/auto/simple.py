@@ -20,6 +20,7 @@ from hydrolib.forecasters.transformed import Transformed
 from hydrolib.records.record import END_FLOW
 
 FEWEST_FOR_AR = 25
+FAVOUR = 4  # the two members that know the last flow would else be outvoted by the many that do not
 
 
 class SimpleMix:
@@ -49,7 +50,9 @@ class SimpleMix:
         return self._combine(self.member_trials(lead), lead)
 
     def weights(self, lead: int = 1) -> pd.Series:
-        return skill_weights(self.member_trials(lead), self.record["flow"])
+        weights = skill_weights(self.member_trials(lead), self.record["flow"])
+        weights[weights.index.str.startswith("carryover")] *= FAVOUR
+        return weights / weights.sum()
 
     def choices(self) -> dict[str, Any]:
         short = self.record["flow"].count() < FEWEST_FOR_AR
