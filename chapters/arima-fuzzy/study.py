@@ -110,7 +110,7 @@ show.table(
     f"AIC with d = {d}, by exact likelihood on one sample. A dash marks too few values.",
     decimals=1,
     shows=f"the lowest AIC at p = {p} and q = {q}. Other orders within 2 of it, and so about as "
-    f"good: {(aic - aic.min(axis=None) < 2).sum(axis=None) - 1}.",
+    f"good: {(aic - aic.min(axis=None) < 2).to_numpy().sum() - 1}.",
 )
 orders = pd.DataFrame(
     [identified, used], index=["identified", "used"], columns=list("pdq")

@@ -109,7 +109,7 @@ lower, upper = interval(forecast, groups=len(trial) // 150)
 fifth = pd.qcut(forecast, 5, labels=["lowest", "low", "middle", "high", "highest"])
 inside = observed.between(lower, upper)
 print(f"Coverage: {inside.mean():.1%}")
-print(inside.groupby(fifth).mean().round(2).to_dict())
+print(inside.groupby(fifth, observed=True).mean().round(2).to_dict())
 
 # %% [markdown]
 # Now move the slider in @figure:groups. With one group, every day gets the same width.
@@ -123,7 +123,12 @@ def with_groups(groups: int) -> tuple:
         observed=observed, forecast=forecast, lower=lower, upper=upper
     )
     plots.forecasts(table["1997-03-15":"1997-06-30"], ax=axes[0]).set_ylim(0, 32)
-    axes[1].bar(fifth.cat.categories, 100 * held.groupby(fifth).mean(), 0.6, color="C5")
+    axes[1].bar(
+        fifth.cat.categories,
+        100 * held.groupby(fifth, observed=True).mean(),
+        0.6,
+        color="C5",
+    )
     axes[1].axhline(90, color="#222222", ls=":")
     axes[1].set(xlabel="Size of the forecast", ylabel="Coverage (%)", ylim=(0, 102))
     high = held[fifth == "highest"].mean()
