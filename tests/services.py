@@ -146,7 +146,7 @@ def services(tmp_path, monkeypatch):
             of_days = any(word in path for word in ("daily/items", "-mean", "obs_elab", "archive"))
             fault = state.faults.pop(0) if state.faults and of_days else None
             if fault == "silence":
-                return time.sleep(1)
+                return time.sleep(3)
             canned = [reply for end, reply in state.canned.items() if path.endswith(end)]
             reply = canned[0] if canned else state.answer(path, query)
             body = b"<html>Log in" if fault == "login" else json.dumps(reply).encode()
@@ -169,10 +169,10 @@ def services(tmp_path, monkeypatch):
         monkeypatch.setattr(web, "PAUSE", 0)
         monkeypatch.setattr(web, "RETRIES", 1)
 
-        def impatient():
-            monkeypatch.setattr(web, "TIMEOUT", 0.5)
-            monkeypatch.setitem(usgs_http.HTTPX_ASYNC_DEFAULTS, "timeout", 0.5)
+        def allow(seconds):
+            monkeypatch.setattr(web, "TIMEOUT", seconds)
+            monkeypatch.setitem(usgs_http.HTTPX_ASYNC_DEFAULTS, "timeout", seconds)
 
-        state.impatient = impatient
+        state.allow = allow
         yield state
         server.shutdown()

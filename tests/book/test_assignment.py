@@ -187,8 +187,8 @@ def test_code_runs_only_with_rerun_and_under_a_time_limit(course, tmp_path):
     ]
     nbformat.write(notebook, course / "in/a.ipynb")
     assert marked(course)[0].loc["007", "total"] == 12 and not sign.exists()
-    grades, said = marked(course, "--rerun", "--time-limit", 20)
-    assert grades.loc["007", "total"] == 9 and sign.exists() and "stopped after 20 s" in said
+    grades, said = marked(course, "--rerun", "--time-limit", 30)
+    assert grades.loc["007", "total"] == 9 and sign.exists() and "stopped after 30 s" in said
 
 
 @slow

@@ -100,6 +100,8 @@ def test_our_content_has_no_serious_accessibility_fault(visit, pages, theme):
             continue
         tab = visit(name, color_scheme=theme)
         tab.add_script_tag(path=AXE)
+        # A fold fades in, and its text would be measured while it is faint.
+        tab.add_style_tag(content="* { animation: none !important; transition: none !important }")
         tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
         rules = {"color-contrast": {"enabled": name in STYLED}}
         options = {"resultTypes": ["violations"], "rules": rules}

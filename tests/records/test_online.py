@@ -92,9 +92,10 @@ def test_a_fault_on_a_later_page_gives_a_message_and_no_record(services, tmp_pat
 @each_gauge
 def test_a_passing_fault_is_tried_again_and_silence_is_given_up_on(services, gauge):
     services.faults = ["silence"] * 2
-    services.impatient()
+    services.allow(0.5)
     with pytest.raises(hl.InputError, match="in time"):
         hl.load_record(gauge)
+    services.allow(60)
     services.faults = [503]
     assert len(hl.load_record(gauge)) == len(services.flow)
 
