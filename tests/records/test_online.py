@@ -192,6 +192,14 @@ def test_from_a_gauge_to_a_forecast_and_the_next_mornings(services, tmp_path, mo
     assert "--units" in command("forecast", "bare.csv", *again[2:]).stderr
 
 
+@pytest.mark.slow
+def test_a_study_runs_on_a_gauge_with_its_weather(services, tmp_path):
+    options = ["--weather", "-p", "epochs", 2, "--out", tmp_path / "out"]
+    result = command("run", "his", GAUGES[2], *options)
+    assert result.exit_code == 0, result.stderr
+    assert "MADE-UP FORK" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
 def test_the_guard_fails_a_test_that_would_leave_the_machine():
     with pytest.raises(pytest.fail.Exception, match="tried to reach"):
         sys.audit("socket.connect", None, ("192.0.2.1", 80))  # only the event: no socket is opened

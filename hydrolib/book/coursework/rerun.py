@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import os
 import tempfile
 import time
@@ -39,6 +40,7 @@ def rerun(submission: Submission, seconds: int) -> str | None:
             startup_timeout=300,
         )
         client.log.disabled = True
+        logging.getLogger("asyncio").disabled = True  # it reports a stopped kernel's last task
         try:
             client.execute()
         except CellTimeoutError:
