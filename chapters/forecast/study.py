@@ -12,7 +12,7 @@ from pydantic import Field, PositiveInt
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib.book import (
     coming_rain,
     further_inputs,
@@ -93,7 +93,7 @@ if future_precip:
         blind.assign(
             **{"coming rain": future_precip, "forecast with it": outlook["forecast"]}
         ),
-        "The forecast of a model that does not know the coming rain, and so allows for any.",
+        f"{plots.flow_label(data)} from a model that does not know the coming rain.",
         shows=f"forecasts of {prose.span(blind['forecast'])} without the rain, against "
         f"{prose.span(outlook['forecast'])} with it.",
     )
@@ -192,6 +192,8 @@ if past is not None:
     )
     models = {"Auto": result.models["Auto"]}
     try:
+        if future_precip:  # the rival gets the coming rain too
+            linear.set_params(precip_lags=[0, *stats.choose_lags(training)])
         models["Linear"] = linear.fit(training)
     except hl.InputError:
         models["Linear"] = linear.set_params(
@@ -200,7 +202,9 @@ if past is not None:
     result = hl.compare(models, data, split=test.index[0], refit=False)
     show.comparison(result)
     show.text(
-        *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear"))
+        *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear")),
+        "Linear is a plain baseline, on the last flows and rains and fitted once. Auto may read "
+        "more and go on learning, so this does not show what its rules alone are worth.",
     )
 
 # %%
@@ -252,11 +256,14 @@ show.answer(
             + (
                 ""
                 if threshold is None
-                else f" The chance of passing {number(threshold)} is {row.chance:.1%}."
+                else f" The chance of passing {number(threshold)} is {row.chance:.1%}"
+                + (" or less." if row.chance < 0.0011 else ".")
             )
             for when, row in ends.iterrows()
         ),
         *(note for note in data.attrs["notes"] if "long before today" in note),
+        f"{whose} is taken as certain, so the real doubt is greater."
+        * bool(future_precip),
         "It has no track record."
         if past is None
         else f"One {unit} ahead, the same procedure had a skill of {past['skill'][1]:.2f} over "
