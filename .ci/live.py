@@ -3,8 +3,8 @@
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book import coming_rain
-from hydrolib.records.online.weather import with_weather
+from hydrolib_book import coming_rain
+from hydrolib_io.online.weather import with_weather
 
 # Each river's mean flow lies well inside these limits, in m³/s, and outside them in another unit.
 GAUGES = {"usgs:03281500": (10, 90), "canada:02GA010": (4, 40), "france:V100001001": (150, 900)}

@@ -4,7 +4,7 @@ import sys
 
 import pandas as pd
 
-from hydrolib.book import open_record, sample_rivers
+from hydrolib_book import open_record, sample_rivers
 
 
 def sources() -> list[str]:

@@ -1,11 +1,10 @@
 from . import plots as plots
 from . import stats as stats
-from .errors import InputError as InputError
 from .evaluation.backtest import backtest as backtest
-from .evaluation.backtest import split_record as split_record
 from .evaluation.comparison import Comparison as Comparison
 from .evaluation.comparison import compare as compare
 from .evaluation.scores import scores as scores
+from .evaluation.splitting import split_record as split_record
 from .forecasters.ar import AR as AR
 from .forecasters.arima.model import ARIMA as ARIMA
 from .forecasters.auto.model import Auto as Auto
@@ -20,7 +19,8 @@ from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS
 from .fuzzy.regression import FuzzyRegression as FuzzyRegression
-from .records.reading.reader import read_record as read_record
-from .records.resample import resample as resample
-from .records.sources import load_record as load_record
+from .reading import InputError as InputError
+from .reading import load_record as load_record
+from .reading import read_record as read_record
+from .reading import resample as resample
 from .saving import load_model as load_model

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.checksums import digest
-from hydrolib.errors import InputError
-from hydrolib.files import write_for_user
-from hydrolib.records.steps import safely_stamped
+from hydrolib_io.checksums import digest
+from hydrolib_io.errors import InputError
+from hydrolib_io.files import write_for_user
+from hydrolib_io.steps import safely_stamped
 
 # A file keeps these classes' attributes. To rename or add one, raise the version, and migrate.
 VERSION = 1

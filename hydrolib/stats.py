@@ -1,19 +1,20 @@
 """What the studies measure: correlograms, tests, floods, clusters and random experiments."""
 
-from hydrolib.evaluation.basins.claims import over_rivers
 from hydrolib.evaluation.floods import find_floods, flood_errors
 from hydrolib.evaluation.montecarlo import proportion, replicate, simulate
+from hydrolib.evaluation.regions import over_rivers
 from hydrolib.evaluation.scores import interval_scores
 from hydrolib.evaluation.statistics import describe, diebold_mariano
 from hydrolib.forecasters.arima.orders import aic_grid, choose_differences, unit_root_tests
 from hydrolib.forecasters.auto.wetness import wetness
+from hydrolib.forecasters.parts.correlograms import acf, noise_band, pacf
 from hydrolib.forecasters.parts.lags import choose_lags, response
 from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.fuzzy.clustering import gustafson_kessel
 from hydrolib.fuzzy.selection import f_test
-from hydrolib.records.correlograms import acf, cross_correlation, noise_band, pacf
-from hydrolib.records.record import longest_stretch
-from hydrolib.records.steps import steps_per_year
+from hydrolib_io.correlation import cross_correlation
+from hydrolib_io.record import longest_stretch
+from hydrolib_io.steps import steps_per_year
 
 __all__ = [
     "acf",

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 from services import services  # noqa: F401 - a fixture
 
-from hydrolib.content import CONTENT
+from hydrolib_io.content import CONTENT
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -5,7 +5,7 @@ import pandas as pd
 from click.testing import CliRunner
 from scipy.signal import lfilter
 
-from hydrolib.cli import main
+from hydrolib_book.cli import main
 
 
 def river(n=600, seed=0, freq="D"):

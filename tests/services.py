@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from helpers import river
 
-from hydrolib.records.online import cache, web
+from hydrolib_io.online import cache, web
 
 TODAY = pd.Timestamp.now("UTC").tz_localize(None).normalize()
 DAYS = pd.date_range(end=TODAY + pd.Timedelta(days=30), periods=830, name="date")

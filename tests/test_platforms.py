@@ -9,7 +9,7 @@ import pytest
 from helpers import command, contents, river
 
 import hydrolib as hl
-from hydrolib.folders import result_folder
+from hydrolib_book.folders import result_folder
 
 
 def run(folder, *arguments, **variables):

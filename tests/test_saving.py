@@ -8,7 +8,7 @@ import pytest
 from helpers import river
 
 import hydrolib as hl
-from hydrolib.checksums import digest
+from hydrolib_io.checksums import digest
 
 X = np.random.default_rng(0).normal([50, -2], [20, 0.1], (200, 2))
 Y = np.sin(X[:, 0] / 20) * 100 + X[:, 1]

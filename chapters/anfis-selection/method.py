@@ -14,7 +14,7 @@ import scipy.stats
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import prose, show
+from hydrolib_book import prose, show
 
 # %% [markdown]
 # ## The procedure

@@ -10,7 +10,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import Replication, prose, show
+from hydrolib_book import Replication, prose, show
 
 # %% [markdown]
 # ## The printed tables

@@ -15,7 +15,7 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import (
+from hydrolib_book import (
     coarsen,
     further_inputs,
     open_record,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book import answer, coarsen, open_record
+from hydrolib_book import answer, coarsen, open_record
 
 # %% tags=["parameters"]
 record: str = "nile"

@@ -16,7 +16,7 @@ from scipy.linalg import toeplitz
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import show
+from hydrolib_book import show
 
 # %% [markdown]
 # ## The idea

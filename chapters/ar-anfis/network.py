@@ -15,7 +15,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import number, show
+from hydrolib_book import number, show
 
 # %%
 record = hl.load_record("zayandehrud")

@@ -12,7 +12,7 @@ from scipy.stats import linregress, skew, t
 
 import hydrolib as hl
 from hydrolib import stats
-from hydrolib.book import Replication, number, prose, show
+from hydrolib_book import Replication, number, prose, show
 
 # %%
 paper = Replication("ar-anfis")

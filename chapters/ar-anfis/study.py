@@ -15,7 +15,7 @@ from sklearn.base import clone
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import coarsen, number, open_record, prose, require_values, show
+from hydrolib_book import coarsen, number, open_record, prose, require_values, show
 
 show.opening()
 

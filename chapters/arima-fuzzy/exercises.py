@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book import answer, open_record, require_values
+from hydrolib_book import answer, open_record, require_values
 
 # %% tags=["parameters"]
 record: str = "delaware"

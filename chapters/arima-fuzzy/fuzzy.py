@@ -13,7 +13,7 @@ import numpy as np
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import number, show
+from hydrolib_book import number, show
 
 # %% [markdown]
 # ## Triangular numbers

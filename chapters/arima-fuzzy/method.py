@@ -19,7 +19,7 @@ from scipy.optimize import minimize
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import show
+from hydrolib_book import show
 
 # %% [markdown]
 # ## The model

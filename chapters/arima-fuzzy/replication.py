@@ -12,7 +12,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import Replication, number, prose, show
+from hydrolib_book import Replication, number, prose, show
 
 # %%
 paper = Replication("arima-fuzzy")

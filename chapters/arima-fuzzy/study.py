@@ -14,7 +14,7 @@ from pydantic import Field, NonNegativeInt
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import number, open_record, prose, require_values, show
+from hydrolib_book import number, open_record, prose, require_values, show
 
 show.opening()
 

@@ -8,7 +8,7 @@
 import numpy as np
 
 import hydrolib as hl
-from hydrolib.book import answer, open_record
+from hydrolib_book import answer, open_record
 
 # %% tags=["parameters"]
 record: str = "flat-brook-monthly"

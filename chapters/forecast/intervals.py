@@ -11,7 +11,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import show
+from hydrolib_book import show
 
 # %% [markdown]
 # ## Past errors are the guide

@@ -21,7 +21,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import show
+from hydrolib_book import show
 
 # %%
 river = hl.load_record("au-saumon")["1990":"1997"]

@@ -13,7 +13,7 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import (
+from hydrolib_book import (
     coming_rain,
     further_inputs,
     horizon,

@@ -10,7 +10,7 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import stats
-from hydrolib.book import answer, open_record, require_precip
+from hydrolib_book import answer, open_record, require_precip
 
 # %% tags=["parameters"]
 record: str = "au-saumon"

@@ -16,7 +16,7 @@ import numpy as np
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import show
+from hydrolib_book import show
 
 # %% [markdown]
 # ## Why round clusters fail

@@ -10,7 +10,7 @@
 import pandas as pd
 
 import hydrolib as hl
-from hydrolib.book import Replication, number, prose, show
+from hydrolib_book import Replication, number, prose, show
 
 # %%
 paper = Replication("his")

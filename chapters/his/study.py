@@ -17,7 +17,7 @@ from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import (
+from hydrolib_book import (
     further_inputs,
     number,
     open_record,

@@ -11,7 +11,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import number, show
+from hydrolib_book import number, show
 
 # %% [markdown]
 # We start where that page ended. $X$ holds the square roots of yesterday's flow and rain, and $y$

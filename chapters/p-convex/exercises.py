@@ -10,7 +10,7 @@ import pandas as pd
 import scipy.stats
 
 import hydrolib as hl
-from hydrolib.book import answer, coarsen, open_record
+from hydrolib_book import answer, coarsen, open_record
 
 # %% tags=["parameters"]
 record: str = "flat-brook-monthly"

@@ -17,7 +17,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots
-from hydrolib.book import number, prose, show
+from hydrolib_book import number, prose, show
 
 # %% [markdown]
 # ## Two forecasts of one river

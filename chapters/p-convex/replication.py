@@ -14,7 +14,7 @@ import pandas as pd
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import Replication, number, prose, show
+from hydrolib_book import Replication, number, prose, show
 
 # %%
 paper = Replication("p-convex")

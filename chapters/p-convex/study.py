@@ -22,7 +22,7 @@ from sklearn.preprocessing import StandardScaler
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import coarsen, number, open_record, prose, require_values, show
+from hydrolib_book import coarsen, number, open_record, prose, require_values, show
 
 show.opening()
 

@@ -13,7 +13,7 @@ import numpy as np
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import prose, show
+from hydrolib_book import prose, show
 
 # %% [markdown]
 # ## A river has memory

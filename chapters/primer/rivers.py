@@ -8,7 +8,7 @@
 # %%
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib.book import number, prose, show
+from hydrolib_book import number, prose, show
 
 
 # %%

@@ -9,7 +9,7 @@
 import pandas as pd
 
 from hydrolib import plots, stats
-from hydrolib.book import claims_on, number, prose, sample_rivers, show
+from hydrolib_book import claims_on, number, prose, sample_rivers, show
 
 places = sample_rivers()
 bundled = [

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from hydrolib.errors import InputError
-from hydrolib.evaluation.backtest import split_position
 from hydrolib.evaluation.scores import interval_scores, scores
+from hydrolib.evaluation.splitting import split_position
 from hydrolib.evaluation.statistics import diebold_mariano
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Persistence
-from hydrolib.records.record import as_record
+from hydrolib_io.errors import InputError
+from hydrolib_io.frames import as_record
 
 BASELINE = "Persistence"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from hydrolib.records.steps import steps_per_year
+from hydrolib_io.steps import steps_per_year
 
 RECEDED = 0.9  # a flood lasts while the flow is above its base by a tenth of its rise
 REACH_DAYS = 15  # how far from a peak its base is sought

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError, require_count
-from hydrolib.records.steps import infer_step, period_starts
+from hydrolib_io.errors import InputError, require_count
+from hydrolib_io.steps import infer_step, period_starts
 
 
 def scores(

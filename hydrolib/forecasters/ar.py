@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError, require_choice, require_count
 from hydrolib.forecasters.base import Forecaster, normal_interval
+from hydrolib.forecasters.parts.correlograms import from_partials, pacf
 from hydrolib.fuzzy.anfis import ANFIS
-from hydrolib.records.correlograms import from_partials, pacf
+from hydrolib_io.errors import InputError, require_choice, require_count
 
 METHODS = ("yule-walker", "least-squares", "burg", "forward-backward", "anfis")
 

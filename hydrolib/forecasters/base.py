@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, clone
 
-from hydrolib.errors import InputError, require_count, require_fraction
 from hydrolib.forecasters.parts.bands import CHANCE_LEVELS, ErrorBands, chance_above
-from hydrolib.records.record import UNKNOWN_UNITS, as_record
-from hydrolib.records.steps import following, format_period, format_stamps, step_name
 from hydrolib.saving import Savable
+from hydrolib_io.errors import InputError, require_count, require_fraction
+from hydrolib_io.frames import as_record
+from hydrolib_io.record import UNKNOWN_UNITS
+from hydrolib_io.steps import following, format_period, format_stamps, step_name
 
 
 class Forecaster(Savable, BaseEstimator):

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
+from hydrolib_io.errors import InputError
 
 
 class Pair(Forecaster):

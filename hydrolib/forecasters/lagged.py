@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from hydrolib.errors import InputError, require_count
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_lags
 from hydrolib.forecasters.parts.regimes import regimes
 from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.fuzzy.regressor import SugenoRegressor
-from hydrolib.records.record import require_input, require_precip
+from hydrolib_io.errors import InputError, require_count
+from hydrolib_io.record import require_input, require_precip
 
 Lags = Sequence[int] | str
 FEWEST_ROWS = 3

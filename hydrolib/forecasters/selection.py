@@ -8,11 +8,11 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.dummy import DummyRegressor
 
-from hydrolib.errors import InputError, require_choice, require_count, require_fraction
 from hydrolib.forecasters.lagged import Lagged
 from hydrolib.fuzzy.growth import GrownANFIS
 from hydrolib.fuzzy.selection import STAGES, Search
 from hydrolib.fuzzy.threads import one_thread
+from hydrolib_io.errors import InputError, require_choice, require_count, require_fraction
 
 FEWEST_ROWS = 12
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from hydrolib.errors import InputError, require_choice, require_count, require_non_negative
 from hydrolib.fuzzy import training
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
 from hydrolib.fuzzy.partitions import cluster_premises, grid_premises
 from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib.fuzzy.sugeno import Premises
+from hydrolib_io.errors import InputError, require_choice, require_count, require_non_negative
 
 METHODS = ("hybrid", "backpropagation", "least-squares", "levenberg-marquardt")
 DRIFT = 0.25  # how far a premise parameter is expected to move on noisy, standardised data

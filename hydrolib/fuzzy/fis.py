@@ -6,11 +6,11 @@ from os import PathLike
 
 import numpy as np
 
-from hydrolib.errors import InputError
-from hydrolib.files import write_for_user
 from hydrolib.fuzzy.imported import Drawn, ImportedFIS, WeightedPremises
 from hydrolib.fuzzy.memberships import Bell, Gaussian, Trapezoidal
 from hydrolib.fuzzy.regressor import SugenoRegressor
+from hydrolib_io.errors import InputError
+from hydrolib_io.files import write_for_user
 
 SIZES = {"gaussmf": 2, "gbellmf": 3, "trimf": 3, "trapmf": 4}
 FUNCTION = re.compile(r"'(.*)' *: *'(\w+)' *, *\[(.*)\]")

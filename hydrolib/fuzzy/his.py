@@ -8,13 +8,13 @@ from sklearn.base import clone
 from sklearn.model_selection import KFold
 from sklearn.utils.validation import check_X_y
 
-from hydrolib.errors import InputError, require_count, require_non_negative
 from hydrolib.fuzzy import training
 from hydrolib.fuzzy.clustering import gustafson_kessel
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
 from hydrolib.fuzzy.partitions import cluster_premises
 from hydrolib.fuzzy.regressor import SugenoRegressor
+from hydrolib_io.errors import InputError, require_count, require_non_negative
 
 FOLDS = 10
 FEW_EVENTS = 13

@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
 from hydrolib.fuzzy import sugeno
 from hydrolib.fuzzy.memberships import Derivatives, Shape
 from hydrolib.fuzzy.regressor import SugenoRegressor
+from hydrolib_io.errors import InputError
 
 NEVER = -1e200  # stands for ln 0, which the core could not multiply by zero
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrolib.errors import InputError
 from hydrolib.fuzzy.memberships import Shape
 from hydrolib.fuzzy.sugeno import BLOCK_ROWS, Premises
+from hydrolib_io.errors import InputError
 
 MEMORY_LIMIT = 2 * 2**30  # bytes
 NARROWEST = 0.1  # of an input's standard deviation, for clusters that are flat along it

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrolib.errors import InputError
+from hydrolib_io.errors import InputError
 
 
 def spreads_of(rows: np.ndarray, left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -9,9 +9,9 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from hydrolib.errors import InputError, require_choice
 from hydrolib.fuzzy.possibilistic import Programme, spreads_of
 from hydrolib.saving import Savable
+from hydrolib_io.errors import InputError, require_choice
 
 DEFUZZIFIERS = ("centroid", "mean-of-maximum", "centre-of-sums")
 

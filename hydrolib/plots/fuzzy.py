@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
-from hydrolib.errors import require_choice
 from hydrolib.fuzzy.clustering import Clusters
 from hydrolib.plots import style
-from hydrolib.records.record import UNKNOWN_UNITS
+from hydrolib_io.errors import require_choice
+from hydrolib_io.record import UNKNOWN_UNITS
 
 
 def memberships(

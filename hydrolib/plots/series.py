@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hydrolib.plots import style
-from hydrolib.records.record import as_record
+from hydrolib_io.frames import as_record
 
 FEW_POINTS = 70  # up to here each value gets a marker
 

@@ -8,7 +8,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 
-from hydrolib.records.record import UNKNOWN_UNITS
+from hydrolib_io.record import UNKNOWN_UNITS
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

@@ -13,9 +13,9 @@ import pytest
 from helpers import command, contents, edit, river
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from hydrolib.book.answers import check, fingerprint
-from hydrolib.book.coursework.sheets import read_roster
-from hydrolib.errors import InputError
+from hydrolib_book.answers import check, fingerprint
+from hydrolib_book.coursework.sheets import read_roster
+from hydrolib_io.errors import InputError
 
 ROSTER = """ID;First name;Last name
 007;Student;Right

@@ -4,11 +4,11 @@ import pytest
 import yaml
 from helpers import command, contents, edit
 
-from hydrolib.book.site.build import build_book
-from hydrolib.book.site.jupyter_book import with_buttons
-from hydrolib.book.site.pages import installation
-from hydrolib.content import CONTENT
-from hydrolib.errors import BookError
+from hydrolib_book.site.build import build_book
+from hydrolib_book.site.jupyter_book import with_buttons
+from hydrolib_book.site.pages import installation
+from hydrolib_io.content import CONTENT
+from hydrolib_io.errors import BookError
 
 pytestmark = pytest.mark.slow
 

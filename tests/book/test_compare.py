@@ -9,7 +9,7 @@ import pytest
 from helpers import command, river
 
 import hydrolib as hl
-from hydrolib.evaluation.basins.runner import run_basins
+from hydrolib_book.basins.runner import run_basins
 
 pytestmark = pytest.mark.slow
 

@@ -14,7 +14,7 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
-from hydrolib.book.chapters import chapter_names
+from hydrolib_book.chapters import chapter_names
 
 pytestmark = pytest.mark.slow
 HTML = Path(__file__).parents[2] / "_build" / "html"

@@ -5,11 +5,11 @@ import shutil
 import pytest
 from helpers import edit
 
-from hydrolib.book.chapters import load_chapter
-from hydrolib.book.running.execute import read_notebook
-from hydrolib.book.site import plan
-from hydrolib.folders import library_digest
-from hydrolib.records.catalogue import record_path
+from hydrolib_book.chapters import load_chapter
+from hydrolib_book.folders import library_digest
+from hydrolib_book.running.execute import read_notebook
+from hydrolib_book.site import plan
+from hydrolib_io.catalogue import record_path
 
 EVERYTHING = {"method", "study-nile", "replication", "exercises"}
 
@@ -28,18 +28,18 @@ EVERYTHING = {"method", "study-nile", "replication", "exercises"}
         ),
         ("content/chapters/mean/chapter.yml", "919.35", "920", {"replication"}),
         ("nile.csv", "1120", "1121", EVERYTHING - {"method"}),
-        ("library/model.py", "1", "2", EVERYTHING),
+        ("hydrolib/model.py", "1", "2", EVERYTHING),
     ],
 )
 def test_what_a_change_makes_stale(tiny_book, tmp_path, monkeypatch, file, old, new, expected):
     shutil.copy(record_path("nile"), tmp_path / "nile.csv")
     monkeypatch.setattr(plan, "record_path", lambda name: tmp_path / f"{name}.csv")
-    (tmp_path / "library").mkdir()
-    (tmp_path / "library/model.py").write_text("x = 1")
+    (tmp_path / "hydrolib").mkdir()
+    (tmp_path / "hydrolib/model.py").write_text("x = 1")
     monkeypatch.setattr(plan, "execute", lambda source, *_, **__: read_notebook(source))
 
     def stale():
-        library = library_digest(tmp_path / "library")
+        library = library_digest(tmp_path)
         pages = plan.pages_of(load_chapter("mean", tiny_book), tmp_path / "runs", library)
         return [page for page in pages if page.runnable and not page.fresh]
 

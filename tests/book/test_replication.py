@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from hydrolib.book.replication import Replication
-from hydrolib.book.site.scoreboard import read_verdicts
-from hydrolib.errors import BookError
+from hydrolib_book.replication import Replication
+from hydrolib_book.site.scoreboard import read_verdicts
+from hydrolib_io.errors import BookError
 
 
 @pytest.fixture

@@ -10,12 +10,12 @@ import pytest
 from helpers import command, contents
 
 from hydrolib import InputError
-from hydrolib.book.chapters import load_chapter
-from hydrolib.book.markup import number, write_csv
-from hydrolib.book.running.parameters import resolve
-from hydrolib.book.running.run import run_study
-from hydrolib.errors import BookError
-from hydrolib.folders import result_folder
+from hydrolib_book.chapters import load_chapter
+from hydrolib_book.folders import result_folder
+from hydrolib_book.markup import number, write_csv
+from hydrolib_book.running.parameters import resolve
+from hydrolib_book.running.run import run_study
+from hydrolib_io.errors import BookError
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_an_interrupted_run_leaves_earlier_results_whole(chapter, tiny_book, tmp
     write_results(out := tmp_path / "results" / "out")
     before = contents(out)
     program = (
-        "import signal, sys, pathlib, hydrolib.book.running.run as r, hydrolib.book.chapters as c;"
+        "import signal, sys, pathlib, hydrolib_book.running.run as r, hydrolib_book.chapters as c;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "book, out = map(pathlib.Path, sys.argv[1:]);"
         "r.run_study(c.load_chapter('mean', book), 'nile', out, {'stall': True})"

@@ -6,9 +6,9 @@ import matplotlib as mpl
 import pytest
 from basins import arid, humid, snow_fed
 
-from hydrolib.book.chapters import chapter_names, load_chapter
-from hydrolib.book.coursework.exercises import read_exercises
-from hydrolib.book.site.pages import tagged
+from hydrolib_book.chapters import chapter_names, load_chapter
+from hydrolib_book.coursework.exercises import read_exercises
+from hydrolib_book.site.pages import tagged
 
 pytestmark = pytest.mark.parametrize("chapter", chapter_names())
 

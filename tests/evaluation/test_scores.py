@@ -7,7 +7,7 @@ from scipy import stats
 from sklearn import metrics
 
 import hydrolib as hl
-from hydrolib.evaluation.backtest import split_position
+from hydrolib.evaluation.splitting import split_position
 from hydrolib.evaluation.statistics import diebold_mariano
 
 

@@ -7,9 +7,9 @@ from statsmodels.regression.linear_model import burg, yule_walker
 from statsmodels.tsa.ar_model import AutoReg
 
 import hydrolib as hl
-from hydrolib.book.replication import Replication
 from hydrolib.evaluation.statistics import describe
 from hydrolib.forecasters.ar import METHODS
+from hydrolib_book.replication import Replication
 
 FLOW = hl.load_record("zayandehrud")["flow"]
 

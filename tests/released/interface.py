@@ -10,8 +10,8 @@ import jupytext
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.cli import main
-from hydrolib.content import CONTENT
+from hydrolib_book.cli import main
+from hydrolib_io.content import CONTENT
 
 
 def resolve(path):

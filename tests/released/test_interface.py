@@ -13,7 +13,7 @@ from sklearn.linear_model import LinearRegression
 import hydrolib as hl
 from hydrolib.book import show
 from hydrolib.evaluation.backtest import contest
-from hydrolib.folders import FOLDER_VARIABLE
+from hydrolib_book.folders import FOLDER_VARIABLE
 
 SNAPSHOT = Path(__file__).parent / "fixtures" / "interface.json"
 RELEASED = json.loads(SNAPSHOT.read_text(encoding="utf-8"))

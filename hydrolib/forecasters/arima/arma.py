@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.signal import lfilter
 
-from hydrolib.errors import InputError
-from hydrolib.records.correlograms import EDGE, from_partials
+from hydrolib.forecasters.parts.correlograms import EDGE, from_partials
+from hydrolib_io.errors import InputError
 
 SHORT, LONG = 80, 500  # values
 START_UP = 10.0  # the most that the first shocks are taken to add, in variances of the series

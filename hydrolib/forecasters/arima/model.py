@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hydrolib.errors import InputError, require_choice, require_count
 from hydrolib.forecasters.arima import arma
 from hydrolib.forecasters.arima.statespace import (
     Structure,
@@ -16,7 +15,8 @@ from hydrolib.forecasters.arima.statespace import (
     maximise_likelihood,
 )
 from hydrolib.forecasters.base import Forecaster, normal_interval
-from hydrolib.records.correlograms import acf
+from hydrolib.forecasters.parts.correlograms import acf
+from hydrolib_io.errors import InputError, require_choice, require_count
 
 TAU_E = 2 * np.pi * np.exp(1)  # the constant in a normal likelihood at its best variance
 METHODS = ("moments", "conditional", "unconditional", "exact")

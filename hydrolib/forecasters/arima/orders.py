@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.arima.model import ARIMA
+from hydrolib_io.errors import InputError
 
 
 def unit_root_tests(series: pd.Series, max_d: int = 2) -> pd.DataFrame:

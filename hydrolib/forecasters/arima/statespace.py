@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.arima.arma import Estimate
+from hydrolib_io.errors import InputError
 
 
 @dataclass(frozen=True)

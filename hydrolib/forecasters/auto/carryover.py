@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.seasons import has_seasons, year_angle
-from hydrolib.records.record import END_FLOW
+from hydrolib_io.errors import InputError
+from hydrolib_io.record import END_FLOW
 
 HARMONICS = 3
 RIDGE = 30.0  # in rows: the inputs besides the last flow must earn their slopes

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.auto.features import BOUNDED, Features
 from hydrolib.forecasters.auto.members import (
     Design,
@@ -23,6 +22,7 @@ from hydrolib.forecasters.parts.lags import longest_lag
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.sugeno import Premises
 from hydrolib.fuzzy.threads import one_thread
+from hydrolib_io.errors import InputError
 
 BLOCKS = 4
 FEW = 6  # floods; with no more than these, persistence gets half of the forecast

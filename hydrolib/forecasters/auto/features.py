@@ -11,7 +11,7 @@ from hydrolib.forecasters.auto.wetness import wetness
 from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.forecasters.parts.seasons import has_seasons, year_angle
-from hydrolib.records.steps import steps_per_year
+from hydrolib_io.steps import steps_per_year
 
 POWERS = (0.25, 0.5, 1.0)
 DRAINING = (1, 3, 10)  # half-lives in days

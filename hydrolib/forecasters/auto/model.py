@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import LinearRegression
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.auto.ensemble import RuleEnsemble
 from hydrolib.forecasters.auto.simple import SimpleMix
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.baselines import Climatology
 from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.parts.bands import ErrorBands, stretches
+from hydrolib.forecasters.parts.correlograms import acf
 from hydrolib.forecasters.parts.lags import longest_lag
-from hydrolib.records.correlograms import acf
-from hydrolib.records.record import COLUMNS, END_FLOW, require_input, require_precip, require_reach
-from hydrolib.records.steps import format_stamps, steps_per_year
+from hydrolib_io.errors import InputError
+from hydrolib_io.record import COLUMNS, END_FLOW, require_input, require_precip, require_reach
+from hydrolib_io.steps import format_stamps, steps_per_year
 
 FEWEST_VALUES = 8
 FEWEST_FOR_RULES = 500

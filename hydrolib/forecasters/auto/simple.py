@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import LinearRegression
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.ar import AR
 from hydrolib.forecasters.auto.carryover import Carryover
 from hydrolib.forecasters.auto.ensemble import skill_weights
@@ -17,7 +16,8 @@ from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
 from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.forecasters.transformed import Transformed
-from hydrolib.records.record import END_FLOW
+from hydrolib_io.errors import InputError
+from hydrolib_io.record import END_FLOW
 
 FEWEST_FOR_AR = 25
 FAVOUR = 4  # the two members that know the last flow would else be outvoted by the many that do not

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from hydrolib.records.steps import steps_per_year
+from hydrolib_io.steps import steps_per_year
 
 MELT_RATE = 3.0  # mm per degree and day
 ELEVATION_BANDS = np.array([-4.0, -2, 0, 2, 4])  # °C from the basin's mean

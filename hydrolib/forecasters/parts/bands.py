@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
+from hydrolib_io.errors import InputError
 
 GROUP_SIZE = 150  # errors needed for steady 5% and 95% quantiles
 MOST_GROUPS = 20

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from hydrolib.records.correlograms import cross_correlation, noise_band, pacf
-from hydrolib.records.record import require_input, require_precip
-from hydrolib.records.steps import steps_per_year
+from hydrolib.forecasters.parts.correlograms import noise_band, pacf
+from hydrolib_io.correlation import cross_correlation
+from hydrolib_io.record import require_input, require_precip
+from hydrolib_io.steps import steps_per_year
 
 MOST_LAGS = 3
 WEAKEST = 0.05  # a long record makes even smaller correlations significant, but not useful

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.fuzzy.regressor import SugenoRegressor
-from hydrolib.records.record import UNKNOWN_UNITS
+from hydrolib_io.record import UNKNOWN_UNITS
 
 
 def regimes(

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
 from hydrolib.forecasters.base import Forecaster, fitted_copy
+from hydrolib_io.errors import InputError
 
 Fits = list[tuple[Forecaster, slice]]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from hydrolib.errors import InputError, require_choice, require_non_negative
 from hydrolib.forecasters.parts.seasons import SeasonalCycle, has_seasons
+from hydrolib_io.errors import InputError, require_choice, require_non_negative
 
 POWERS = {None: 1.0, "sqrt": 0.5, "log": 0.0, "box-cox": None}
 KNEE = 0.98  # the quantile of the positive values at which a linear tail starts

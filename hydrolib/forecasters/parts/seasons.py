@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrolib.records.steps import steps_per_year
+from hydrolib_io.steps import steps_per_year
 
 HARMONICS = 4
 

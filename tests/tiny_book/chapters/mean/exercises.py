@@ -2,7 +2,7 @@
 # # Exercises
 
 # %%
-from hydrolib.book import answer, open_record
+from hydrolib_book import answer, open_record
 
 # %% tags=["parameters"]
 record: str = "nile"

@@ -2,7 +2,7 @@
 # # Replication
 
 # %%
-from hydrolib.book import Replication
+from hydrolib_book import Replication
 
 paper = Replication("mean")
 paper.compare("table-1", paper.study_table("nile", "mean"))

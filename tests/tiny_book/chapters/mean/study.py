@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydrolib.book import open_record, show
+from hydrolib_book import open_record, show
 
 # %% tags=["parameters"]
 record: str = "nile"

@@ -1,1 +1,0 @@
-"""Files and named data sets, turned into checked records."""

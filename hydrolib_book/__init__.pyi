@@ -1,0 +1,17 @@
+from . import prose as prose
+from . import show as show
+from .answers import answer as answer
+from .answers import check as check
+from .markup import number as number
+from .outlook import coming_rain as coming_rain
+from .outlook import horizon as horizon
+from .replication import Replication as Replication
+from .rivers import Evidence as Evidence
+from .rivers import claims_on as claims_on
+from .rivers import coarsen as coarsen
+from .rivers import further_inputs as further_inputs
+from .rivers import open_record as open_record
+from .rivers import require_precip as require_precip
+from .rivers import require_values as require_values
+from .rivers import sample_rivers as sample_rivers
+from .start import main as main

@@ -1,0 +1,107 @@
+"""Work through many records, in a folder that a stopped run resumes from."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from hydrolib_book.basins import workers
+from hydrolib_book.folders import library_digest
+from hydrolib_io.checksums import digest
+from hydrolib_io.errors import InputError
+from hydrolib_io.sources import describe_input, distinct_names, open_record
+
+NUMERICAL = ("hydrolib/", "hydrolib_io/", "hydrolib_book/basins/")  # no other code moves a result
+
+
+@dataclass
+class Basins:
+    """What came of a run."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)  # each starts with its `basin`
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+
+
+def run_basins(
+    task: Callable[..., list[dict[str, Any]]],
+    sources: Sequence[str],
+    finished: Path,
+    settings: Mapping[str, Any],
+    *,
+    reading: Mapping[str, Any],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    tell: Callable[[str], None] = print,
+    progress: bool = True,
+) -> Basins:
+    """Gather the rows of `task(record, **settings)`. One basin's failure never stops the rest.
+
+    Each result is kept in the folder `finished`, named by all that it depends on.
+    """
+    names, result, parts = distinct_names(sources), Basins(), {}
+    library = library_digest(within=NUMERICAL)
+    for source in names:
+        try:
+            result.inputs.append(described := describe_input(source, reading))
+            key = digest(described | {"source": ""}, task.__name__, settings, library)
+            parts[source] = finished / f"{key[:32]}.json"
+        except InputError as error:
+            result.failures[source] = str(error)
+    pending = [source for source, part in parts.items() if not _stored(part)]
+    if len(pending) < len(parts):
+        tell(f"Reusing {len(parts) - len(pending)} of {len(parts)} basins from before.")
+
+    def tasks() -> Iterator[tuple]:
+        for source in pending:  # read one at a time, as a worker comes free
+            try:
+                yield task, source, open_record(source, **reading), settings
+            except InputError as error:
+                result.failures[source] = str(error)
+
+    if scheduler and pending:
+        outcomes = workers.on_cluster(_attempt, tasks(), scheduler)
+    else:
+        outcomes = workers.on_cores(_attempt, tasks(), jobs if len(pending) > 1 else 1)
+    for source, outcome in tqdm(
+        outcomes, "Basins", len(pending), unit="basin", disable=not (pending and progress)
+    ):
+        if isinstance(outcome, str):
+            result.failures[source] = outcome
+        else:
+            unfinished = parts[source].with_suffix(".partial")
+            unfinished.write_text(json.dumps(outcome), encoding="utf-8")
+            unfinished.replace(parts[source])
+
+    for source, cause in result.failures.items():
+        tell(f"Skipped {source}: {cause}")
+    for source, part in parts.items():
+        if stored := _stored(part):
+            result.rows += [{"basin": names[source], **row} for row in stored["rows"]]
+            result.notes[names[source]] = stored["notes"]
+    if not result.rows:
+        raise InputError("No record could be scored. Each one's cause is given above.")
+    return result
+
+
+def _attempt(task: Callable, source: str, record: pd.DataFrame, settings: dict) -> tuple[str, Any]:
+    """Return a basin's result, or the cause of its failure."""
+    try:
+        return source, {"rows": task(record, **settings), "notes": record.attrs["notes"]}
+    except InputError as error:
+        return source, str(error)
+    except Exception as error:
+        return source, f"{type(error).__name__}: {error}"
+
+
+def _stored(part: Path) -> dict[str, Any] | None:
+    try:
+        stored = json.loads(part.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return stored if "rows" in stored else None

@@ -1,0 +1,58 @@
+"""Commands that run the book's notebooks."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hydrolib_book.cli.options import jobs_option, out_option, reading_options, tell
+from hydrolib_io.errors import InputError
+
+
+@click.command()
+@out_option("The build folder.", default="_build", show_default=True)
+@jobs_option
+def build(out: Path, jobs: int | None) -> None:
+    """Build the whole book, as DIR/html/index.html."""
+    from hydrolib_book.site.build import build_book
+
+    for page in build_book(out, jobs=jobs):
+        if not page.runnable:
+            tell(f"Not run: {page.document}. Fetch its record with: hydrolib download")
+    click.echo(out / "html" / "index.html")
+
+
+@click.command()
+@click.argument("chapter")
+@click.argument("record")
+@click.option(
+    "-p",
+    "--parameter",
+    "parameters",
+    type=(str, str),
+    multiple=True,
+    metavar="NAME VALUE",
+    help="Set a parameter of the study. Write a list as 1,2,3.",
+)
+@out_option("The run folder.  [default: runs/CHAPTER-RECORD]")
+@reading_options
+def run(
+    chapter: str,
+    record: str,
+    parameters: tuple[tuple[str, str], ...],
+    out: Path | None,
+    **reading: Any,
+) -> None:
+    """Run one CHAPTER's study on RECORD, a file, a gauge or one of the book's records."""
+    from hydrolib_book.chapters import load_chapter
+    from hydrolib_book.folders import default_folder
+    from hydrolib_book.running.run import remarks_in, run_study
+
+    names = [name for name, _ in parameters]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"The parameter {repeated[0]} is given twice. Give it once.")
+    out = out or default_folder(chapter, record)
+    notebook = run_study(load_chapter(chapter), record, out, dict(parameters), reading)
+    for remark in remarks_in(notebook):
+        tell(remark)
+    click.echo(out / "report.html")

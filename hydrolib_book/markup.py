@@ -1,0 +1,154 @@
+"""Numbers, tables and users' text as HTML and CSV, in which text stays text."""
+
+import base64
+import html
+import io
+import math
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolib_io.steps import format_stamps
+
+# MathJax leaves these classes alone, so that a dollar sign in a file's name is not mathematics.
+PLAIN = "tex2jax_ignore mathjax_ignore"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def number(value: Any, decimals: int | None = None) -> str:
+    """Write a value for reading: three significant digits, unless `decimals` is given."""
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{value:,}".replace("-", "−") if abs(int(value)) > 9999 else str(value)
+    if not isinstance(value, Real):
+        return str(value)
+    size = abs(float(value))
+    if size >= 1e9 or (decimals is None and 0 < size < 1e-3):
+        return f"{value:.1e}".replace("-", "−")
+    if decimals is None:
+        decimals = 0 if size.is_integer() else max(0, 2 - math.floor(math.log10(size)))
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def paragraph(text: str, kind: str = "") -> str:
+    lines = html.escape(text).replace("\n", "<br>")
+    return f'<p class="{PLAIN} {kind}">{lines}</p>'
+
+
+def is_remark(page: str) -> bool:
+    return page.startswith(f'<p class="{PLAIN} remark">')
+
+
+def png(axes: Any) -> bytes:
+    """Close the figure that holds `axes`, and return its picture."""
+    import matplotlib.pyplot as plt
+
+    drawn, buffer = np.ravel(axes)[0].figure, io.BytesIO()
+    drawn.savefig(buffer, format="png", dpi=130)
+    plt.close(drawn)
+    return buffer.getvalue()
+
+
+def _image(picture: bytes, alt: str) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    return f'<img src="{source}" alt="{html.escape(alt)}">'
+
+
+def _figure(before: str, caption: str, after: str, anchor: str, kind: str = "") -> str:
+    named = f' id="{html.escape(anchor)}"' if anchor else ""
+    text = f"<figcaption>{html.escape(caption)}</figcaption>"
+    return f'<figure class="result{kind} {PLAIN}"{named}>{before}{text}{after}</figure>'
+
+
+def figure_html(picture: bytes, caption: str, alt: str, anchor: str = "") -> str:
+    return _figure(_image(picture, alt), caption, "", anchor)
+
+
+def knob_html(
+    frames: list[tuple[str, bytes, str]],
+    start: int,
+    label: str,
+    caption: str,
+    alt: str,
+    anchor: str,
+) -> str:
+    """Return (setting, picture, remark) frames under a slider. With no scripts, one stays still."""
+    parts = [
+        f'<div class="frame" data-setting="{html.escape(setting)}"{" hidden" * (k != start)}>'
+        f"{_image(picture, f'{alt} {label}: {setting}.')}"
+        f"<p><strong>{html.escape(f'{label}: {setting}.')}</strong> {html.escape(remark)}</p></div>"
+        for k, (setting, picture, remark) in enumerate(frames)
+    ]
+    turn = (
+        "const frames = this.closest('figure').querySelectorAll('.frame');"
+        "frames.forEach((frame, k) => frame.hidden = k != this.value);"
+        "this.setAttribute('aria-valuetext', frames[this.value].dataset.setting)"
+    )
+    slider = (
+        f'<label class="control">{html.escape(label)} <input type="range" autocomplete="off" '
+        f'min="0" max="{len(frames) - 1}" value="{start}" '
+        f'aria-valuetext="{html.escape(frames[start][0])}" oninput="{html.escape(turn)}"></label>'
+    )
+    still = "<noscript><style>figure.knob .control { display: none }</style></noscript>"
+    body = f'{still}{slider}<div aria-live="polite">{"".join(parts)}</div>'
+    return _figure(body, caption, "", anchor, " knob")
+
+
+def table_html(
+    table: pd.DataFrame, caption: str, decimals: int | None = None, anchor: str = ""
+) -> str:
+    """Return a captioned table, with numbers to the right and text to the left."""
+    table = _dated_as_text(table)
+    labels = table.index.to_frame(index=False).astype(str)
+    if table.index.names == [None] and isinstance(table.index, pd.RangeIndex):
+        labels = labels.iloc[:, :0]
+    columns = [table.iloc[:, j].tolist() for j in range(table.shape[1])]
+    sides = ["left" if _is_prose(column) else "right" for column in columns]
+    head = [
+        _cell("th" if name else "td", name or "", "left")
+        for name in table.index.names[: labels.shape[1]]
+    ]
+    head += [_cell("th", name, side) for name, side in zip(table.columns, sides, strict=True)]
+    rows = []
+    for i in range(len(table)):
+        cells = [_cell("th", label, "left") for label in labels.iloc[i]]
+        for column, side in zip(columns, sides, strict=True):
+            cells.append(_cell("td", number(column[i], decimals), side))
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    body = f"<table><thead><tr>{''.join(head)}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    # A wide table scrolls, which must work by keyboard too.
+    return _figure("", caption, f'<div class="scroll" tabindex="0">{body}</div>', anchor)
+
+
+def write_csv(table: pd.DataFrame, path: Path, *, index: bool = True) -> None:
+    """Save a table at full precision. Text that a spreadsheet would run gets an apostrophe."""
+    safe = _dated_as_text(table).map(defused).rename(index=defused, columns=defused)
+    safe.to_csv(path, index=index, encoding="utf-8", lineterminator="\n")
+
+
+def defused(value: Any) -> Any:
+    if not isinstance(value, str) or not value.lstrip(" ").startswith(FORMULA_STARTS):
+        return value
+    return f"'{value}"
+
+
+def _dated_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return table
+    return table.set_axis(pd.Index(format_stamps(table.index), name=table.index.name or "date"))
+
+
+def _is_prose(column: list[Any]) -> bool:
+    return any(isinstance(value, str) and sum(map(str.isalpha, value)) > 1 for value in column)
+
+
+def _cell(tag: str, value: Any, side: str) -> str:
+    size = " short" if len(str(value)) <= 16 and (tag == "td" or side == "left") else ""
+    size = " long" if len(str(value)) > 80 else size
+    return f'<{tag} class="{side}{size}">{html.escape(str(value))}</{tag}>'

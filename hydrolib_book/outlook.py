@@ -1,0 +1,33 @@
+"""How far a forecast goes, and the rain that it is to expect."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hydrolib_io.errors import InputError
+from hydrolib_io.steps import following, format_stamps, step_unit
+
+
+def horizon(record: pd.DataFrame, steps: int | None, rain: Sequence[float] | None) -> int:
+    """Return `steps`, or else the length of `rain`, or else 12 hours, 7 days or 3 longer steps."""
+    steps = steps or len(rain or []) or {"hour": 12, "day": 7}.get(step_unit(record.index), 3)
+    if rain and len(rain) != steps:
+        raise InputError(f"Give one future rain for each of the {steps} steps, not {len(rain)}.")
+    return steps
+
+
+def coming_rain(record: pd.DataFrame, steps: int) -> list[float] | None:
+    """Return the rain that `--weather` found for the days after a record, or None without it."""
+    known = record.attrs.get("coming_precip")
+    if known is None or step_unit(record.index) != "day":
+        return None
+    if record.attrs["units"]["precip"] != "mm":
+        raise InputError(
+            "The coming rain is in mm. State your own rain's unit, with --precip-units."
+        )
+    if len(known) < steps:
+        raise InputError(
+            f"The weather reaches only {len(known)} days past the record's end. Forecast fewer "
+            "--steps, or drop --weather."
+        )
+    return [known[day] for day in format_stamps(following(record.index, steps + 1))[:-1]]

@@ -1,0 +1,118 @@
+"""Sentences that several studies compute from their results."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from hydrolib.evaluation.comparison import Comparison
+from hydrolib.forecasters.parts.correlograms import noise_band, pacf
+from hydrolib_book.markup import number
+from hydrolib_io.record import UNKNOWN_UNITS
+from hydrolib_io.steps import format_period, format_stamps, step_unit
+
+FEW_FORECASTS = 10
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join items as "a, b and c"."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(amount: int, noun: str) -> str:
+    """Write "1 year" or "2 years"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def span(values: Iterable[float], decimals: int | None = None) -> str:
+    """Write "2 to 5", or one number if the lowest and the highest would read alike."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(number(v, decimals) for v in (ordered[0], ordered[-1])))
+
+
+def period(data: pd.DataFrame | pd.Series) -> str:
+    """Write the first and last time, as in "1980 to 2012"."""
+    return format_period(data.index)
+
+
+def step(data: pd.DataFrame | pd.Series) -> str:
+    """Name one step, as in "one day ahead"."""
+    return step_unit(data.index)
+
+
+def versus(result: Comparison, model: str, rival: str) -> str:
+    """Say how one model of a comparison does against another, and whether that may be chance."""
+    (rmse, rival_rmse), n = result.scores["rmse"][[model, rival]], result.scores["n"][model]
+    start = f"{model} has an RMSE of {number(rmse)}, against {number(rival_rmse)} for {rival}"
+    if number(rmse) == number(rival_rmse):
+        return f"{start}: a tie."
+    side = "better" if rmse < rival_rmse else "worse"
+    p = result.test(model, rival)["p"]
+    if n < FEW_FORECASTS or pd.isna(p):
+        return f"{start}: {side}, but {count(n, 'forecast')} cannot rule out chance."
+    chance = "by more than chance" if p < 0.05 else "but within chance"
+    p_value = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+    return f"{start}: {side}, {chance} (Diebold-Mariano {p_value})."
+
+
+def memory(series: pd.Series, max_lag: int) -> str:
+    """Finish "Figure 2 shows ..." for a series' correlograms."""
+    partial = pacf(series, max_lag)
+    strong = partial.index[partial.abs() > noise_band(series)]
+    where = f"lag{'s' * (len(strong) > 1)} {listing(strong)}" if len(strong) else "no lag"
+    return (
+        f"a correlation of {number(partial.iloc[0], 2)} from one {step(series)} to the next. The "
+        f"partial correlation leaves the band at {where}."
+    )
+
+
+def errors_in(data: pd.DataFrame) -> str:
+    """Say what units a table's errors have."""
+    units = data.attrs["units"]["flow"]
+    return f"Errors are in {'the units of the file' if units == UNKNOWN_UNITS else units}."
+
+
+def date(stamp: pd.Timestamp, data: pd.DataFrame | None = None) -> str:
+    """Write a time with no more detail than it needs, or than the table `data` that holds it."""
+    index = pd.Index([stamp]) if data is None else data.index
+    return str(format_stamps(index)[index.get_loc(stamp)])
+
+
+def share(proportion: Any) -> str:
+    """Write a proportion with its interval, as "40% (28–54)"."""
+    return (
+        f"{proportion['share']:.0%} ({100 * proportion['low']:.0f}–{100 * proportion['high']:.0f})"
+    )
+
+
+def effect(found: Any) -> str:
+    """Write an effect from `stats.over_rivers`, with its interval if it has one."""
+    middle, low, high = (number(found[f"effect{end}"], 3) for end in ("", "_low", "_high"))
+    return middle + f" ({low} to {high})" * pd.notna(found["effect_low"])
+
+
+def evidence(claims: pd.DataFrame) -> pd.DataFrame:
+    """Write the rows of `Evidence.claims` as a table to read."""
+    rows = {
+        row.claim: {
+            "rivers": row.basins,
+            "holds on": share({"share": row.holds, "low": row.low, "high": row.high})
+            if row.basins
+            else None,
+            "verdict": row.verdict,
+            "median effect": effect(row._asdict()),
+        }
+        for row in claims.itertuples()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("claim")
+
+
+def network(selection: Any) -> str:
+    """Describe what `select_anfis` chose."""
+    kinds = {"flow": selection.lags, "rain": selection.precip_lags}
+    kinds |= selection.model.input_lags or {}
+    inputs = [
+        f"{k} lag{'s' * (len(lags) > 1)} {listing(lags)}" for k, lags in kinds.items() if lags
+    ]
+    return f"{', '.join(inputs)}, with {selection.n_mfs} functions and {selection.n_rules} rules"

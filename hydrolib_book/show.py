@@ -1,0 +1,261 @@
+"""What a notebook shows: numbered tables and figures, and computed sentences.
+
+In a run, each table and figure is also saved in the run folder. In plain Jupyter nothing is saved.
+`shows` finishes the sentence "Table 2 shows ...", which then follows the table or figure.
+"""
+
+import base64
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display, update_display
+
+from hydrolib import plots
+from hydrolib.evaluation.comparison import Comparison
+from hydrolib.evaluation.scores import scores
+from hydrolib.plots.style import STYLE
+from hydrolib_book import markup, prose
+from hydrolib_book.folders import FOLDER_VARIABLE
+from hydrolib_io.summary import summarise
+
+PLOTTED = 90  # steps; more would blur into one line
+ANSWER = "answer"
+FORECASTS = "The observed series and the models' forecasts against time."
+
+# What a notebook draws by hand should match the rest.
+plt.rcParams.update(STYLE)
+
+series = ""  # put before each number; a replication's R keeps ours apart from the paper's
+_shown: dict[str, list[str]] = {"Figure": [], "Table": []}
+
+
+def text(*sentences: str) -> None:
+    """Show sentences as a paragraph. They are never read as HTML, Markdown or mathematics."""
+    _paragraph(sentences, "")
+
+
+def note(*sentences: str) -> None:
+    """Show a caution, or something that was done to the data."""
+    _paragraph(sentences, "remark")
+
+
+def finding(*sentences: str) -> None:
+    """Show conclusions, each on its own line."""
+    _paragraph(("\n".join(filter(None, sentences)),), "finding")
+
+
+def table(
+    name: str,
+    data: pd.DataFrame | pd.Series,
+    caption: str,
+    *,
+    decimals: int | None = None,
+    shows: str = "",
+) -> None:
+    """Show a table, and save it as tables/NAME.csv. Markdown refers to it as @table:NAME."""
+    frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    save(name, frame)
+    caption = f"{_numbered('Table', name)}. {caption}"
+    page = markup.table_html(frame, caption, decimals, f"table-{name}")
+    raw(page, f"{caption}\n{frame.to_string()}")
+    text(shows and f"{_numbered('Table', name)} shows {shows}")
+
+
+def save(name: str, data: pd.DataFrame) -> None:
+    """Save a table as tables/NAME.csv, without showing it."""
+    if path := saved_as(f"tables/{name}.csv"):
+        markup.write_csv(data, path)
+
+
+def figure(name: str, axes: Any, caption: str, *, alt: str, shows: str = "") -> None:
+    """Show the figure that holds `axes`, and save it. Markdown refers to it as @figure:NAME."""
+    display(_figure(name, markup.png(axes), caption, alt), raw=True)
+    text(shows and f"{_numbered('Figure', name)} shows {shows}")
+
+
+def knob(
+    name: str,
+    label: str,
+    settings: Sequence[Any],
+    draw: Callable[[Any], tuple[Any, str]],
+    caption: str,
+    *,
+    alt: str,
+    start: int = 0,
+) -> None:
+    """Show a figure with a slider. `draw(setting)` returns a frame's axes and a remark on it.
+
+    All frames are drawn now, so the page needs no server. The one at `start` is the still picture.
+    """
+    frames = []
+    for setting in settings:
+        axes, remark = draw(setting)
+        frames.append((f"{setting:g}", markup.png(axes), remark))
+    bundle = _figure(name, frames[start][1], caption, alt)
+    page = markup.knob_html(frames, start, label, bundle["text/plain"], alt, f"figure-{name}")
+    display(bundle | {"text/html": page}, raw=True)
+
+
+def opening(name: str = ANSWER) -> None:
+    """Keep a place at the top of a study, which `answer` fills once the work is done.
+
+    `name` is that of the key figure.
+    """
+    _numbered("Figure", name)
+    display({"text/plain": "The answer comes here."}, raw=True, display_id=ANSWER)
+
+
+def answer(sentences: Sequence[str], axes: Any, caption: str, *, alt: str) -> None:
+    """Put a study's conclusions and its key figure in the place that `opening` kept."""
+    said, name = "\n".join(filter(None, sentences)), next(iter(_shown["Figure"]), ANSWER)
+    bundle = _figure(name, markup.png(axes), caption, alt)
+    bundle["text/html"] = markup.paragraph(said, "finding") + bundle["text/html"]
+    bundle["text/plain"] = f"{said}\n{bundle['text/plain']}"
+    update_display(bundle, raw=True, display_id=ANSWER)
+
+
+def record(data: pd.DataFrame) -> None:
+    """Show what was read, what was changed, and a plot."""
+    flow = data["flow"]
+    missing = f"{flow.isna().mean():.1%}" if flow.hasnans else "none"
+    length = f"{prose.count(len(data), prose.step(data))}, of which {missing} lack a value."
+    table("record", summarise(data).rename("as read"), "The record.", shows=length)
+    for line in data.attrs["notes"]:
+        note(line)
+    figure(
+        "record",
+        plots.hydrograph(data),
+        "The whole record." + " Gaps are shaded." * flow.hasnans,
+        alt="The series against time, over the whole record.",
+        shows=f"values from {prose.span([flow.min(), flow.max()])}, with a median of "
+        f"{markup.number(flow.median())}. The highest is dated {prose.date(flow.idxmax(), data)}.",
+    )
+
+
+def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
+    """Say what a study did to a record to suit its method."""
+    note(*after.attrs["notes"][len(before.attrs["notes"]) :])
+
+
+def comparison(result: Comparison) -> None:
+    """Show a comparison's scores, and save its forecasts."""
+    level = result.scores.index[result.scores["p_best"] >= 0.05]
+    note(*result.notes)
+    _scores(
+        result.scores,
+        result.forecasts,
+        f"that {result.scores['rmse'].idxmin()} has the lowest RMSE."
+        + (f" Within chance of it: {'; '.join(level)}." if len(level) else ""),
+    )
+
+
+def contest(
+    forecasts: pd.DataFrame, *, around: Any = None, plotted: list[str] | None = None
+) -> None:
+    """Score and plot a table of forecasts. Chapters written for version 0.1 call this."""
+    observed, lead = forecasts["observed"], forecasts.attrs["lead"]
+    found = {
+        name: scores(observed, forecasts[name], reference=forecasts.get("Persistence"), lead=lead)
+        for name in forecasts.columns[1:]
+    }
+    _scores(pd.DataFrame(found).T.rename_axis("model"), forecasts)
+    middle = observed.last_valid_index() if around is None else around
+    shown = _around(forecasts[["observed", *plotted]] if plotted else forecasts, middle)
+    figure(
+        "out-of-sample", plots.forecasts(shown), f"Forecasts {_ahead(forecasts)}.", alt=FORECASTS
+    )
+
+
+def verdict(result: Comparison, model: str, rivals: Sequence[str], *sentences: str) -> None:
+    """Give as a study's `answer` how a model did, with its forecasts around the highest value."""
+    forecasts = result.forecasts
+    known = forecasts["observed"].where(forecasts[model].notna())
+    shown = _around(forecasts[["observed", model, *rivals[:2]]], known.idxmax())
+    ahead = _ahead(forecasts)
+    answer(
+        [
+            *sentences,
+            f"Forecasting {prose.period(forecasts)}, {ahead} and out of sample:",
+            *(prose.versus(result, model, rival) for rival in rivals),
+            prose.errors_in(forecasts),
+        ],
+        plots.forecasts(shown),
+        f"Forecasts {ahead}, around the highest value of the test period.",
+        alt=FORECASTS,
+    )
+
+
+def selection(name: str, chosen: Any, caption: str) -> None:
+    """Show the steps of `select_anfis`."""
+    steps = chosen.steps.drop(columns=["stage", "n", "k", "SSE"])
+    steps["inputs"] = steps["inputs"].str.replace(r"\(t−?(\d*)\)", r"\1", regex=True)
+    names = {"n_mfs": "MFs", "n_rules": "rules", "R2": "R²", "increment": "gain", "chosen": "kept"}
+    legend = "Q1 is the series at lag 1, and MFs are membership functions."
+    if chosen.test == "bootstrap":
+        legend += " Only each step's best is tested, and a large p is rough: its trials stop early."
+    ending = f"a search that ends at {prose.network(chosen)}."
+    table(name, steps.rename(columns=names), f"{caption} {legend}", shows=ending)
+
+
+def raw(page: str, plain: str) -> None:
+    """Show HTML that is already escaped."""
+    display({"text/html": page, "text/plain": plain}, raw=True)
+
+
+def saved_as(relative: str) -> Path | None:
+    """Return where in the run folder a result belongs, or None outside a run."""
+    if FOLDER_VARIABLE not in os.environ:
+        return None
+    path = Path(os.environ[FOLDER_VARIABLE], relative)
+    path.parent.mkdir(exist_ok=True)
+    return path
+
+
+def _ahead(forecasts: pd.DataFrame) -> str:
+    return f"{prose.count(forecasts.attrs['lead'], prose.step(forecasts))} ahead"
+
+
+def _around(forecasts: pd.DataFrame, when: Any) -> pd.DataFrame:
+    return forecasts[: max(PLOTTED, forecasts.index.get_loc(when) + PLOTTED // 2)][-PLOTTED:]
+
+
+def _scores(found: pd.DataFrame, forecasts: pd.DataFrame, shows: str = "") -> None:
+    names = {"nse": "NSE", "kge": "KGE", "skill": "skill", "rmse": "RMSE", "mae": "MAE"}
+    save("out-of-sample-forecasts", forecasts)
+    table(
+        "out-of-sample",
+        found[list(names)].rename(columns=names).assign(forecasts=found["n"].astype(int)),
+        f"Out of sample, {_ahead(forecasts)}, {prose.period(forecasts)}. NSE and KGE are "
+        "efficiencies, for which 1 is perfect. Skill is the share of persistence's squared error "
+        "that is removed. RMSE and MAE are the root mean squared and the mean absolute error. "
+        f"{prose.errors_in(forecasts)}",
+        shows=shows,
+    )
+
+
+def _numbered(kind: str, name: str) -> str:
+    """Number by name, so that a cell keeps its number when it is run again."""
+    if name not in _shown[kind]:
+        _shown[kind].append(name)
+    return f"{kind} {series}{_shown[kind].index(name) + 1}"
+
+
+def _figure(name: str, picture: bytes, caption: str, alt: str) -> dict[str, str]:
+    if path := saved_as(f"figures/{name}.png"):
+        path.write_bytes(picture)
+    caption = f"{_numbered('Figure', name)}. {caption}"
+    return {
+        "text/html": markup.figure_html(picture, caption, alt, f"figure-{name}"),
+        # Viewers that drop inline images from HTML fall back on the plain picture.
+        "image/png": base64.b64encode(picture).decode(),
+        "text/plain": caption,
+    }
+
+
+def _paragraph(sentences: tuple[str, ...], kind: str) -> None:
+    if joined := " ".join(filter(None, sentences)):
+        raw(markup.paragraph(joined, kind), joined)

@@ -1,0 +1,102 @@
+"""Which notebooks a build runs, and when an earlier result can stand."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from hydrolib_book.chapters import Case, Chapter
+from hydrolib_book.replication import CONTENT_VARIABLE, STUDIES_VARIABLE
+from hydrolib_book.running.execute import execute, warnings_in
+from hydrolib_book.running.parameters import resolve
+from hydrolib_io.catalogue import catalogue, download_folder, record_path, sample_rivers
+from hydrolib_io.checksums import checksum, digest
+from hydrolib_io.errors import BookError, InputError
+
+STAMP = "inputs.sha256"
+
+
+@dataclass(frozen=True)
+class Page:
+    """One execution of one notebook."""
+
+    chapter: Chapter
+    name: str
+    source: Path
+    folder: Path  # where its results are kept
+    key: str  # a digest of all that the results depend on
+    parameters: dict[str, Any]
+    case: Case | None = None
+
+    @property
+    def document(self) -> str:
+        return f"chapters/{self.chapter.name}/{self.name}"
+
+    @property
+    def runnable(self) -> bool:
+        return self.case is None or self.case.available
+
+    @property
+    def fresh(self) -> bool:
+        stamp = self.folder / STAMP
+        return stamp.is_file() and stamp.read_text("utf-8") == self.key
+
+    def executed(self) -> nbformat.NotebookNode:
+        return nbformat.read(self.folder / "page.ipynb", as_version=4)
+
+    def run(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        environment = {
+            STUDIES_VARIABLE: str(self.folder.parent),
+            CONTENT_VARIABLE: str(self.chapter.folder.parents[1]),
+            "HYDROLIB_DATA": str(download_folder()),  # absolute, as the kernel starts elsewhere
+        }
+        try:
+            notebook = execute(self.source, self.folder, self.parameters, environment, warm=True)
+        except InputError as error:
+            raise InputError(f"{self.document}: {error}") from None
+        if warnings := warnings_in(notebook):
+            raise BookError(f"{self.document} would show a warning in its page:\n{warnings[0]}")
+        nbformat.write(notebook, self.folder / "page.ipynb")
+        (self.folder / STAMP).write_text(self.key, "utf-8")  # last: a stopped run must not count
+
+
+def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
+    """Return a chapter's pages in reading order."""
+
+    def page(name: str, source: Path, case: Case | None = None, also: Any = None) -> Page:
+        if case:
+            resolved = resolve(source, case.parameters)
+            parameters = {"record": case.record} | {key: resolved[key] for key in case.parameters}
+            records = [case.record]
+        else:
+            parameters, quoted = {}, re.findall(r'"([a-z-]+)"', source.read_text(encoding="utf-8"))
+            records = sorted(set(quoted) & set(catalogue()))
+            also = (
+                also,
+                "sample_rivers" in source.read_text(encoding="utf-8") and len(sample_rivers()),
+            )
+        key = digest(library, checksum(source), parameters, list(map(_data_state, records)), also)
+        return Page(chapter, name, source, runs / chapter.name / name, key, parameters, case)
+
+    studies = [
+        page(f"study-{name}", chapter.notebook("study"), case)
+        for name, case in chapter.cases.items()
+    ]
+    pages = [page(name, chapter.notebook(name)) for name in ("method", *chapter.lessons)] + studies
+    pages += [page(name, chapter.notebook(name)) for name in chapter.pages]
+    if chapter.published:
+        also = chapter.published, [study.key for study in studies]
+        pages.append(page("replication", chapter.notebook("replication"), also=also))
+    if chapter.notebook("exercises").exists():
+        pages.append(page("exercises", chapter.notebook("exercises")))
+    return pages
+
+
+def _data_state(record: str) -> Any:
+    path = record_path(record)
+    return catalogue()[record], path.is_file() and checksum(path)

@@ -1,0 +1,1 @@
+"""From files, frames, names and gauge numbers to a checked record."""

@@ -1,0 +1,103 @@
+"""The named records: those that come with the book, and those that it downloads."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import platformdirs
+import yaml
+
+from hydrolib_io.checksums import checksum
+from hydrolib_io.content import CONTENT
+from hydrolib_io.errors import InputError, require_choice
+from hydrolib_io.reading.reader import read_record
+
+SAMPLE = "sample"
+IN_SAMPLE = "mopex-"  # how the name of each of its rivers starts
+
+
+@cache
+def _listing() -> dict[str, dict[str, Any]]:
+    return yaml.safe_load((CONTENT / "data" / "records.yml").read_text(encoding="utf-8"))
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Return each named record's entry in data/records.yml, with one for each sample river."""
+    entries = dict(_listing())
+    sample = entries.pop(SAMPLE)
+    for gauge, sha256 in pd.read_csv(CONTENT / "data" / "sample_basins.csv", dtype=str).to_numpy():
+        own = {"title": f"USGS {gauge}", "file": f"{gauge}.dly", "sha256": sha256}
+        entries[IN_SAMPLE + gauge] = sample | own | {"url": f"{sample['url']}{gauge}.dly"}
+    return entries
+
+
+def sample_names() -> list[str]:
+    return [name for name in catalogue() if name.startswith(IN_SAMPLE)]
+
+
+def listed_names() -> list[str]:
+    """Return the names to offer a user: all but the sample's."""
+    return [name for name in catalogue() if not name.startswith(IN_SAMPLE)]
+
+
+def downloadable() -> list[dict[str, Any]]:
+    """Return the entry of every file that the project may not carry."""
+    return [*(e for e in catalogue().values() if "url" in e), _listing()[SAMPLE]["places"]]
+
+
+def sample_rivers() -> pd.DataFrame:
+    """Return the `longitude`, `latitude` and `area` in km² of the sample's 60 rivers, by name.
+
+    The table is empty until all of them have been downloaded.
+    """
+    entry, names = _listing()[SAMPLE]["places"], sample_names()
+    columns, path = ["longitude", "latitude", "area"], download_folder() / entry["file"]
+    if not (path.is_file() and all(record_path(name).is_file() for name in names)):
+        return pd.DataFrame(columns=columns)
+    _require_intact(path, entry)
+    rows = {
+        IN_SAMPLE + line.split()[0]: line.split()[1:4]
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if line.strip()
+    }
+    table = pd.DataFrame([rows[name] for name in names], index=names, columns=columns).astype(float)
+    return table.assign(area=table["area"] * 1.609344**2)
+
+
+def download_folder() -> Path:
+    """Return the folder named by HYDROLIB_DATA, or else the user's cache."""
+    chosen = os.environ.get("HYDROLIB_DATA") or platformdirs.user_cache_dir("hydrolib-book")
+    return Path(chosen).expanduser().resolve()
+
+
+def record_path(name: str) -> Path:
+    """Return where a named record's file is, or would be once downloaded."""
+    if name not in catalogue():
+        require_choice("record", name, listed_names())
+    entry = catalogue()[name]
+    return (download_folder() if "url" in entry else CONTENT / "data") / entry["file"]
+
+
+def named_record(name: str) -> pd.DataFrame:
+    path = record_path(name)
+    entry = catalogue()[name]
+    if not path.is_file():
+        raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib download")
+    _require_intact(path, entry)
+    unconverted = None if entry["units"] == "mm/day" else "m3/s"  # the Nile stays in 10⁸ m³
+    record = read_record(path, flow_column=entry.get("column"), units=unconverted)
+    record = record.loc[slice(*entry.get("period", [record["flow"].last_valid_index()]))]
+    record.attrs["name"] = entry["title"]
+    record.attrs["units"]["flow"] = entry["units"]
+    record.attrs["quantity"] = entry.get("quantity", "Flow")
+    return record
+
+
+def _require_intact(path: Path, entry: dict[str, Any]) -> None:
+    if "sha256" in entry and checksum(path) != entry["sha256"]:
+        raise InputError(
+            f"{path} is not the published file: its hash differs. Run: hydrolib download"
+        )

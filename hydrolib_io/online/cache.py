@@ -1,0 +1,85 @@
+"""Keep a service's daily rows, and ask again only for those that are new or may have changed."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from hydrolib_io.catalogue import download_folder
+from hydrolib_io.checksums import digest
+from hydrolib_io.errors import InputError
+from hydrolib_io.files import write_whole
+from hydrolib_io.online.web import ServiceError
+
+VERSION = 1
+FRESH = pd.Timedelta(hours=1)  # a reply this young is not asked for again
+UNSETTLED = pd.Timedelta(days=90)  # the latest rows, which are always asked for again
+REVIEWED = pd.Timedelta(days=180)  # even approved values get revised, so all are renewed this often
+
+# Takes the first date wanted, or None for all. Returns a description, if that is new, and rows.
+Fetch = Callable[[str | None], tuple[dict[str, Any], list[dict[str, Any]]]]
+
+
+@dataclass(frozen=True)
+class Kept:
+    about: dict[str, Any]
+    rows: pd.DataFrame  # by date
+    retrieved: str
+    notes: list[str]
+
+
+def now() -> pd.Timestamp:
+    return pd.Timestamp.now("UTC").floor("s")
+
+
+def refreshed(name: str, fetch: Fetch) -> Kept:
+    """Return the rows kept under `name`, brought up to date if the service allows.
+
+    The file is replaced only once every page has come, so a failure leaves it as it was.
+    """
+    path, notes = download_folder() / "services" / f"{name}.v{VERSION}.json", []
+    try:
+        kept = json.loads(path.read_text(encoding="utf-8"))
+        kept = kept["content"] if kept["sha256"] == digest(kept["content"]) else None
+    except (OSError, ValueError, KeyError, TypeError):
+        kept = None
+    if kept is None or now() - pd.Timestamp(kept["retrieved"]) > FRESH:
+        try:
+            kept = _renewed(kept, fetch)
+            stored = {"format_version": VERSION, "sha256": digest(kept), "content": kept}
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(path, json.dumps(stored))
+        except InputError as error:
+            if kept is None:
+                raise
+            age = now() - pd.Timestamp(kept["retrieved"])
+            old = f"{age.days} days" if age.days > 1 else f"{age // pd.Timedelta(hours=1)} h"
+            notes.append(f"Warning: {error} The cached copy was used, which is {old} old.")
+        except OSError as error:
+            notes.append(f"The reply could not be cached ({error.strerror}). Set HYDROLIB_DATA.")
+    rows = pd.DataFrame(kept["rows"])
+    rows.index = pd.DatetimeIndex(rows.pop("date"))
+    return Kept(kept["about"], rows.sort_index(kind="stable"), kept["retrieved"], notes)
+
+
+def _renewed(kept: dict[str, Any] | None, fetch: Fetch) -> dict[str, Any]:
+    stamp, since = now().isoformat(), None
+    if kept and now() - pd.Timestamp(kept["whole"]) < REVIEWED:
+        last = pd.Timestamp(max(row["date"] for row in kept["rows"]))
+        provisional = (row["date"] for row in kept["rows"] if row.get("provisional"))
+        since = min([f"{last - UNSETTLED:%Y-%m-%d}", *provisional])
+    about, rows = fetch(since)
+    if kept is None:
+        return {"about": about, "rows": rows, "retrieved": stamp, "whole": stamp}
+    if not rows:
+        raise ServiceError("The service sent an empty reply, for days that it had before.")
+    # A reply never removes a row: if it stops early, the rest must not be lost.
+    merged = {(row["date"], row.get("series")): row for row in [*kept["rows"], *rows]}
+    return {
+        "about": kept["about"] | about,
+        "rows": list(merged.values()),
+        "retrieved": stamp,
+        "whole": kept["whole"] if since else stamp,
+    }

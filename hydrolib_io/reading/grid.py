@@ -1,0 +1,137 @@
+"""Split text into rows of cells, at whichever separator gives rows of data."""
+
+import csv
+import io
+import itertools
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydrolib_io.reading.dates import CLOCK, looks_like_date
+from hydrolib_io.reading.numbers import is_missing, is_number, is_value
+from hydrolib_io.reading.source import MOST_CELLS, MOST_STEPS, Source
+from hydrolib_io.reading.vocabulary import KNOWN, month_names, month_number, part_of
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+COMMENT_MARKS = ("#", "%", "//", "!", '"#')
+SAMPLE = 400  # lines, not counting comments and blank ones
+LONGEST_LINE = 100_000
+MONTH_IN_WORDS = re.compile(r"([^\W\d_]{3,})\.? (?:\d\d?,? )?\d{4}\b")
+
+
+@dataclass
+class Grid:
+    """A text's lines, which are split when they are asked for."""
+
+    lines: list[str]
+    form: dict[str, Any]  # its entry among the known formats, if any
+    sample: list[int]  # the first lines that are neither blank nor comments
+    separator: str = ","
+
+    def row(self, line: int) -> list[str]:
+        return split(self.lines[line], self.separator)
+
+    def frame(self, source: Source, lines: list[int]) -> pd.DataFrame:
+        """Return many lines' cells, indexed by line number."""
+        body, between = [self.lines[i] for i in lines], self.separator.replace(" ", "\t")
+        if self.separator == " ":
+            body = ["\t".join(split(line, " ")) for line in body]
+        width = 1 + max(line.count(between) for line in body)
+        if width * len(body) > MOST_CELLS:
+            raise source.error(f"it has over {MOST_CELLS:,} cells. Keep the columns that you need.")
+        if '"' in (text := "\n".join(body)):  # an odd mark would swallow the lines after it
+            text = "\n".join(
+                line.replace('"', "") if line.count('"') % 2 else line for line in body
+            )
+        options = {"na_filter": False, "skipinitialspace": True, "skip_blank_lines": False}
+        try:
+            data = io.BytesIO(text.encode())
+            cells = pd.read_csv(data, sep=between, names=range(width), dtype=object, **options)
+            cells.index = np.add(lines, 1)
+        except ValueError:
+            raise source.error("its quotation marks do not pair up. Remove stray ones.") from None
+        stripped = {j: list(map(str.strip, column.to_numpy())) for j, column in cells.items()}
+        return pd.DataFrame(stripped, index=cells.index, dtype=object)
+
+
+def grid_of(source: Source, text: str) -> Grid:
+    lines = text.split("\n")
+    if len(lines) > 2 * MOST_STEPS or max(map(len, lines)) > LONGEST_LINE:
+        raise source.error(
+            f"it has over {2 * MOST_STEPS:,} lines, or a line of over {LONGEST_LINE:,} characters. "
+            "Give a table with one row for each time."
+        )
+    top = "\n".join(line[:3000] for line in lines[:2000])
+    form: dict = next((f for f in KNOWN["formats"] if re.search(f["sign"], top, re.M | re.I)), {})
+    if "refuse" in form:
+        raise source.error(form["refuse"])
+    if cuts := list(itertools.pairwise([0, *form.get("cuts", [])])):
+        lines = ["\t".join([*(s[a:b] for a, b in cuts), *s[cuts[-1][1] :].split()]) for s in lines]
+    if '"' in text:
+        _join_broken_cells(lines)
+    sample = list(itertools.islice((i for i, line in enumerate(lines) if counts(line)), SAMPLE))
+
+    def merit(separator: str) -> tuple[int, int]:
+        # Of two separators that both find dates, the one that finds them further left is right.
+        rows = [row for i in sample if is_data(row := split(lines[i], separator))]
+        position = date_position(rows[-1]) if rows else None
+        return len(rows), -(99 if position is None else position)
+
+    return Grid(lines, form, sample, max(SEPARATORS, key=merit))
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        named = any(map(month_number, MONTH_IN_WORDS.findall(line)))
+        return [quoted or bare for quoted, bare in _spaced_cell(named).findall(line)]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+@cache
+def _spaced_cell(with_months: bool) -> re.Pattern:
+    """A quoted cell, a date with its time, or a name with its unit is one cell."""
+    names = sorted(month_names(True), key=len, reverse=True) if with_months else ["(?!)"]
+    month = rf"(?:{'|'.join(map(re.escape, names)) if with_months else names[0]})\.?"
+    date = rf"\d\d?\.? {month} \d{{4}}(?![.,\d])|{month} (?:\d\d?,? )?\d{{4}}(?![.,\d])"
+    unit = r"(?: ?[(\[][^)\]]{0,40}[)\]])?"
+    return re.compile(rf'"([^"]*)"|((?:{date}|\S+)(?: +(?:{CLOCK})(?!\S))?{unit})', re.I)
+
+
+def counts(line: str) -> bool:
+    """Whether a line is neither blank nor a comment."""
+    return bool(line.strip(' \t,;|"')) and not line.lstrip().startswith(COMMENT_MARKS)
+
+
+def date_position(row: list[str]) -> int | None:
+    return next((j for j, cell in enumerate(row[:12]) if looks_like_date(cell)), None)
+
+
+def is_data(row: list[str]) -> bool:
+    """Whether a row has values beside a date, or beside the day or month that it is for."""
+    first, *rest = list(filter(None, row)) or [""]
+    if len(row) < 2 or (first.isalpha() and part_of(first) in ("year", "month", "day", "date")):
+        return False
+    if (position := date_position(row)) is not None:
+        others = row[:position] + row[position + 1 :]
+        return any(map(is_value, others)) or all(map(is_missing, others))
+    numbers = sum(map(is_number, rest))
+    if re.fullmatch(r"\d{1,3}", first):
+        return numbers >= 2
+    return numbers >= max(1, len(rest) / 2) and bool(month_number(first))
+
+
+def _join_broken_cells(lines: list[str]) -> None:
+    """Put a quoted cell with line breaks on one line. Blank lines keep the others' numbers."""
+    odd = [i for i, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    for first, last in itertools.pairwise(odd):
+        opens = re.search(r'(^|[,;\t])"(?:[^"]|"")*$', lines[first])
+        closes = re.match(r'(?:[^"]|"")*"([,;\t]|$)', lines[last])
+        if opens and closes and last - first < 30:
+            inside = lines[first + 1 : last + 1]
+            if not any(date_position(split(s, opens[1] or ",")[:1]) == 0 for s in inside):
+                lines[first : last + 1] = [" ".join([lines[first], *inside]), *[""] * len(inside)]

@@ -1,0 +1,168 @@
+"""Decide which columns hold the flow, the rain and the temperature, on all the evidence."""
+
+import re
+
+import pandas as pd
+
+from hydrolib_io.reading import units
+from hydrolib_io.reading.dating import find_column, short_row
+from hydrolib_io.reading.longform import Table, probe
+from hydrolib_io.reading.numbers import is_number, is_value
+from hydrolib_io.reading.source import Source, some
+from hydrolib_io.reading.vocabulary import part_of, role_of, says, tokens, words
+
+
+def choose_columns(source: Source, table: Table) -> dict[str, str]:
+    """Return the column for each role and further input. `tmax` and `tmin` may stand for `temp`."""
+    numeric = [n for n, column in table.cells.items() if _holds_numbers(table.meanings[n], column)]
+    roles = ["flow", "precip", "temp"] if source.wanted == "flow" else ["precip", "temp"]
+    asked = {role: getattr(source.options, f"{role}_column") for role in roles}
+    chosen = {
+        r: find_column(source, table.cells, n) for r, n in asked.items() if n not in (None, "none")
+    }
+    for name in source.options.inputs if source.wanted == "flow" else ():
+        column = find_column(source, table.cells, name)
+        if name in (*roles, "tmax", "tmin") or column in chosen.values():
+            raise source.error(f"{name!r} is read already, and is no further input. Leave it out.")
+        chosen[name] = column
+    free = [name for name in numeric if name not in chosen.values()]
+    if table.form.get("only"):
+        free = [name for name in free if table.meanings[name] != name]
+
+    def named(role: str) -> list[str]:
+        return [name for name in free if role_of(table.meanings[name]) == role]
+
+    for role in (role for role in roles if asked[role] is None):
+        found = [name for name in named(role) if not says(table.meanings[name], "variants")]
+        found = _wanted(source, table, free) if role == source.wanted else found or named(role)
+        if len(found) > 1:
+            raise _rivals(source, role, found)
+        chosen |= dict.fromkeys([role] * len(found), "".join(found))
+    if source.wanted not in chosen:
+        raise _nothing(source, table, free)
+    extremes = {role: found[0] for role in ("tmax", "tmin") if len(found := named(role)) == 1}
+    if "temp" not in chosen and asked["temp"] is None and len(extremes) == 2:
+        chosen |= extremes
+    if table.separator == " ":  # an empty cell leaves no trace, and the next values slip left
+        filled = table.cells[numeric].ne("")
+        if (short := filled.any(axis=1) & ~filled.all(axis=1)).any():
+            raise short_row(source, short.idxmax())
+    _report_flags(source, table, chosen[source.wanted])
+    return chosen
+
+
+def _holds_numbers(meaning: str, column: pd.Series) -> bool:
+    """Under a known heading one digit is enough, so that the bad cells get reported."""
+    cells = probe(column)
+    if role_of(meaning) in ("flow", "precip"):
+        return any(re.match(r"\W?\d", cell) or is_value(cell) for cell in cells)
+    return sum(map(is_value, cells)) > len(cells) / 2
+
+
+def _wanted(source: Source, table: Table, free: list[str]) -> list[str]:
+    """Return the columns with the best claim to be the flow, or the rain of a rain file."""
+    role, meaning = source.wanted, table.meanings
+    possible = [
+        n for n in free if role_of(meaning[n]) in (role, None) and part_of(n) in (None, "site")
+    ]
+    if role == "flow":
+        possible = [name for name in possible if not units.rules_out_flow(table, name)]
+    if len(possible) > 1:
+        possible = [n for n in possible if role_of(meaning[n]) or not _counts_rows(table.cells[n])]
+    plain = [name for name in possible if not says(meaning[name], "variants")]
+    named = [name for name in plain if role_of(meaning[name]) == role]
+    if named:
+        return _in_one_unit(source, table, named)
+    if any(role_of(meaning[name]) == role and name not in free for name in table.cells):
+        return []  # the column that says that it is the flow is empty, and no other stands in
+    rates = [name for name in plain if role == "flow" and units.is_rate(table, name)]
+    marked = [n for n in rates or plain if says(meaning[n], "values") or says(meaning[n], "means")]
+    # Beside a maximum or a simulation, a column that nothing marks may be anything.
+    found = marked or rates or possible
+    if len(found) == 1:
+        if not rates and _preamble_denies(table.preamble, role):
+            return []
+        if not plain:
+            source.note(
+                f"Warning: {found[0]!r} was taken, but may not be the observed mean {role}."
+            )
+        elif not re.fullmatch(r"column \d+", found[0]):
+            source.note(f"No column is named as {role}, so {found[0]!r} was taken.")
+    return found
+
+
+def _in_one_unit(source: Source, table: Table, names: list[str]) -> list[str]:
+    """Of columns that give one flow in several units, keep the first rate."""
+    rates = [name for name in names if units.is_rate(table, name)]
+    stated = {unit and (unit.size, unit.seconds) for unit in (units.own(table, n) for n in names)}
+    if len(names) < 2 or not rates or None in stated or len(stated) < len(names):
+        return names
+    values = table.cells[names].apply(lambda c: pd.to_numeric(c.str.replace(",", "."), "coerce"))
+    values = values.where(values > 0)
+    ratios = values.div(values[rates[0]], axis=0)
+    if not (ratios.quantile(0.9) < 1.05 * ratios.quantile(0.1)).all():
+        return names
+    source.note(f"{some(names)} give one flow in different units, so {rates[0]!r} was taken.")
+    return rates[:1]
+
+
+def _preamble_denies(preamble: list[str], role: str) -> bool:
+    """Whether the lines above a table speak of a level, or of rain, and not of what is wanted."""
+    text = re.sub(r"(?i)sea.level|quality.level|nivel ?consist", "", " ".join(preamble[-200:]))
+    said = {word for word in tokens(text, brackets=True) if len(word) > 3}
+    if role != "flow" or said & words("roles", role) or units.in_preamble(preamble, role):
+        return False
+    length = re.search(r"(?i)(unit|einheit)[ a-z]*\W+(c?m|ft|feet|met(re|er)s)\b(?![/^3])", text)
+    return bool(length or said & (words("roles", "level") | words("roles", "precip")))
+
+
+def _counts_rows(column: pd.Series) -> bool:
+    cells = list(column[:50])
+    return any(cells == [str(first + k) for k in range(len(cells))] for first in (0, 1))
+
+
+def _rivals(source: Source, role: str, found: list[str]) -> Exception:
+    if len(found) >= 12 and all(re.fullmatch(r"\D{0,8}\d\d?(:00)?h?", name) for name in found):
+        return source.error(
+            f"its columns {some(found, 3)} seem to be times. Give a table with one row for each."
+        )
+    if len(found) in (12, 13):
+        return source.error(
+            f"its columns {some(found, 13)} may be months. If so, head them Jan to Dec. Only if "
+            f"they are not, choose one with --{role}-column NAME."
+        )
+    return source.error(
+        f"several columns could be the {role}: {some(found, 40)}. "
+        f"Choose one with --{role}-column NAME{'' if role == source.wanted else ', or none'}."
+    )
+
+
+def _nothing(source: Source, table: Table, free: list[str]) -> Exception:
+    role, listed = source.wanted, some(table.cells, 40) or "(none)"
+    kinds = {role_of(table.meanings[name]) for name in free}
+    if role == "flow" and (kinds & {"level", None} or table.form.get("only")):
+        return source.error(
+            f"found no flow in {listed}. By its names, units or preamble, it holds a water level "
+            "or something else. Export the discharge; a level needs a rating curve."
+        )
+    return source.error(
+        f"found no {role} values among the columns {listed}. Check the export, or if one of them "
+        f"is the {role}, name it with --{role}-column."
+    )
+
+
+def _report_flags(source: Source, table: Table, column: str) -> None:
+    """Count the flags in the first column of them after the value."""
+    names = list(table.cells)
+    for name in names[names.index(column) + 1 :] + names[: names.index(column)]:
+        unnamed = name.startswith("column") and not any(map(is_number, probe(table.cells[name])))
+        if role_of(name) == "remark" or unnamed:
+            flags = (
+                table.cells[name][table.cells[column].notna()]
+                .value_counts()
+                .drop("", errors="ignore")
+            )
+            if len(flags):
+                counted = some((f"{flag} ({count:,})" for flag, count in flags.items()), 8)
+                source.note(f"Flags in {name!r}, which changed no value: {counted}.")
+            return

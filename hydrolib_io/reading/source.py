@@ -1,0 +1,85 @@
+"""A file that is being read: the user's options, and what has been done so far."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from hydrolib_io.errors import InputError
+
+MOST_BYTES = 500 * 2**20
+MOST_STEPS = 5_000_000
+MOST_CELLS = 60_000_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `read_record`."""
+
+    precip: str | PathLike[str] | None = None
+    inputs: Sequence[str] = ()
+    missing: Sequence[float | str] = ()
+    date_column: str | None = None
+    flow_column: str | None = None
+    precip_column: str | None = None
+    temp_column: str | None = None
+    units: str | None = None
+    precip_units: str | None = None
+    site: str | None = None
+    area: float | None = None
+    resample: str | None = None
+    water_year_start: int = 1
+    end_flow: bool = False
+    date_order: str | None = None
+    year_label: str | None = None
+    timezone: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Source:
+    path: Path
+    options: Options
+    frame: pd.DataFrame | None = None  # stands in for the file
+    wanted: str = "flow"  # or "precip", for a rain file
+    format: str = "text table"  # the kind of file
+    layout: str = ""  # that, or the agency's name, for the user
+    site: str | None = None
+    utc_offset: float | None = None  # hours, for a record finer than daily that states its zone
+    spread: bool = False  # whether values for longer periods were spread over their days
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.path.name.encode(errors="replace").decode()
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+
+    def note(self, message: str) -> None:
+        message = message if self.wanted == "flow" else f"Rain file: {message}"
+        self.notes += [message] * (message not in self.notes)
+
+    def choose_site(self, sites: list[str]) -> str:
+        """Return the file's only site, or the one that was asked for."""
+        asked = self.options.site
+        # A rain gauge has its own number, so --site applies to a rain file only if it must.
+        if len(sites) == 1 and (asked is None or self.wanted != "flow"):
+            matches = sites
+        else:
+            matches = [s for s in sites if asked and s.lstrip("0") == str(asked).lstrip("0")]
+        if len(matches) != 1:
+            start = f"there is no site {asked!r}. " if asked else ""
+            raise self.error(f"{start}It holds the sites {some(sites)}. Choose one with --site.")
+        self.site = matches[0]
+        return self.site
+
+
+def some(items: Iterable[object], most: int = 12) -> str:
+    """List the first few items."""
+    texts = [str(item)[:60] for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
