@@ -1,11 +1,13 @@
 """Autoregression by the five estimators that Safavi et al. (2017) compare."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster, normal_interval
+from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.correlograms import from_partials, pacf
 from hydrolib.fuzzy.anfis import ANFIS
 from hydrolib_io.errors import InputError, require_choice, require_count
@@ -75,9 +77,11 @@ class AR(Forecaster):
         elif self.method == "least-squares":
             self.coef_ = np.linalg.lstsq(X, y)[0]
         elif self.method == "forward-backward":
-            backward = np.column_stack([y, X])[:, ::-1]
-            both = np.vstack([X, backward[:, 1:]]), np.append(y, backward[:, 0])
-            self.coef_ = np.linalg.lstsq(*both)[0]
+            # A stationary series reads the same backward: there, each row's oldest value is the
+            # target, and its later ones are the lags.
+            oldest_first = np.column_stack([y, X])[:, ::-1]
+            all_lags = np.vstack([X, oldest_first[:, 1:]])
+            self.coef_ = np.linalg.lstsq(all_lags, np.append(y, oldest_first[:, 0]))[0]
         else:
             self._fit_network(rows.drop(columns="target"), y)
         self.sigma2_ = float(np.mean((y - self.intercept_ - X @ self.coef_) ** 2))
@@ -104,11 +108,27 @@ class AR(Forecaster):
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
-        psi = [0.0] * (self.order - 1) + [1.0]  # the response to one unit shock
-        for _ in range(lead - 1):
-            psi.append(float(self.coef_[::-1] @ psi[-self.order :]))
-        deviation = self.deviation_ * np.sqrt(self.sigma2_ * np.square(psi).sum())
-        return normal_interval(forecast, deviation, level)
+        return normal_interval(forecast, self._error_deviations(lead)[-1], level)
+
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
+        future, flow = extended.index[known:], extended["flow"].to_numpy()[:known]
+        latest = np.append(np.full(self.order, np.nan), flow)[-self.order :]
+        z = self._carried_on((latest - self.mean_) / self.deviation_, len(future), self.intercept_)
+        forecast = pd.Series(np.maximum(self.mean_ + self.deviation_ * z, self._floor()), future)
+        return forecast, partial(normal_interval, forecast, self._error_deviations(len(future)))
+
+    def _carried_on(self, latest: np.ndarray, steps: int, intercept: float) -> np.ndarray:
+        """Continue the `latest` values, oldest first, with no further shocks."""
+        z, oldest_first = np.append(latest, np.zeros(steps)), self.coef_[::-1]
+        for step in range(steps):
+            z[self.order + step] = intercept + oldest_first @ z[step : step + self.order]
+        return z[self.order :]
+
+    def _error_deviations(self, steps: int) -> np.ndarray:
+        """Return the error's standard deviation at each lead. Each new shock adds its variance."""
+        one_shock = np.append(np.zeros(self.order - 1), 1.0)
+        response = np.append(1.0, self._carried_on(one_shock, steps - 1, 0.0))
+        return self.deviation_ * np.sqrt(self.sigma2_ * np.cumsum(response**2))
 
     def _names(self) -> list[str]:
         return [f"Φ{lag}" for lag in range(1, self.order + 1)]

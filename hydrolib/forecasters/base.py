@@ -1,5 +1,7 @@
 """The interface that every forecaster shares."""
 
+from collections.abc import Iterable
+from functools import partial
 from statistics import NormalDist
 from typing import Any, Self
 
@@ -7,12 +9,16 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, clone
 
-from hydrolib.forecasters.parts.bands import CHANCE_LEVELS, ErrorBands, chance_above
+from hydrolib.forecasters.parts.bands import ErrorBands
+from hydrolib.forecasters.parts.chances import Interval, chance_above, chance_of_flowing
+from hydrolib.forecasters.parts.memory import forget, remembered
+from hydrolib.forecasters.parts.rolling import Fits, rolling_fits, rolling_forecasts
+from hydrolib.forecasters.parts.scales import is_signed
 from hydrolib.saving import Savable
 from hydrolib_io.errors import InputError, require_count, require_fraction
 from hydrolib_io.frames import as_record
-from hydrolib_io.record import UNKNOWN_UNITS
-from hydrolib_io.steps import following, format_period, format_stamps, step_name
+from hydrolib_io.history import require_alike, with_future, with_past
+from hydrolib_io.steps import following, format_period, format_stamps
 
 
 class Forecaster(Savable, BaseEstimator):
@@ -41,10 +47,7 @@ class Forecaster(Savable, BaseEstimator):
         if record["flow"].count() == 0:
             raise InputError("The training period holds no flow values. Choose another period.")
         self.record_ = record
-        # Flow cannot be negative, but a series that has been negative can be again.
-        self._floor = 0.0 if record["flow"].min() >= 0 else -np.inf
-        self._bands: dict[int, list[ErrorBands]] = {}
-        self._rehearsal: Forecaster | None = None
+        forget(self)
         try:
             self._fit(record)
         except BaseException:
@@ -59,13 +62,7 @@ class Forecaster(Savable, BaseEstimator):
         A record that continues the training record is given that as its past.
         """
         whole, first = self._with_past(record)
-        forecast = self._predict(whole, require_count("lead", lead))
-        if not isinstance(forecast, pd.Series) or not forecast.index.equals(whole.index):
-            raise InputError(
-                f"{type(self).__name__}._predict must return a Series on the record's index."
-            )
-        floored = np.maximum(forecast.to_numpy(dtype=float), self._floor)
-        forecast = pd.Series(floored, index=whole.index, name="forecast").iloc[first:]
+        forecast = self._floored(whole, require_count("lead", lead)).iloc[first:]
         forecast.attrs = {**whole.attrs, "lead": lead}
         return forecast
 
@@ -78,7 +75,12 @@ class Forecaster(Savable, BaseEstimator):
         """
         whole, first = self._with_past(record)
         forecast = self.predict(whole, lead)
-        table = self._with_interval(whole, forecast, lead, level, threshold).iloc[first:]
+        interval = partial(self._interval, whole, forecast, lead)
+        table = self._with_interval(forecast, interval, level, threshold)
+        if threshold is not None:
+            latest = whole["flow"].ffill().shift(lead)
+            table["chance"] = self._if_it_dries(table, latest, lead, threshold)
+        table = table.iloc[first:]
         table.attrs = {**whole.attrs, "lead": lead}
         return table
 
@@ -99,14 +101,20 @@ class Forecaster(Savable, BaseEstimator):
         """
         steps = require_count("steps", steps)
         record = self._with_past(history)[0]
-        extended, known = self._extended(record, steps, precip), len(record)
-        table = self._outlook(extended, known, level, threshold).set_axis(extended.index[known:])
-        if table["forecast"].isna().any():
+        forecast, interval = self._outlook(self._extended(record, steps, precip), len(record))
+        if forecast.hasnans:
             raise InputError(
                 f"{type(self).__name__} cannot forecast from the record's end, "
                 f"{format_stamps(record.index)[-1]}: a value that it needs is missing. "
                 "Cut the record before the gap, or use Auto, which bridges gaps."
             )
+        table = self._with_interval(forecast, interval, level, threshold)
+        if threshold is not None:
+            latest = record["flow"].ffill().iloc[-1]
+            table["chance"] = [
+                self._if_it_dries(table[lead - 1 : lead], latest, lead, threshold).item()
+                for lead in range(1, steps + 1)
+            ]
         table.attrs = {**record.attrs, "notes": self.notes() + self._notes_on_the_end(record)}
         return table
 
@@ -146,110 +154,116 @@ class Forecaster(Savable, BaseEstimator):
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
         return []
 
-    def _outlook(
-        self, extended: pd.DataFrame, known: int, level: float, threshold: float | None
-    ) -> pd.DataFrame:
-        """Forecast the rows after the `known` ones."""
-        return pd.concat(
-            self.predict_interval(extended[: known + k], k, level=level, threshold=threshold)[-1:]
-            for k in range(1, len(extended) - known + 1)
-        )
+    @remembered()
+    def _floor(self) -> float:
+        """Flow cannot be negative, but its logarithm can, and so can any series that has been."""
+        return -np.inf if is_signed(self.record_) else 0.0
+
+    def _floored(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        forecast = self._predict(record, lead)
+        if not isinstance(forecast, pd.Series) or not forecast.index.equals(record.index):
+            raise InputError(
+                f"{type(self).__name__}._predict must return a Series on the record's index."
+            )
+        values = np.maximum(forecast.to_numpy(dtype=float), self._floor())
+        return pd.Series(values, index=record.index, name="forecast")
+
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
+        """Forecast the rows after the `known` ones, and return their interval with them.
+
+        This way suits any model. Those that can step on from the record's end do that instead.
+        """
+        future = extended.index[known:]
+        by_lead = {k: self._floored(extended, k) for k in range(1, len(future) + 1)}
+
+        def interval(level: float) -> tuple[pd.Series, pd.Series]:
+            ends = [self._interval(extended, by_lead[k], k, level) for k in by_lead]
+            lowers, uppers = zip(*ends, strict=True)
+            return one_from_each(lowers, future), one_from_each(uppers, future)
+
+        return one_from_each(by_lead.values(), future), interval
 
     def _with_interval(
-        self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float, threshold: Any
+        self, forecast: pd.Series, interval: Interval, level: float, threshold: float | None
     ) -> pd.DataFrame:
-        lower, upper = self._interval(record, forecast, lead, require_fraction("level", level))
+        lower, upper = interval(require_fraction("level", level))
         table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
-        table = np.maximum(table, self._floor)
+        table = np.maximum(table, self._floor())
         if threshold is not None:
-            ends = {p: self._interval(record, forecast, lead, p) for p in CHANCE_LEVELS}
-            table["chance"] = chance_above(threshold, ends, self._floor)
+            table["chance"] = chance_above(threshold, interval, self._floor())
         return table
+
+    def _if_it_dries(
+        self, table: pd.DataFrame, latest: pd.Series | float, lead: int, threshold: float
+    ) -> np.ndarray:
+        """Correct a table's chances for a river that can run dry: no flow passes no threshold."""
+        flow, chance = self.record_["flow"], table["chance"].to_numpy()
+        if self._floor() < 0 or flow.min() > 0 or threshold < 0:
+            return chance
+        past = pd.DataFrame({"forecast": self._past_forecasts(lead), "flow": flow})
+        past = past.assign(was_dry=flow.ffill().shift(lead) == 0, flowed=flow > 0).dropna()
+        flowing = chance_of_flowing(past, table.assign(was_dry=latest == 0))
+        return flowing if threshold == 0 else np.minimum(chance, flowing)
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
-        if lead not in self._bands:
-            # The trial fit shows how errors grow out of sample; the real one, any bias of its own.
-            trials = self._rehearse(lead), self.predict(self.record_, lead)
-            self._bands[lead] = [ErrorBands(self.record_["flow"], trial) for trial in trials]
-        lowers, uppers = zip(*(b.around(forecast, level) for b in self._bands[lead]), strict=True)
+        ends = [bands.around(forecast, level) for bands in self._error_bands(lead)]
+        lowers, uppers = zip(*ends, strict=True)
         return np.minimum(*lowers), np.maximum(*uppers)
+
+    @remembered()
+    def _error_bands(self, lead: int) -> list[ErrorBands]:
+        # The trial fit shows how errors grow out of sample; the real one, any bias of its own.
+        trials = self._rehearse(lead), self._past_forecasts(lead)
+        return [ErrorBands(self.record_["flow"], trial) for trial in trials]
+
+    def _past_forecasts(self, lead: int) -> pd.Series:
+        return self._floored(self.record_, lead)
 
     def _rehearse(self, lead: int) -> pd.Series:
         """Forecast the later half of the training values with a copy fitted on the earlier."""
-        counted = self.record_["flow"].notna().cumsum().to_numpy()
-        half = int(np.searchsorted(counted, counted[-1] / 2)) + 1
         try:
-            if self._rehearsal is None:
-                self._rehearsal = clone(self).fit(self.record_[:half])
-            return self._rehearsal.predict(self.record_, lead)[half:]
+            return rolling_forecasts(self._rehearsal(), self.record_, lead)
         except InputError as error:
             raise InputError(
-                "Intervals come from a trial fit on half of the training period, which failed: "
-                f"{error} For forecasts without intervals, call predict, or backtest with "
-                "level=None."
+                f"{error} The intervals come from a trial fit. For forecasts without intervals, "
+                "call predict, or backtest with level=None."
             ) from None
+
+    @remembered()
+    def _rehearsal(self) -> Fits:
+        return rolling_fits(self, self.record_, blocks=1)
 
     def _compatible(self, record: Any) -> pd.DataFrame:
         """Check that a record has the training record's step and units; None stands for that."""
         if not hasattr(self, "record_"):
             raise InputError(f"This {type(self).__name__} is not fitted. Call fit(record) first.")
-        if record is None:
-            return self.record_
-        record = as_record(record)
-        fitted, given = step_name(self.record_.index), step_name(record.index)
-        if fitted != given:
-            raise InputError(
-                f"The model was fitted on a record that is {fitted}, and this one is {given}. "
-                "Resample one of them."
-            )
-        units = {self.record_.attrs["units"]["flow"], record.attrs["units"]["flow"]}
-        if len(units - {UNKNOWN_UNITS}) > 1:
-            raise InputError(f"The two records' units differ ({sorted(units)}). Convert one.")
-        return record
+        return self.record_ if record is None else require_alike(self.record_, as_record(record))
 
     def _with_past(self, record: Any) -> tuple[pd.DataFrame, int]:
-        """Put before a record the training rows that lead up to it, and count them."""
-        record, training = self._compatible(record), self.record_
-        if record.index[0] == training.index[0]:
-            return record, 0
-        stamps = training.index.append(following(training.index, 1))
-        first = int(stamps.get_indexer(record.index[:1])[0])
-        if first <= 0:
-            return record, 0
-        # A few flows may have been revised. If most differ, this is another river.
-        shared = pd.concat([training["flow"], record["flow"]], axis=1, join="inner").dropna()
-        if np.isclose(shared.iloc[:, 0], shared.iloc[:, 1], rtol=0.01).sum() < len(shared) / 2:
-            return record, 0
-        whole = pd.concat([training.iloc[:first].reindex(columns=record.columns), record])
-        whole.attrs = record.attrs
-        return as_record(whole.rename_axis(record.index.name)), first
+        record = self._compatible(record)
+        return with_past(self.record_, record)
 
     def _extended(self, record: pd.DataFrame, steps: int, precip: Any) -> pd.DataFrame:
-        future = following(record.index, steps)
-        extended = record.reindex(record.index.append(future))
+        """Add empty rows for the coming steps, with their rain if the model takes it as known."""
         if precip is None and self.rain_known:
             raise InputError(
                 "This model takes the rain at the forecast's own time as known. "
                 f"Pass precip= with {steps} future values, or use a model that does not."
             )
-        if precip is not None:
-            if not self.rain_known:
-                raise InputError(
-                    "This model does not use future rain. Leave precip out, or use rain lag 0 or "
-                    "Auto(future_rain=True)."
-                )
-            if isinstance(precip, pd.Series) and isinstance(precip.index, pd.DatetimeIndex):
-                precip = precip.reindex(future)
-            rain = np.asarray(precip, dtype=float)
-            if rain.shape != (steps,) or not (np.isfinite(rain) & (rain >= 0)).all():
-                raise InputError(
-                    f"precip must hold {steps} values, none missing or negative, "
-                    f"for {format_period(future)}."
-                )
-            extended.loc[future, "precip"] = rain
-        return extended
+        if precip is not None and not self.rain_known:
+            raise InputError(
+                "This model does not use future rain. Leave precip out, or use rain lag 0 or "
+                "Auto(future_rain=True)."
+            )
+        return with_future(record, steps, precip)
+
+
+def one_from_each(by_lead: Iterable[pd.Series], future: pd.Index) -> pd.Series:
+    """Take the first time of `future` from the first series, the second from the next, ..."""
+    values = [series[stamp] for series, stamp in zip(by_lead, future, strict=True)]
+    return pd.Series(values, index=future, dtype=float)
 
 
 def normal_interval(

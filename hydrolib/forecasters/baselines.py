@@ -42,10 +42,10 @@ class Climatology(Forecaster):
     """
 
     def _fit(self, record: pd.DataFrame) -> None:
-        self._cycle = SeasonalCycle(record["flow"])
+        self.cycle_ = SeasonalCycle(record["flow"])
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        return pd.Series(self._cycle.mean(record.index), index=record.index)
+        return pd.Series(self.cycle_.mean(record.index), index=record.index)
 
     def _details(self) -> dict[str, Any]:
-        return {"mean": "by time of year" if self._cycle.seasonal else "overall"}
+        return {"mean": "by time of year" if self.cycle_.seasonal else "overall"}

@@ -9,8 +9,10 @@ import pandas as pd
 from scipy import stats
 
 from hydrolib.forecasters.base import Forecaster, fitted_copy
-from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
-from hydrolib_io.errors import InputError
+from hydrolib.forecasters.parts.memory import forget, remembered
+from hydrolib.forecasters.parts.scales import as_signed
+from hydrolib.forecasters.parts.rolling import Fits, rolling_fits, rolling_forecasts
+from hydrolib_io.errors import InputError, require_count
 
 
 class Pair(Forecaster):
@@ -62,14 +64,17 @@ class PConvex(Pair):
 
     def parts(self, record: Any, lead: int = 1) -> pd.DataFrame:
         """Return the two forecasts that p weights: `linear`, and `rescaled` nonlinear."""
-        _, a, b = self._weights(lead)
+        self._compatible(None)
+        _, a, b = self._weights(require_count("lead", lead))
         rescaled = a * self.nonlinear_.predict(record, lead) + b
         return pd.DataFrame({"linear": self.linear_.predict(record, lead), "rescaled": rescaled})
 
     def rolling(self, lead: int = 1) -> pd.DataFrame:
         """Return the forecasts within the training period that a, b and p are estimated from."""
-        linear, nonlinear = (rolling_forecasts(fits, self.record_, lead) for fits in self._fits)
-        columns = {"observed": self.record_["flow"], "linear": linear, "nonlinear": nonlinear}
+        record = self._compatible(None)
+        columns = {"observed": record["flow"]}
+        for part, fits in self._trial_fits().items():
+            columns[part] = rolling_forecasts(fits, record, lead)
         table = pd.DataFrame(columns).dropna()
         if len(table) < 3:
             raise InputError(f"Too few rolling forecasts at lead {lead}. Use a longer record.")
@@ -78,6 +83,7 @@ class PConvex(Pair):
     def with_p(self, p: float) -> Self:
         """Return a fitted copy with another weight, without fitting the parts again."""
         other = copy.copy(self).set_params(p=p)
+        forget(other, keep=("_trial_fits",))
         other._weigh()
         return other
 
@@ -87,32 +93,45 @@ class PConvex(Pair):
     def _fit(self, record: pd.DataFrame) -> None:
         self.linear_ = fitted_copy(self.linear, record)
         self.nonlinear_ = fitted_copy(self.nonlinear, record)
-        self._fits = [rolling_fits(part, record) for part in (self.linear, self.nonlinear)]
         self._weigh()
+
+    @remembered()
+    def _trial_fits(self) -> dict[str, Fits]:
+        return {
+            "linear": rolling_fits(self.linear, self.record_),
+            "nonlinear": rolling_fits(self.nonlinear, self.record_),
+        }
 
     def _weigh(self) -> None:
         if self.p != "auto" and not (isinstance(self.p, Real) and 0 <= float(self.p) <= 1):
             raise InputError(f"p must be from 0 to 1, or 'auto', not {self.p!r}.")
-        self._bands = {}
-        self._by_lead: dict[int, tuple[float, float, float]] = {}
-        self.p_, self.a_, self.b_ = self._weights(1)
+        self.p_, self.a_, self.b_ = self._estimated(1)
 
     def _weights(self, lead: int) -> tuple[float, float, float]:
-        if lead not in self._by_lead:
-            observed, linear, nonlinear = self.rolling(lead).to_numpy().T
-            helps = _rescaling_helps(nonlinear, observed)
-            a, b = _line(nonlinear, observed) if helps else (1.0, 0.0)
-            rescaled = a * nonlinear + b
-            best = np.clip(_slope(linear - rescaled, observed - rescaled, otherwise=1.0), 0, 1)
-            self._by_lead[lead] = float(best if self.p == "auto" else self.p), a, b
-        return self._by_lead[lead]
+        return (self.p_, self.a_, self.b_) if lead == 1 else self._estimated(lead)
+
+    @remembered()
+    def _estimated(self, lead: int) -> tuple[float, float, float]:
+        """Return p, a and b."""
+        observed, linear, nonlinear = self.rolling(lead).to_numpy().T
+        a, b = 1.0, 0.0
+        if _rescaling_helps(nonlinear, observed):
+            a, b = _line(nonlinear, observed)
+        if self.p != "auto":
+            return float(self.p), a, b
+        rescaled = a * nonlinear + b
+        return float(np.clip(_slope(linear - rescaled, observed - rescaled), 0, 1)), a, b
+
+    def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
+        return self.linear_._notes_on_the_end(record) + self.nonlinear_._notes_on_the_end(record)
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
         parts = self.parts(record, lead)
         return _blend(parts["linear"], parts["rescaled"], self._weights(lead)[0])
 
     def _rehearse(self, lead: int) -> pd.Series:
-        (p, a, b), rolling = self._weights(lead), self.rolling(lead)
+        p, a, b = self._weights(lead)
+        rolling = self.rolling(lead)
         return _blend(rolling["linear"], a * rolling["nonlinear"] + b, p)
 
     def _details(self) -> dict[str, Any]:
@@ -142,29 +161,32 @@ class ResidualHybrid(Pair):
 
     def _fit(self, record: pd.DataFrame) -> None:
         self.linear_ = fitted_copy(self.linear, record)
-        self._by_lead: dict[int, Forecaster] = {}
         self.nonlinear_ = self._corrector(1)
 
     def _errors(self, record: pd.DataFrame, lead: int) -> pd.DataFrame:
-        return record.assign(flow=record["flow"] - self.linear_.predict(record, lead))
+        return as_signed(record.assign(flow=record["flow"] - self.linear_.predict(record, lead)))
 
+    @remembered()
     def _corrector(self, lead: int) -> Forecaster:
-        if lead not in self._by_lead:
-            self._by_lead[lead] = fitted_copy(self.nonlinear, self._errors(self.record_, lead))
-        return self._by_lead[lead]
+        return fitted_copy(self.nonlinear, self._errors(self.record_, lead))
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        correction = self._corrector(lead)._predict(self._errors(record, lead), lead)
+        corrector = self.nonlinear_ if lead == 1 else self._corrector(lead)
+        correction = corrector._predict(self._errors(record, lead), lead)
         return self.linear_.predict(record, lead) + correction
 
 
 def _blend(linear: pd.Series, rescaled: pd.Series, p: float) -> pd.Series:
     # A part with no weight must not pass its gaps on.
-    return linear if p == 1 else rescaled if p == 0 else p * linear + (1 - p) * rescaled
+    if p == 1:
+        return linear
+    if p == 0:
+        return rescaled
+    return p * linear + (1 - p) * rescaled
 
 
 def _line(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
-    slope = _slope(x - x.mean(), y - y.mean(), otherwise=1.0)
+    slope = _slope(x - x.mean(), y - y.mean())
     return slope, float(np.mean(y - slope * x))
 
 
@@ -177,11 +199,13 @@ def _rescaling_helps(forecast: np.ndarray, observed: np.ndarray) -> bool:
     gains = []
     for block in np.array_split(np.arange(len(observed)), 3):
         a, b = _line(np.delete(forecast, block), np.delete(observed, block))
-        raw, rescaled = (f - observed[block] for f in (forecast[block], a * forecast[block] + b))
+        raw = forecast[block] - observed[block]
+        rescaled = a * forecast[block] + b - observed[block]
         gains.append(np.linalg.norm(raw) - np.linalg.norm(rescaled))
-    return bool(np.mean(gains) > stats.t.isf(0.05, 2) * np.std(gains, ddof=1) / np.sqrt(3))
+    standard_error = np.std(gains, ddof=1) / np.sqrt(3)
+    return bool(np.mean(gains) > stats.t.isf(0.05, 2) * standard_error)
 
 
-def _slope(x: np.ndarray, y: np.ndarray, *, otherwise: float) -> float:
-    """Regress y on x through the origin. If x is nothing but rounding, return `otherwise`."""
-    return float(x @ y / (x @ x)) if x @ x > 1e-20 * (y @ y) else otherwise
+def _slope(x: np.ndarray, y: np.ndarray) -> float:
+    """Regress y on x through the origin. If x is nothing but rounding, return 1."""
+    return float(x @ y / (x @ x)) if x @ x > 1e-20 * (y @ y) else 1.0

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from hydrolib.forecasters.base import Forecaster
+from hydrolib.forecasters.base import Forecaster, one_from_each
+from hydrolib.forecasters.parts.chances import Interval
+from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_lags
 from hydrolib.forecasters.parts.regimes import regimes
 from hydrolib.forecasters.parts.scales import Scale
@@ -94,12 +96,20 @@ class Lagged(Forecaster):
 
     @property
     def rain_known(self) -> bool:
-        return not isinstance(self.precip_lags, str) and 0 in self.precip_lags
+        return np.ndim(self.precip_lags) == 1 and 0 in list(self.precip_lags)
+
+    @property
+    def flow_lags_(self) -> list[int]:
+        return self.lags_["flow"]
+
+    @property
+    def precip_lags_(self) -> list[int]:
+        return self.lags_["precip"]
 
     def inputs(self, record: Any, lead: int = 1) -> pd.DataFrame:
         """Return the regressor's inputs for each time, on the model's scale."""
         whole, first = self._with_past(record)
-        return self._table(self._scaled(whole), lead)[0].iloc[first:]
+        return self._table(self._scaled(whole), require_count("lead", lead))[0].iloc[first:]
 
     def rules(self) -> pd.DataFrame:
         """Describe a fuzzy regressor's rules in the record's units, from low flow to flood.
@@ -116,8 +126,9 @@ class Lagged(Forecaster):
     def inputs_in_units(self) -> pd.DataFrame:
         """Return the training inputs at a lead of one step, before any transform."""
         rows = self.training_rows()[0]
-        table, units = pd.DataFrame(self._columns(self.record_, 1)), self.record_.attrs["units"]
-        sources = [name for name, lags in self._lags.items() for _ in lags]
+        table = self._table(self.record_, 1)[0]
+        units = self.record_.attrs["units"]
+        sources = [name for name, lags in self.lags_.items() for _ in lags]
         table.attrs = {"units": units | {c: units[s] for c, s in zip(table, sources, strict=True)}}
         return table.loc[rows.index]
 
@@ -129,7 +140,7 @@ class Lagged(Forecaster):
     def training_rows(self, lead: int = 1) -> tuple[pd.DataFrame, pd.Series]:
         """Return the inputs and the target that the regressor is fitted on."""
         scaled = self._scaled(self._compatible(None))
-        inputs, level = self._table(scaled, lead)
+        inputs, level = self._table(scaled, require_count("lead", lead))
         target = scaled["flow"] - level
         complete = inputs.notna().all(axis=1) & target.notna()
         if complete.sum() < FEWEST_ROWS:
@@ -142,14 +153,13 @@ class Lagged(Forecaster):
     def _fit(self, record: pd.DataFrame) -> None:
         if isinstance(self.regressor, Forecaster | type) or not hasattr(self.regressor, "predict"):
             raise InputError(f"{self.regressor!r} is not a regressor. Pass one such as ANFIS().")
-        if not isinstance(further := self.input_lags or {}, Mapping):
+        further = self.input_lags or {}
+        if not isinstance(further, Mapping):
             raise InputError(f"input_lags must be like {{'upstream': [1, 2]}}, not {further!r}.")
         for name in further:
             require_input(record, name)
-        self._asked = {"flow": self.flow_lags, "precip": self.precip_lags, **further}
-        self._lags = {name: self._checked_lags(name) for name in self._asked}
-        self.flow_lags_, self.precip_lags_ = self._lags["flow"], self._lags["precip"]
-        if not any(self._lags.values()):
+        self.lags_ = {name: self._checked_lags(name) for name in self._asked()}
+        if not any(self.lags_.values()):
             raise InputError("Lagged has no inputs. Give flow_lags or precip_lags.")
         self.scales_ = {
             name: Scale(
@@ -161,81 +171,115 @@ class Lagged(Forecaster):
             )
             for name, series in self._variables(record).items()
         }
-        self._regressors: dict[int, Any] = {}
-        self.regressor_ = self._regressor(1)
+        self.regressor_ = self._fitted_for(1)
+
+    def _asked(self) -> dict[str, Lags]:
+        return {"flow": self.flow_lags, "precip": self.precip_lags, **(self.input_lags or {})}
 
     def _checked_lags(self, column: str) -> list[int]:
-        lags, record = self._asked[column], self.record_
+        lags, record = self._asked()[column], self.record_
         name = f"{column}_lags" if column in ("flow", "precip") else f"input_lags[{column!r}]"
         if isinstance(lags, str) and lags == "auto":
             return choose_flow_lags(record) if column == "flow" else choose_lags(record, column)
         if np.ndim(lags) != 1:
             raise InputError(f"{name} must be a list such as [1, 2], or 'auto', not {lags!r}.")
-        least = int(column != "precip")
+        least = 0 if column == "precip" else 1
         checked = [require_count(f"Each of {name}", lag, minimum=least) for lag in lags]
         if len(set(checked)) < len(checked):
             raise InputError(f"{name} repeats a lag: {checked}. Give each once.")
         return checked
 
     def _variables(self, record: pd.DataFrame) -> dict[str, pd.Series]:
-        return {"flow": record["flow"]} | {
-            name: require_precip(record) if name == "precip" else require_input(record, name)
-            for name, lags in self._lags.items()
-            if lags and name != "flow"
-        }
+        variables = {"flow": record["flow"]}
+        for name, lags in self.lags_.items():
+            if lags and name == "precip":
+                variables[name] = require_precip(record)
+            elif lags and name != "flow":
+                variables[name] = require_input(record, name)
+        return variables
 
     def _scaled(self, record: pd.DataFrame) -> pd.DataFrame:
         variables = self._variables(record)
         return pd.DataFrame({n: self.scales_[n].forward(s) for n, s in variables.items()})
 
+    @remembered()
+    def _lags_at(self, name: str, lead: int) -> list[int]:
+        if name != "flow" and lead > 1 and isinstance(self._asked()[name], str):
+            # What matters most lies a fixed time before the target, whatever the lead.
+            return choose_lags(self.record_, name, lead)
+        return self.lags_[name]
+
     def _table(self, scaled: pd.DataFrame, lead: int) -> tuple[pd.DataFrame, pd.Series | float]:
         """Return the inputs, and the level that the regressor's output is added to."""
-        flows = [scaled["flow"]]  # at each time, as known 0, 1, 2, … steps before it
-        for step in range(1 if self.rain_known else lead, lead + 1):
-            table = pd.DataFrame(self._columns(scaled, step, flows))
-            level = self._flow(flows, 1, step) if self.difference else 0.0
-            if step < lead:
-                flows.append(self._output(table, step) + level)
-        return table, level
+        columns = {}
+        for name in self.lags_:
+            from_target = self.rain_known and name in ("flow", "precip")
+            for lag in self._lags_at(name, lead):
+                back = lag if from_target else lag + lead - 1
+                if name != "flow":
+                    values = scaled[name].shift(back)
+                elif self.difference:
+                    values = self._flow(scaled, back, lead) - self._flow(scaled, back + 1, lead)
+                else:
+                    values = self._flow(scaled, back, lead)
+                columns[self._label(name, back)] = values
+        if not self.difference:
+            return pd.DataFrame(columns), 0.0
+        return pd.DataFrame(columns), self._flow(scaled, 1 if self.rain_known else lead, lead)
 
-    def _flow(self, flows: list[pd.Series], lag: int, lead: int) -> pd.Series:
-        if self.rain_known:
-            return flows[max(lead - lag, 0)].shift(lag)
-        return flows[0].shift(lag + lead - 1)
+    def _flow(self, scaled: pd.DataFrame, back: int, lead: int) -> pd.Series:
+        """Return the flow `back` steps before each target. If it is not yet known, its forecast."""
+        if back >= lead:
+            return scaled["flow"].shift(back)
+        chain = self._chain(scaled)
+        while len(chain) < lead - back:
+            chain.append(self._on_scale(scaled, len(chain) + 1))
+        return chain[lead - back - 1].shift(back)
 
-    def _columns(
-        self, record: pd.DataFrame, lead: int, flows: list[pd.Series] | None = None
-    ) -> dict[str, pd.Series]:
-        columns, flows = {}, flows or [record["flow"]]
-        for name, lags in self._lags.items():
-            if name != "flow" and lead > 1 and isinstance(self._asked[name], str):
-                # What matters most lies a fixed time before the target, whatever the lead.
-                lags = choose_lags(self.record_, name, lead)
-            symbol = {"flow": "ΔQ" if self.difference else "Q", "precip": "R"}.get(name, name)
-            symbol += "′" * (name in ("Q", "R"))  # a further input must not pass for flow or rain
-            for lag in lags:
-                back = lag if self.rain_known and name in ("flow", "precip") else lag + lead - 1
-                values = (
-                    self._flow(flows, lag, lead) if name == "flow" else record[name].shift(back)
-                )
-                if symbol == "ΔQ":
-                    values = values - self._flow(flows, lag + 1, lead)
-                columns[f"{symbol}(t−{back})" if back else f"{symbol}(t)"] = values
-        return columns
+    @remembered(last=3)
+    def _chain(self, scaled: pd.DataFrame) -> list[pd.Series]:
+        """Hold a record's forecasts at leads 1, 2, ..., so that each is made only once."""
+        return []
 
-    def _regressor(self, lead: int) -> Any:
-        if lead not in self._regressors:
-            self._regressors[lead] = seeded_copy(self.regressor).fit(*self.training_rows(lead))
-        return self._regressors[lead]
+    def _label(self, name: str, back: int) -> str:
+        if name == "flow":
+            symbol = "ΔQ" if self.difference else "Q"
+        elif name == "precip":
+            symbol = "R"
+        else:  # a further input must not pass for flow or rain
+            symbol = f"{name}′" if name in ("Q", "R") else name
+        return f"{symbol}(t−{back})" if back else f"{symbol}(t)"
 
-    def _output(self, table: pd.DataFrame, lead: int) -> pd.Series:
-        rows = table.dropna()
-        values = np.ravel(self._regressor(lead).predict(rows)) if len(rows) else None
-        return pd.Series(values, index=rows.index, dtype=float).reindex(table.index)
+    @remembered()
+    def _fitted_for(self, lead: int) -> Any:
+        return seeded_copy(self.regressor).fit(*self.training_rows(lead))
+
+    def _on_scale(self, scaled: pd.DataFrame, lead: int) -> pd.Series:
+        regressor = self.regressor_ if lead == 1 else self._fitted_for(lead)
+        table, level = self._table(scaled, lead)
+        complete = table.notna().all(axis=1).to_numpy()
+        output = np.full(len(table), np.nan)
+        if complete.any():
+            output[complete] = np.ravel(regressor.predict(table[complete]))
+        return pd.Series(output, index=table.index) + level
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        table, level = self._table(self._scaled(record), lead)
-        return self.scales_["flow"].inverse(self._output(table, lead) + level)
+        return self.scales_["flow"].inverse(self._on_scale(self._scaled(record), lead))
+
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
+        future = extended.index[known:]
+        leads = range(1, len(future) + 1)
+        longest = max(lag for name in self.lags_ for k in leads for lag in self._lags_at(name, k))
+        end = self._scaled(extended)[max(0, known - longest - 1) :]  # all that the lags can reach
+        on_scale = one_from_each((self._on_scale(end, lead) for lead in leads), future)
+        forecast = self.scales_["flow"].inverse(on_scale).clip(lower=self._floor())
+
+        def interval(level: float) -> tuple[pd.Series, pd.Series]:
+            ends = [self._interval(extended, forecast[k - 1 : k], k, level) for k in leads]
+            lowers, uppers = zip(*ends, strict=True)
+            return pd.concat(lowers), pd.concat(uppers)
+
+        return forecast, interval
 
     def _details(self) -> dict[str, Any]:
         return {

@@ -127,7 +127,7 @@ def select_anfis(
             max_mfs=require_count("max_mfs", max_mfs, minimum=2),
             max_rules=require_count("max_rules", max_rules, minimum=2),
         )
-    candidates = [(name, lag) for name, lags in everything._lags.items() for lag in lags]
+    candidates = [(name, lag) for name, lags in everything.lags_.items() for lag in lags]
     kept: dict[str, list[int]] = {}
     for name, lag in (candidates[j] for j in chosen.inputs):
         kept.setdefault(name, []).append(lag)

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster, fitted_copy
-from hydrolib.forecasters.parts.scales import Scale
+from hydrolib.forecasters.parts.chances import Interval
+from hydrolib.forecasters.parts.scales import Scale, as_signed
 
 
 class Transformed(Forecaster):
@@ -75,19 +76,28 @@ class Transformed(Forecaster):
         self.model_ = fitted_copy(self.model, self._scaled(record))
 
     def _scaled(self, record: pd.DataFrame) -> pd.DataFrame:
-        return record.assign(flow=self.scale_.forward(record["flow"]))
+        scaled = record.assign(flow=self.scale_.forward(record["flow"]))
+        return as_signed(scaled) if self.scale_.power == 0 or self.deseasonalise else scaled
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        return self.scale_.inverse(self.model_._predict(self._scaled(record), lead))
+        return self.scale_.inverse(self.model_._floored(self._scaled(record), lead))
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
         scaled = self._scaled(record)
-        lower, upper = self.model_._interval(
-            scaled, self.model_._predict(scaled, lead), lead, level
-        )
+        on_scale = self.model_._floored(scaled, lead)
+        return self._in_units(*self.model_._interval(scaled, on_scale, lead, level))
+
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
+        forecast, interval = self.model_._outlook(self._scaled(extended), known)
+        return self.scale_.inverse(forecast), lambda level: self._in_units(*interval(level))
+
+    def _in_units(self, lower: pd.Series, upper: pd.Series) -> tuple[pd.Series, pd.Series]:
         return self.scale_.inverse(lower), self.scale_.inverse(upper)
+
+    def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
+        return self.model_._notes_on_the_end(self._scaled(record))
 
     def _details(self) -> dict[str, Any]:
         return self.model_._details() | {"scale": str(self.scale_)}

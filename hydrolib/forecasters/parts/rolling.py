@@ -1,22 +1,29 @@
-"""Out-of-sample forecasts within a training period, from a rolling origin."""
+"""Cut a training period into parts, and forecast each from a fit to what came before it."""
 
-import itertools
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib_io.errors import InputError
 
-Fits = list[tuple[Forecaster, slice]]
+Fits = list[tuple[Any, slice]]  # each fitted model, with the rows that it is to forecast
 
 
-def rolling_fits(model: Forecaster, record: pd.DataFrame, blocks: int = 3) -> Fits:
-    """Cut the later half of the values into blocks, and fit a copy on all that precedes each."""
+def rows_at(record: pd.DataFrame, shares: Sequence[float] | np.ndarray) -> np.ndarray:
+    """Return the rows at which these shares of the flow values are reached. Gaps do not count."""
     counted = record["flow"].notna().cumsum().to_numpy()
-    edges = np.searchsorted(counted, np.linspace(0.5, 1, blocks + 1) * counted[-1]) + 1
+    return np.searchsorted(counted, np.asarray(shares) * counted[-1])
+
+
+def rolling_fits(model: Any, record: pd.DataFrame, blocks: int = 3) -> Fits:
+    """Cut the later half of the values into blocks, and fit a copy on all that precedes each."""
+    edges = rows_at(record, np.linspace(0.5, 1, blocks + 1)) + 1
     try:
-        return [(fitted_copy(model, record[:a]), slice(a, b)) for a, b in itertools.pairwise(edges)]
+        return [(clone(model).fit(record[:a]), slice(a, b)) for a, b in pairwise(edges)]
     except InputError as error:
         raise InputError(f"A trial fit on part of the training period failed: {error}") from None
 

@@ -14,6 +14,18 @@ KNEE = 0.98  # the quantile of the positive values at which a linear tail starts
 LARGEST = 1e100  # keeps a runaway forecast on logarithms finite, so that it can be scored
 
 
+def is_signed(record: pd.DataFrame) -> bool:
+    """Whether a record's flow can be negative: it has been, or `as_signed` says so."""
+    return bool(record.attrs.get("signed") or record["flow"].min() < 0)
+
+
+def as_signed(record: pd.DataFrame) -> pd.DataFrame:
+    """Mark a series of logarithms, anomalies or errors, for which zero is no limit."""
+    marked = record.copy()
+    marked.attrs["signed"] = True
+    return marked
+
+
 class Scale:
     """A power transform and an optional removal of the seasons, fitted on a training series.
 
@@ -49,49 +61,61 @@ class Scale:
                 f"{series.min():g} at {series.idxmin()}. Use transform=None, or correct the value."
             )
         self.offset = 0.0
-        if not power:
-            share = (0.01 if series.min() == 0 else 0.0) if offset is None else offset
-            self.offset = require_non_negative("offset", share) * (float(series.mean()) or 1.0)
-        if not power and series.min() + self.offset <= 0:
-            raise InputError(f"{series.name} has zeros, so a logarithm needs an offset above 0.")
+        if power in (0, None):
+            if offset is None:
+                offset = 0.01 if series.min() == 0 else 0.0
+            self.offset = require_non_negative("offset", offset) * (float(series.mean()) or 1.0)
+            if series.min() + self.offset <= 0:
+                raise InputError(
+                    f"{series.name} has zeros, so a logarithm needs an offset above 0."
+                )
         shifted = series.dropna().to_numpy() + self.offset
         self.power = _likeliest_power(shifted) if power is None else power
-        # A later zero in a record that had none is read as half of its lowest value.
-        self._lowest = 0.0 if self.power else (self.offset or shifted.min() / 2)
+        self.lowest = float(shifted.min())
         flowing = shifted[shifted > self.offset]
-        self._knee = float(np.quantile(flowing, KNEE)) if linear_tail and len(flowing) else None
-        self._cycle = None
+        self.knee = float(np.quantile(flowing, KNEE)) if linear_tail and len(flowing) else None
+        self.cycle = None
         if deseasonalise:
             if not has_seasons(series):
                 raise InputError(
                     "Removing the seasons needs a dated record finer than annual, with two years "
                     "of training values in all months. Set deseasonalise=False."
                 )
-            self._cycle = SeasonalCycle(self.forward(series))
+            self.cycle = SeasonalCycle(self.forward(series))
 
     def forward(self, series: pd.Series) -> pd.Series:
         """Take values to the model's scale."""
         values, index = series.to_numpy(), series.index  # numpy: pandas' clip is far slower
         if self.power != 1:
-            shifted = (values + self.offset).clip(min=self._lowest)
-            values = self._curve(np.minimum(shifted, self._knee or np.inf))
-            if self._knee:
-                values += self._slope(self._knee) * (shifted - self._knee).clip(min=0)
-        if self._cycle is not None:
-            values = (values - self._cycle.mean(index)) / self._cycle.deviation(index)
+            shifted = self._shifted(values)
+            values = self._curve(np.minimum(shifted, self.knee or np.inf))
+            if self.knee:
+                values += self._slope(self.knee) * (shifted - self.knee).clip(min=0)
+        if self.cycle is not None:
+            values = (values - self.cycle.mean(index)) / self.cycle.deviation(index)
         return pd.Series(values, index=index, name=series.name)
 
     def inverse(self, series: pd.Series) -> pd.Series:
         """Take values back to the record's units."""
         values, index = series.to_numpy(), series.index
-        if self._cycle is not None:
-            values = values * self._cycle.deviation(index) + self._cycle.mean(index)
+        if self.cycle is not None:
+            values = values * self.cycle.deviation(index) + self.cycle.mean(index)
         if self.power != 1:
-            top = self._curve(self._knee or LARGEST)
+            top = self._curve(self.knee or LARGEST)
             curved, beyond = np.minimum(values, top), (values - top).clip(min=0)
             values = curved.clip(min=0) ** (1 / self.power) if self.power else np.exp(curved)
-            values += (beyond / self._slope(self._knee) if self._knee else 0) - self.offset
+            if self.knee:
+                values += beyond / self._slope(self.knee)
+            values -= self.offset
         return pd.Series(values, index=index, name=series.name)
+
+    def _shifted(self, values: np.ndarray) -> np.ndarray:
+        if self.power > 0:
+            return (values + self.offset).clip(min=0)
+        shifted = values.clip(min=0) + self.offset
+        # A zero has no logarithm. It is read as half of the lowest value up to its time.
+        lowest = np.minimum.accumulate(np.where(shifted > 0, shifted, np.inf)).clip(max=self.lowest)
+        return np.where(shifted == 0, lowest / 2, shifted)
 
     def _curve(self, shifted: Any) -> Any:
         return shifted**self.power if self.power else np.log(shifted)
@@ -100,12 +124,15 @@ class Scale:
         return (self.power or 1.0) * shifted ** (self.power - 1)
 
     def __str__(self) -> str:
-        name = {1: "untransformed", 0.5: "square root", 0: "logarithm"}.get(
-            self.power, f"power {self.power:.2f}"
-        )
-        name += f" after adding {self.offset:.3g}" if self.offset else ""
-        name += ", straight through the top 2%" if self._knee and self.power != 1 else ""
-        return name + (", seasons removed" if self._cycle else "")
+        names = {1: "untransformed", 0.5: "square root", 0: "logarithm"}
+        name = names.get(self.power, f"power {self.power:.2f}")
+        if self.offset:
+            name += f" after adding {self.offset:.3g}"
+        if self.knee and self.power != 1:
+            name += ", straight through the top 2%"
+        if self.cycle:
+            name += ", seasons removed"
+        return name
 
 
 def _likeliest_power(values: np.ndarray) -> float:

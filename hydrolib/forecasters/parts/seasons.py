@@ -25,30 +25,33 @@ class SeasonalCycle:
 
     def __init__(self, series: pd.Series) -> None:
         self.seasonal = has_seasons(series)
-        self._smooth = steps_per_year(series.index) > 12
+        self.smooth = steps_per_year(series.index) > 12
         known = series.dropna()
         terms = self._terms(known.index)
-        self._mean = np.linalg.lstsq(terms, known)[0]
-        squares = (known - terms @ self._mean) ** 2
-        self._variance = np.linalg.lstsq(terms, squares)[0]
+        self.mean_terms = np.linalg.lstsq(terms, known)[0]
+        squares = (known - terms @ self.mean_terms) ** 2
+        self.variance_terms = np.linalg.lstsq(terms, squares)[0]
         # A season that was always dry would otherwise turn its first shower into a huge anomaly.
-        self._least_variance = 0.05 * float(squares.mean()) or 1.0
+        self.least_variance = 0.05 * float(squares.mean()) or 1.0
 
     def mean(self, index: pd.Index) -> np.ndarray:
-        return self._terms(index) @ self._mean
+        return self._terms(index) @ self.mean_terms
 
     def deviation(self, index: pd.Index) -> np.ndarray:
-        return np.sqrt((self._terms(index) @ self._variance).clip(min=self._least_variance))
+        return np.sqrt((self._terms(index) @ self.variance_terms).clip(min=self.least_variance))
 
     def _terms(self, index: pd.Index) -> np.ndarray:
         if not self.seasonal:
             return np.ones((len(index), 1))
-        if not self._smooth:
+        if not self.smooth:
             return np.eye(12)[index.month.to_numpy() - 1]
-        angles = np.outer(year_angle(index), np.arange(1, HARMONICS + 1))
-        return np.column_stack([np.ones(len(index)), np.cos(angles), np.sin(angles)])
+        return waves(index, HARMONICS)
 
 
-def year_angle(index: pd.DatetimeIndex) -> np.ndarray:
-    """Return the time of year in radians."""
-    return np.asarray(2 * np.pi * (index.day_of_year - 1 + index.hour / 24) / 365.25)
+def waves(index: pd.Index, harmonics: int) -> np.ndarray:
+    """Return a column of ones, then the cosine of each harmonic of the year, then each sine."""
+    if not harmonics:
+        return np.ones((len(index), 1))
+    year_angle = 2 * np.pi * (index.day_of_year - 1 + index.hour / 24) / 365.25
+    angles = np.outer(year_angle, np.arange(1, harmonics + 1))
+    return np.column_stack([np.ones(len(index)), np.cos(angles), np.sin(angles)])
