@@ -1,6 +1,5 @@
 import json
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from hydrolib.checksums import digest
 
 X = np.random.default_rng(0).normal([50, -2], [20, 0.1], (200, 2))
 Y = np.sin(X[:, 0] / 20) * 100 + X[:, 1]
-STORED = Path(__file__).parent / "released" / "fixtures" / "models"
 
 
 @pytest.mark.parametrize("model", [hl.ANFIS(epochs=3), hl.HIS(2), hl.FuzzyRegression()], ids=repr)
@@ -39,12 +37,6 @@ def test_forecasters_beyond_the_contract(make, tmp_path):
     rain = [5, 0] if model.rain_known else None
     outlooks = (m.forecast(2, precip=rain) for m in (model, hl.load_model(tmp_path / "m.json")))
     pd.testing.assert_frame_equal(*outlooks)
-
-
-@pytest.mark.parametrize("file", sorted(STORED.glob("*.json")), ids=lambda file: file.stem)
-def test_files_of_version_1_give_the_forecasts_that_they_gave(file):
-    expected = pd.read_csv(STORED / "forecasts.csv", index_col=0).loc[file.stem]
-    np.testing.assert_allclose(hl.load_model(file).forecast(2), expected, rtol=1e-6)
 
 
 def test_what_is_refused(tmp_path):

@@ -7,11 +7,16 @@ import re
 
 import click
 import jupytext
+import numpy as np
+from helpers import river
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib.cli import main
 from hydrolib.content import CONTENT
+
+# The library makes these itself, so their arguments are no promise.
+BARE = (":InputError", ":Selection", ":Comparison", ":Evidence")
 
 
 def resolve(path):
@@ -98,5 +103,55 @@ def result_labels(models):
         "forecast attrs": {"notes"} & set(models["Auto"].forecast(2).attrs),
         "Selection.steps": models["Selection"].steps.columns,
         "PConvex.parts": models["PConvex"].parts(nile).columns,
+    }
+    return {name: list(found) for name, found in labels.items()}
+
+
+def result_objects(folder):
+    """Return an example of each further result with attributes. `folder` takes their records."""
+    files = [str(folder / f"{name}.csv") for name in ("annual", "daily")]
+    river(40, freq="YS").to_csv(files[0])
+    river(1600).assign(temp=10.0).to_csv(files[1])
+    rows = np.random.default_rng(0).normal(size=(40, 2))
+    return {
+        "Comparison": hl.compare({"AR": hl.AR(1)}, hl.load_record("nile"), level=0.9),
+        "Evidence": resolve("hydrolib.book:claims_on")(files),
+        "Interval": hl.FuzzyRegression().fit(rows[:, :1], rows[:, 1]).predict_interval([[0]]),
+        "Clusters": hl.stats.gustafson_kessel(rows, 2),
+    }
+
+
+def further_labels(models):
+    """Return the labels of the results that version 0.2 added to the manual."""
+    record, stats = river(200).assign(temp=np.linspace(-10, 20, 200)), hl.stats
+    flow, nile = record["flow"], hl.load_record("nile")
+    table = hl.backtest(hl.AR(1), record)
+    errors = table["forecast"] - table["observed"]
+    floods = stats.find_floods(table["observed"], 1)
+    comparison, evidence = models["Comparison"], models["Evidence"]
+    labels = {
+        "forecast, threshold": models["AR"].forecast(1, threshold=900).columns,
+        "predict_interval, threshold": models["AR"].predict_interval(nile, threshold=900).columns,
+        "resample, end_flow": hl.resample(record, "monthly", end_flow=True).columns,
+        "Comparison.forecasts": comparison.forecasts.columns,
+        "Comparison.scores": comparison.scores.columns,
+        "Comparison.test": comparison.test("AR", "Persistence").index,
+        "ARIMA.coefficients": models["ARIMA"].coefficients().columns,
+        "ARIMA.residual_checks": models["ARIMA"].residual_checks().index,
+        "PConvex.rolling": models["PConvex"].rolling().columns,
+        "Evidence.claims": evidence.claims.columns,
+        "Evidence.outcomes": evidence.outcomes.columns,
+        "Evidence.skills": evidence.skills.columns,
+        "Evidence.traits": evidence.traits.columns,
+        "sample_rivers": resolve("hydrolib.book:sample_rivers")().columns,
+        "describe": stats.describe(flow).index,
+        "diebold_mariano": stats.diebold_mariano(errors, table["observed"].diff()).index,
+        "find_floods": floods.columns,
+        "flood_errors": stats.flood_errors(table["observed"], table["forecast"], floods).columns,
+        "interval_scores": stats.interval_scores(table).index,
+        "over_rivers": stats.over_rivers(flow[:9].rename(str), flow[:9].rename(str) > 2),
+        "proportion": stats.proportion(flow > 2).index,
+        "unit_root_tests": stats.unit_root_tests(flow).columns,
+        "wetness": stats.wetness(record, record).columns,
     }
     return {name: list(found) for name, found in labels.items()}

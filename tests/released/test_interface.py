@@ -1,6 +1,8 @@
 """Programs written against the released manual keep working. Additions are free."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,46 +17,94 @@ from hydrolib.book import show
 from hydrolib.evaluation.backtest import contest
 from hydrolib.folders import FOLDER_VARIABLE
 
-SNAPSHOT = Path(__file__).parent / "fixtures" / "interface.json"
-RELEASED = json.loads(SNAPSHOT.read_text(encoding="utf-8"))
+RELEASES = {
+    version: json.loads((Path(__file__).parent / folder / "interface.json").read_bytes())
+    for version, folder in {"0.1": "fixtures", "0.2": "fixtures-0.2"}.items()
+}
+IMPORT_STYLES = [
+    "import {module}; {module}.{name}",
+    "import {module} as module; module.{name}",
+    "from {module} import {name}",
+    "from {parent} import {child}; {child}.{name}",
+    "import {parent} as parent; parent.{child}.{name}",
+]
+
+
+def each(section):
+    """Run a test on every entry of this section, in every release, as `name` and `released`."""
+    entries = [
+        pytest.param(name, released, id=f"{version}-{name}")
+        for version, snapshot in RELEASES.items()
+        for name, released in snapshot.get(section, {}).items()
+    ]
+    return pytest.mark.parametrize(("name", "released"), entries)
 
 
 @pytest.fixture(scope="module")
-def models():
-    return interface.fitted_models()
+def models(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("interface")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HYDROLIB_DATA", str(folder))
+        return interface.fitted_models() | interface.result_objects(folder)
 
 
-def test_a_star_import_gives_the_same_names():
-    assert set(RELEASED["exported"]) <= set(hl.__all__)
+@pytest.fixture(scope="module")
+def labels(models):
+    return interface.result_labels(models) | interface.further_labels(models)
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_names_take_the_same_arguments(path):
-    found, released = interface.resolve(path), RELEASED["names"][path]
+@pytest.mark.parametrize("version", RELEASES)
+def test_a_star_import_gives_the_same_names(version):
+    assert set(RELEASES[version]["exported"]) <= set(hl.__all__)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("style", IMPORT_STYLES)
+def test_names_are_found_in_each_style_of_import(style):
+    """A new process is needed, as an earlier import can supply what a package fails to offer."""
+    lines = []
+    for module, names in RELEASES["0.2"]["modules"].items():
+        parent, _, child = module.rpartition(".")
+        # `hydrolib.book` has to be imported: it is no attribute of a bare `hydrolib`.
+        if ("{parent}" in style and not parent) or ("as parent" in style and child == "book"):
+            continue
+        lines += [style.format(module=module, parent=parent, child=child, name=n) for n in names]
+    subprocess.run([sys.executable, "-"], input="\n".join(lines), text=True, check=True)
+
+
+@each("values")
+def test_constants_and_properties_are_still_values(name, released):
+    found = interface.resolve(name)
+    assert not callable(found)
+    assert released is None or list(found)[: len(released)] == released
+
+
+@each("names")
+def test_names_take_the_same_arguments(name, released):
+    found = interface.resolve(name)
     assert callable(found)
-    if path.endswith((":InputError", ":Selection")):
+    if name.endswith(interface.BARE):
         return
     now = interface.arguments(found)
-    for position, (name, old) in enumerate(released.items()):
-        assert name in now
-        assert now[name]["kind"] in (old["kind"], "POSITIONAL_OR_KEYWORD"), name
+    for position, (argument, old) in enumerate(released.items()):
+        assert argument in now
+        assert now[argument]["kind"] in (old["kind"], "POSITIONAL_OR_KEYWORD"), argument
         if old["kind"].startswith("POSITIONAL"):
-            assert list(now).index(name) == position, name
+            assert list(now).index(argument) == position, argument
         if "default" in old:
-            assert now[name].get("default") == old["default"], name
+            assert now[argument].get("default") == old["default"], argument
     required = {n for n, a in now.items() if "default" not in a and not a["kind"].startswith("VAR")}
     assert required <= set(released)
 
 
-@pytest.mark.parametrize("name", RELEASED["attributes"])
-def test_fitted_models_have_the_same_attributes(models, name):
-    assert [a for a in RELEASED["attributes"][name] if not hasattr(models[name], a)] == []
+@each("attributes")
+def test_fitted_models_have_the_same_attributes(models, name, released):
+    assert [a for a in released if not hasattr(models[name], a)] == []
 
 
-def test_results_have_the_same_labels(models):
-    now = interface.result_labels(models)
-    lost = [(n, x) for n, labels in RELEASED["results"].items() for x in labels if x not in now[n]]
-    assert lost == []
+@each("results")
+def test_results_have_the_same_labels(labels, name, released):
+    assert [label for label in released if label not in labels[name]] == []
 
 
 @pytest.mark.parametrize(
@@ -62,6 +112,10 @@ def test_results_have_the_same_labels(models):
     [
         ("hydrolib.forecasters.base:Forecaster", "Auto AR ARIMA Lagged Transformed PConvex"),
         ("hydrolib.forecasters.base:Forecaster", "ResidualHybrid Persistence Climatology"),
+        ("hydrolib:Forecaster", "Auto AR ARIMA Lagged Transformed PConvex"),
+        ("hydrolib:Forecaster", "ResidualHybrid Persistence Climatology"),
+        ("hydrolib:Comparison", "Comparison"),
+        ("hydrolib.book:Evidence", "Evidence"),
         ("hydrolib.fuzzy.regressor:SugenoRegressor", "ANFIS HIS"),
         ("hydrolib.forecasters.selection:Selection", "Selection"),
     ],
@@ -74,9 +128,9 @@ def test_an_input_error_is_a_value_error():
     assert issubclass(hl.InputError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_commands_take_the_same_flags(name):
-    released, now = RELEASED["commands"][name], interface.command_line(name)
+@each("commands")
+def test_commands_take_the_same_flags(name, released):
+    now = interface.command_line(name)
     assert set(released["options"]) <= set(now["options"])
     assert len(released["positional"]) <= len(now["positional"])
     old, new = (dict(enumerate(c["positional"])) | c["options"] for c in (released, now))
@@ -88,13 +142,13 @@ def test_commands_take_the_same_flags(name):
         assert not new[key]["choices"] or set() < set(was["choices"]) <= set(new[key]["choices"])
 
 
-@pytest.mark.parametrize("notebook", RELEASED["notebooks"])
-def test_notebooks_take_the_same_parameters(notebook):
-    now = interface.notebook_parameters(notebook)
-    for name, old in RELEASED["notebooks"][notebook].items():
-        assert name in now
-        assert now[name]["default"] == old["default"], name
-        assert set(old["choices"]) <= set(now[name]["choices"]), name
+@each("notebooks")
+def test_notebooks_take_the_same_parameters(name, released):
+    now = interface.notebook_parameters(name)
+    for parameter, old in released.items():
+        assert parameter in now
+        assert now[parameter]["default"] == old["default"], parameter
+        assert set(old["choices"]) <= set(now[parameter]["choices"]), parameter
 
 
 TRANSFORMS = [None, "sqrt", "log", "box-cox", 0.25]

@@ -1,0 +1,84 @@
+"""A class that version 0.2 set can be marked, and can take a late student."""
+
+import json
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from helpers import command, contents
+from released import stored
+
+# Ann has exercises 1 and 3 right and 2 wrong, and only writing in 8. Bo handed nothing in.
+# Half of the 5 points of exercise 3 are for writing.
+POINTS = {"s01": [2, 0, 2.5, 0, 4.5], "s02": [0, 0, 0, 0, 0]}
+
+
+@pytest.fixture(autouse=True)
+def unpacked(tmp_path, monkeypatch):
+    stored.unpack("class", tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+
+def succeed(line):
+    result = command(*line.split())
+    assert result.exit_code == 0, result.stderr
+
+
+def marked(options=""):
+    """Return each student's points for the four exercises, and the total."""
+    succeed(f"mark week submissions --out marks {options}")
+    grades = pd.read_csv("marks/grades.csv", index_col="id").select_dtypes("number")
+    assert grades.columns[-1] == "total"
+    return {student: list(points) for student, points in grades.iterrows()}
+
+
+def test_a_submission_earns_its_points():
+    assert marked() == POINTS
+    assert list(pd.read_csv("marks/problems.csv")["id"]) == ["s02"]
+    assert "The two halves differ by chance." in Path("marks/written.html").read_text("utf-8")
+    assert Path("marks/feedback/s01.html").is_file()
+    assert Path("marks/summary.html").is_file()
+
+
+def test_the_teachers_marks_are_added():
+    marked()
+    sheet = pd.read_csv("marks/marks.csv")
+    sheet.loc[(sheet["id"] == "s01") & (sheet["exercise"] == 8), "mark"] = 1.5
+    sheet.to_csv("marks/marks.csv", index=False)
+    assert marked()["s01"] == [2, 0, 2.5, 1.5, 6]
+
+
+@pytest.mark.slow
+def test_a_submission_runs_again_on_the_library_inside_it():
+    notebook = nbformat.read(file := "submissions/my work.ipynb", 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    nbformat.write(notebook, file)
+    assert marked("--rerun") == POINTS
+    assert list(pd.read_csv("marks/problems.csv")["id"]) == ["s02"]
+
+
+@pytest.mark.slow
+def test_a_late_student_changes_nothing_for_the_others():
+    before = contents(Path("week"))
+    with open("class.csv", "a", encoding="utf-8") as roster:
+        roster.write("s03,Cy Cedar\n")
+    succeed(stored.ASSIGNMENT)
+    after = contents(Path("week"))
+    assert set(before) <= set(after)
+    changed = {path.name for path in before if before[path] != after[path]}
+    assert changed <= {"run.json", "class.json", "answers.csv", "rivers.csv"}
+    old, new = (json.loads(files[Path("answers/class.json")]) for files in (before, after))
+    assert new["secret"] == old["secret"]
+    assert Path("students/s03/exercises.ipynb") in after
+    assert pd.read_csv("week/answers/rivers.csv")["period"].nunique() == 3
+
+    answers = pd.read_csv("week/answers/answers.csv", index_col="id").loc["s03"]
+    notebook = nbformat.read("week/students/s03/exercises.ipynb", 4)
+    for cell in notebook.cells:
+        for name, value in answers.items():
+            cell.source = cell.source.replace(f"{name} = None", f"{name} = {value}")
+    nbformat.write(notebook, "submissions/late.ipynb")
+    assert marked() == POINTS | {"s03": [2, 2, 2.5, 0, 6.5]}
