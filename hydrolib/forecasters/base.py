@@ -18,7 +18,7 @@ from hydrolib.saving import Savable
 from hydrolib_io.errors import InputError, require_count, require_fraction
 from hydrolib_io.frames import as_record
 from hydrolib_io.history import require_alike, with_future, with_past
-from hydrolib_io.steps import following, format_period, format_stamps
+from hydrolib_io.steps import format_period, format_stamps
 
 
 class Forecaster(Savable, BaseEstimator):

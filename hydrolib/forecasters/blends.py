@@ -10,8 +10,8 @@ from scipy import stats
 
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.parts.memory import forget, remembered
-from hydrolib.forecasters.parts.scales import as_signed
 from hydrolib.forecasters.parts.rolling import Fits, rolling_fits, rolling_forecasts
+from hydrolib.forecasters.parts.scales import as_signed
 from hydrolib_io.errors import InputError, require_count
 
 

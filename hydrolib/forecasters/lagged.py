@@ -9,8 +9,8 @@ from sklearn.base import clone
 
 from hydrolib.forecasters.base import Forecaster, one_from_each
 from hydrolib.forecasters.parts.chances import Interval
-from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_lags
+from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.regimes import regimes
 from hydrolib.forecasters.parts.scales import Scale
 from hydrolib.fuzzy.regressor import SugenoRegressor

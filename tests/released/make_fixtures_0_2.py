@@ -18,6 +18,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import services
+from hydrolib.cli import main
+from hydrolib.content import CONTENT
 from nbclient import NotebookClient
 from released import interface, stored
 from released.make_fixtures import ASSIGNMENTS, documented_attributes, inherited_methods
@@ -26,8 +28,6 @@ from scipy.signal import lfilter
 from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
-from hydrolib.cli import main
-from hydrolib.content import CONTENT
 
 FIS = """[System]
 Name='mixed shapes'

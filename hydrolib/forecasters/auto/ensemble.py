@@ -1,7 +1,7 @@
 """Auto's ensemble of small rule bases, for a long record with short steps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -9,60 +9,40 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.auto.features import BOUNDED, Features
-from hydrolib.forecasters.auto.members import (
-    Design,
-    Sums,
-    added,
-    lines_from,
-    place_rules,
-    ridges_for,
-)
+from hydrolib.forecasters.auto.features import BOUNDED, LAGS, Features
+from hydrolib.forecasters.auto.members import Design, Sums, lines_from, place_rules, ridges_for
+from hydrolib.forecasters.auto.screening import wild_values
+from hydrolib.forecasters.auto.weights import skill_weights
 from hydrolib.forecasters.parts.lags import longest_lag
+from hydrolib.forecasters.parts.memory import remembered
+from hydrolib.forecasters.parts.rolling import rows_at
 from hydrolib.fuzzy.consequents import LeastSquares
+from hydrolib.fuzzy.ridge import effective_count
 from hydrolib.fuzzy.sugeno import Premises
 from hydrolib.fuzzy.threads import one_thread
 from hydrolib_io.errors import InputError
 
-BLOCKS = 4
 FEW = 6  # floods; with no more than these, persistence gets half of the forecast
-SHARPNESS = 4  # a member with 10% more squared error gets about two thirds of the weight
-GROWTH = 1.06  # the lines are fitted again whenever the record has grown by this factor
+GROWTH = 0.06  # the lines are fitted again whenever the record has grown by this share
 PLACED_ON = 10_000  # rows; the rules' few parameters need no more
+RULES = 4
 # What decides which rule applies, in each kind of member. Inputs that a record lacks drop out.
 PREMISES = {
-    "HIS on the rise": (4, ("flow", "growth", "rain", "earlier rain", "coming rain")),
-    "HIS on the stores": (4, ("flow", "change", "rain", "wetness", "snow", "coming rain")),
-    "HIS on the snow": (4, ("flow", "temperature", "snow")),
+    "HIS on the rise": ("flow", "growth", "rain", "earlier rain", "coming rain"),
+    "HIS on the stores": ("flow", "change", "rain", "wetness", "snow", "coming rain"),
+    "HIS on the snow": ("flow", "temperature", "snow"),
 }
 Member = tuple[str, float]  # its kind, and the power of the flow
 
 
-def skill_weights(trials: pd.DataFrame, observed: pd.Series) -> pd.Series:
-    """Weight members by their out-of-sample errors. Regression weights would fit one flood."""
-    squares = trials.sub(observed, axis=0).dropna() ** 2
-    mse = squares.mean()
-    if mse.isna().any():
-        raise InputError("The record is too short for this lead. Forecast fewer steps.")
-    sharpness = min(SHARPNESS, len(squares) / 8)  # a few trials cannot tell members apart
-    weights = (max(mse.min(), 1e-200) / mse.clip(lower=1e-200)) ** sharpness
-    return weights / weights.sum()
-
-
-def count_floods(changes: np.ndarray) -> float:
-    """Count the changes that make up the variance, in effect: six equal ones alone count as six."""
-    squares = (changes / (np.nanmax(np.abs(changes)) or 1.0)) ** 2
-    return max(float(np.nansum(squares) ** 2 / (np.nansum(squares**2) or 1.0)), 1.0)
-
-
 @dataclass(frozen=True)
 class Fit:
-    """What the training record teaches about one lead."""
+    """What the training record teaches one member about one lead."""
 
-    lines: dict[Member, np.ndarray]
-    ridges: dict[Member, np.ndarray]
-    trials: pd.Series
-    weights: pd.Series
+    sums: Sums
+    lines: np.ndarray
+    ridges: np.ndarray
+    trials: pd.Series  # its forecasts of the blocks that were left out
 
 
 class RuleEnsemble:
@@ -71,195 +51,209 @@ class RuleEnsemble:
     A member's lines are fitted four times, leaving out one block of the training period each time.
     The left-out blocks give its weight and the intervals. Its forecasts come from a fit to all
     four, and to whatever the record has added by the time of issue.
+
+    A saved model gives the `names` of its inputs, in order, and each kind's `premises`.
     """
 
-    def __init__(self, record: pd.DataFrame, inputs: Sequence[str], *, future_rain: bool) -> None:
-        self.record, self.features = record, Features(record, inputs, future_rain=future_rain)
-        self._fits: dict[int, Fit] = {}
-        self._designs: dict[bool, tuple[pd.DataFrame, int, dict[Member, Design]]] = {}
-        self._moments: dict[tuple[int, float], np.ndarray] = {}
-        self._premises: dict[str, Premises] = {}
-        counted = record["flow"].notna().cumsum().to_numpy()
-        inner = np.searchsorted(counted, np.arange(1, BLOCKS) * counted[-1] / BLOCKS)
-        self._blocks = list(pairwise([0, *inner.tolist(), len(record)]))
-        self._fit(1)
+    def __init__(
+        self,
+        features: Features,
+        names: list[str] | None = None,
+        premises: dict[str, Premises] | None = None,
+    ) -> None:
+        self.features, self.training = features, features.training
+        # Beyond two weeks a fit for each lead has no more skill than a fade, and is not smooth.
+        self.reach = max(14, longest_lag(self.training.index))
+        self._middle = 0.5 if 0.5 in features.scales else 1.0  # the power that the rules read
+        made = list(features.tables(self.training, 1)[self._middle])
+        self.names = names or made
+        if set(self.names) != set(made):
+            odd = sorted(set(self.names) ^ set(made))
+            raise InputError(f"The model's features differ from this version's in {odd}. Refit it.")
+        self.premises = premises or self._placed()
+        edges = [0, *rows_at(self.training, [0.25, 0.5, 0.75]).tolist(), len(self.training)]
+        self._blocks = list(pairwise(edges))
 
-    def rung(self, lead: int) -> int:
-        """Round a long lead up to a ladder of leads, each half as long again as the last.
+    def predict(self, record: pd.DataFrame, lead: int, wild: pd.DataFrame) -> pd.Series:
+        return self.members(record, lead, wild) @ self.weights(lead)
 
-        The forecast is then one that was issued a little earlier, and a year needs few fits.
-        """
-        rung = max(14, longest_lag(self.record.index))
-        if lead <= rung:
-            return lead
-        while rung < lead:
-            rung = math.ceil(1.5 * rung)
-        return min(rung, max(lead, self.record["flow"].count() // 2))
-
-    def predict(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.Series:
-        """Forecast the rows that are `wanted` and have a flow `lead` steps before."""
-        return self.members(record, lead, wanted) @ self.weights(lead)
-
-    def members(self, record: pd.DataFrame, lead: int, wanted: np.ndarray) -> pd.DataFrame:
-        fit, latest = self._fit(lead), record["flow"].shift(lead)
-        rows, found = wanted & latest.notna().to_numpy(), {}
-        if not rows.any():
-            return pd.DataFrame(columns=fit.weights.index, index=record.index[:0], dtype=float)
-        issued = np.flatnonzero(rows) - lead
-        stages = self._stages(record, lead, issued[-1])
-        targets = {power: self._target(record, lead, power) for power in self.features.scales}
+    def members(self, record: pd.DataFrame, lead: int, wild: pd.DataFrame) -> pd.DataFrame:
+        """Return each member's forecasts. None of them learns from a value that is `wild`."""
+        lessons, found = record.mask(wild), {}
+        stages = self._stages(record, lead)
+        starts = [0, *(start for _, _, start in stages), len(record)]
+        periods = [slice(start, end) for start, end in pairwise(starts)]
         with one_thread():
-            for member, design in self._design(record, lead).items():
-                (level, change), lines = targets[member[1]], fit.lines[member]
-                output, sums = np.full(len(record), np.nan), self._learned(member, lead, stages)
-                for learned, served in stages:
-                    if learned:
-                        sums = [added([*sums, design.sums(learned[0], learned[1], change)])]
-                    if served.stop > issued[0]:
-                        if learned:
-                            lines = lines_from(sums[0], lines.shape[1], fit.ridges[member])
-                        needed = slice(max(served.start, issued[0]), served.stop)
-                        output[needed] = design.output(needed, lines)
-                found[_name(*member)] = self._in_units(member[1], (level + output)[issued])
-        return pd.DataFrame(found, index=record.index[rows]).assign(persistence=latest[rows])
+            for member, design in self._designs(record, lead).items():
+                change = np.empty(len(record))
+                fits = self._lines(member, lead, lessons, stages)
+                for served, lines in zip(periods, fits, strict=True):
+                    change[served] = design.output(served, lines)
+                found[_name(member)] = self._as_forecast(record, member, design, change, lead)
+        return pd.DataFrame(found).assign(persistence=record["flow"].shift(lead))
 
     def member_trials(self, lead: int) -> pd.DataFrame:
         """Return each member's forecasts of the left-out blocks."""
-        return self._cross_validate(lead)[2]
+        flow = self.training["flow"]
+        trials = {_name(member): fit.trials for member, fit in self._fits(lead).items()}
+        return pd.DataFrame(trials).assign(persistence=flow.shift(lead))[flow.notna()].dropna()
 
+    @remembered()
     def trials(self, lead: int) -> pd.Series:
-        return self._fit(lead).trials
+        return self.member_trials(lead) @ self.weights(lead)
 
-    def weights(self, lead: int = 1) -> pd.Series:
-        return self._fit(lead).weights
+    @remembered()
+    def weights(self, lead: int) -> pd.Series:
+        flow = self.training["flow"]
+        weights = skill_weights(self.member_trials(lead).drop(columns="persistence"), flow)
+        # Where a handful of floods make up all the variance, neither the fits nor their trials
+        # say much about the next one. But the latest flow is worth less with each step ahead.
+        share = 1 / (1 + (lead * effective_count(np.diff(flow)) / FEW) ** 2)
+        weights *= 1 - share
+        weights["persistence"] = share
+        return weights
 
     def choices(self) -> dict[str, Any]:
-        features, weights = self.features, self.weights() / (1 - self.weights()["persistence"])
-        others = {"precip": "basin wetness", "temp": "temperature"}
-        used = [others.get(name, name) for name in features.columns[1:]]
-        by_power = {p: sum(weights[_name(k, p)] for k in self._premises) for p in features.scales}
+        features, weights = self.features, self.weights(1).drop("persistence")
+        words = {"precip": "basin wetness", "temp": "temperature"}
+        others = [words.get(name, name) for name in features.columns[1:]]
+        if features.seasonal:
+            others.append("season")
+        transforms = []
+        for power in features.scales:
+            own = weights[[_name((kind, power)) for kind in self.premises]]
+            transforms.append(f"power {power:g} ({own.sum() / weights.sum():.0%})")
         return {
             "method": "an ensemble of HIS models",
-            "flow lags": ", ".join(map(str, range(1, features.depth + 1))),
+            "flow lags": ", ".join(map(str, LAGS)),
             "rain lags": ", ".join(map(str, features.precip_lags)) or "none",
-            "other inputs": ", ".join(used + ["season"] * features.seasonal) or "none",
-            "transforms": ", ".join(f"power {p:g} ({share:.0%})" for p, share in by_power.items()),
+            "other inputs": ", ".join(others) or "none",
+            "transforms": ", ".join(transforms),
         }
 
-    def _stages(self, record: pd.DataFrame, lead: int, last: int) -> list[tuple[Any, slice]]:
-        """List the times of issue that each new fit learns from, and those that it serves.
-
-        A row can teach only once its target is known, which is `lead` steps after it.
-        """
-        known = int(record.index.searchsorted(self.record.index[-1], side="right"))
-        edges, size = [known], float(len(self.record))
-        while edges[-1] + lead <= last + 1:
-            edges.append(edges[-1] + math.ceil(size * (GROWTH - 1)))
-            size *= GROWTH
-        starts = [0, *(edge + lead - 1 for edge in edges[1:-1]), last + 1]
-        learned = [None, *pairwise(edges[:-1])]
-        return [(rows, slice(*ends)) for rows, ends in zip(learned, pairwise(starts), strict=True)]
-
-    def _learned(self, member: Member, lead: int, stages: list[Any]) -> list[Sums]:
-        """Return the training record's sums, if a later stage is to add to them."""
-        if len(stages) == 1:
-            return []
-        design = self._design(self.record, lead)[member]
-        change = self._target(self.record, lead, member[1])[1]
-        return [design.sums(*block, change) for block in self._blocks]
-
-    def _fit(self, lead: int) -> Fit:
-        if lead not in self._fits:
-            lines, ridges, trials = self._cross_validate(lead)
-            weights = skill_weights(trials.drop(columns="persistence"), self.record["flow"])
-            # Where a handful of floods make up all the variance, neither the fits nor their trials
-            # say much about the next one. But the latest flow is worth less with each step ahead.
-            share = 1 / (1 + (lead * count_floods(np.diff(self.record["flow"])) / FEW) ** 2)
-            weights *= 1 - share
-            weights["persistence"] = share
-            self._fits[lead] = Fit(lines, ridges, trials @ weights, weights)
-        return self._fits[lead]
-
-    def _cross_validate(self, lead: int) -> tuple[dict, dict, pd.DataFrame]:
-        """Return each member's lines and ridge, and its forecasts of the left-out blocks."""
-        flow = self.record["flow"]
-        rows = (flow.notna() & flow.shift(lead).notna()).to_numpy()
-        if rows.sum() < 100:
-            raise InputError(f"The record is too short for a lead of {lead}. Forecast fewer steps.")
-        lines, ridges, trials = {}, {}, {}
-        targets = {power: self._target(self.record, lead, power) for power in self.features.scales}
-        with one_thread():
-            for member, design in self._design(self.record, lead).items():
-                (level, change), width = targets[member[1]], design.own.shape[1]
-                sums = [design.sums(*block, change) for block in self._blocks]
-                variance, floods = float(np.nanvar(level)) or 1.0, count_floods(np.diff(level))
-                ridge = ridges[member] = ridges_for(added(sums), width, variance, floods)
-                lines[member], left_out = lines_from(added(sums), width, ridge), []
-                for b, block in enumerate(self._blocks):
-                    others = lines_from(added(sums[:b] + sums[b + 1 :]), width, ridge)
-                    left_out.append(design.output(slice(*block), others))
-                output = (level + np.concatenate(left_out))[np.flatnonzero(rows) - lead]
-                trials[_name(*member)] = self._in_units(member[1], output)
-        table = pd.DataFrame(trials, index=flow.index[rows])
-        return lines, ridges, table.assign(persistence=flow.shift(lead))
-
-    def _target(self, record: pd.DataFrame, lead: int, power: float) -> tuple[Any, Any]:
-        """Return the flow on a member's scale, and its change over the next `lead` steps."""
-        level = self.features.scales[power].forward(record["flow"]).to_numpy()
-        return level, np.append(level[lead:], np.full(lead, np.nan))[: len(level)] - level
-
-    def _design(self, record: pd.DataFrame, lead: int) -> dict[Member, Design]:
-        """Return the members' regressions. Those of the training and the latest record are kept."""
-        lead *= self.features.future_rain  # only the coming rain differs from lead to lead
-        kept = self._designs.get(record is self.record)
-        if kept and kept[1] == lead and record.equals(kept[0]):
-            return kept[2]
-        shared, own = {}, {}
-        for power, table in self.features.tables(record, lead).items():
-            inputs, names = table.to_numpy(), list(table)
-            if (lead, power) not in self._moments:  # the training record always comes first
-                statistics = np.nanmean, np.nanstd, np.nanmin, np.nanmax
-                self._moments[lead, power] = np.array([f(inputs, axis=0) for f in statistics])
-            mean, spread, lowest, highest = self._moments[lead, power]
-            # Beyond the training range, only the shared line goes on, and only for flow and rain.
-            inside, usable = inputs.clip(lowest, highest), ~np.isnan(inputs).any(axis=1)[:, None]
-            spread = np.where(spread > 1e-9, spread, np.inf)
-            shared[power], own[power] = (
-                np.where(usable, np.hstack([(x - mean) / spread, usable]), 0)
-                for x in (np.where(np.isin(names, BOUNDED), inside, inputs), inside)
-            )
-        middle = 0.5 if 0.5 in own else 1.0
-        if not self._premises:
-            self._place(own[middle], names, middle)
-        strengths = {kind: p.strengths(own[middle].T).T for kind, p in self._premises.items()}
-        designs = {
-            (kind, power): Design(shared[power], own[power], shares)
-            for power in own
-            for kind, shares in strengths.items()
-        }
-        self._designs[record is self.record] = record.copy(), lead, designs
-        return designs
-
-    def _place(self, inputs: np.ndarray, names: list[str], power: float) -> None:
+    def _placed(self) -> dict[str, Premises]:
         """Place each kind's rules, once for all powers and leads."""
-        level, change = self._target(self.record, 1, power)
+        inputs = self._standardised(self.training, 1)[self._middle][1]
+        level, change = self._target(self.training, self._middle, 1)
         rows = np.flatnonzero(~np.isnan(change) & inputs.any(axis=1))[-PLACED_ON:]
         target = inputs[rows, 0] + change[rows] / (np.nanstd(level) or 1.0)
         data = LeastSquares(np.ascontiguousarray(inputs[rows].T), target)
-        seen = set()
-        for kind, (count, wanted) in PREMISES.items():
-            deciding = tuple(names.index(name) for name in wanted if name in names)
-            if (count, deciding) not in seen:
-                seen.add((count, deciding))
-                self._premises[kind] = place_rules(data, deciding, count)
+        kinds: dict[tuple[int, ...], str] = {}  # two that are left with the same inputs are one
+        for kind, wanted in PREMISES.items():
+            kinds.setdefault(tuple(self.names.index(n) for n in wanted if n in self.names), kind)
+        with one_thread():
+            return {kind: place_rules(data, deciding, RULES) for deciding, kind in kinds.items()}
 
-    def _in_units(self, power: float, values: np.ndarray) -> np.ndarray:
-        flow = self.features.scales[power].inverse(pd.Series(values)).to_numpy()
-        return flow.clip(min=0) if self.features.never_negative else flow
+    @remembered()
+    def _fits(self, lead: int) -> dict[Member, Fit]:
+        flow = self.training["flow"]
+        if (flow + flow.shift(lead)).count() < 100:
+            raise InputError(f"The record is too short for a lead of {lead}. Forecast fewer steps.")
+        with one_thread():
+            return {m: self._fit(m, d, lead) for m, d in self._designs(self.training, lead).items()}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_designs": {}}  # large, and soon made again
+    def _fit(self, member: Member, design: Design, lead: int) -> Fit:
+        level, change = self._target(self.training, member[1], lead)
+        by_block = [design.sums(first, stop, change) for first, stop in self._blocks]
+        whole, width = sum(by_block[1:], by_block[0]), len(self.names) + 1
+        variance, floods = float(np.nanvar(level)) or 1.0, effective_count(np.diff(level))
+        ridges = ridges_for(whole, width, variance, floods)
+        left_out = [
+            design.output(slice(*block), lines_from(whole - own, ridges, width))
+            for block, own in zip(self._blocks, by_block, strict=True)
+        ]
+        trials = self._as_forecast(self.training, member, design, np.concatenate(left_out), lead)
+        return Fit(whole, lines_from(whole, ridges, width), ridges, trials)
+
+    def _stages(self, record: pd.DataFrame, lead: int) -> list[tuple[int, int, int]]:
+        """Plan the new fits: the first and stop of the rows that each adds, and when it starts.
+
+        A row can teach only once its target is known, which is `lead` steps after it.
+        """
+        first = int(record.index.searchsorted(self.training.index[-1], side="right"))
+        last_issue = np.flatnonzero(record["flow"].notna()).max(initial=0)
+        sudden = wild_values(record, self.training, sides=1)["flow"].to_numpy()
+        stages, size = [], float(len(self.training))
+        while True:
+            stop = first + math.ceil(size * GROWTH)
+            start = stop - 1 + lead
+            if start > last_issue:
+                return stages
+            # Only the next value will tell whether a leap is a flood or a mistake.
+            stages.append((first, stop - 1 if sudden[start] else stop, start))
+            first, size = stop, size * (1 + GROWTH)
+
+    def _lines(
+        self, member: Member, lead: int, lessons: pd.DataFrame, stages: list[tuple[int, int, int]]
+    ) -> Iterator[np.ndarray]:
+        """Yield a member's lines as they are after the training, and then after each stage."""
+        fit = self._fits(lead)[member]
+        yield fit.lines
+        if not stages:
+            return
+        design, sums = self._designs(lessons, lead)[member], fit.sums
+        change = self._target(lessons, member[1], lead)[1]
+        for first, stop, _ in stages:
+            sums += design.sums(first, stop, change)
+            yield lines_from(sums, fit.ridges, len(self.names) + 1)
+
+    def _target(self, record: pd.DataFrame, power: float, lead: int) -> tuple[Any, Any]:
+        """Return the flow on a member's scale, and its change over the next `lead` steps."""
+        level = self.features.scales[power].forward(record["flow"]).to_numpy()
+        later = np.append(level, np.full(lead, np.nan))[lead:]
+        return level, later - level
+
+    def _as_forecast(
+        self, record: pd.DataFrame, member: Member, design: Design, change: np.ndarray, lead: int
+    ) -> pd.Series:
+        """Turn changes by time of issue into flows by the time that they are for."""
+        scale, usable = self.features.scales[member[1]], design.own[:, -1] > 0
+        flow = scale.inverse(scale.forward(record["flow"]) + np.where(usable, change, np.nan))
+        return (flow if self.features.signed else np.maximum(flow, 0)).shift(lead)
+
+    def _designs(self, record: pd.DataFrame, lead: int) -> dict[Member, Design]:
+        # Only the coming rain differs from lead to lead.
+        return self._designs_for(record, lead if self.features.future_rain else 1)
+
+    @remembered(last=3)
+    def _designs_for(self, record: pd.DataFrame, lead: int) -> dict[Member, Design]:
+        inputs = self._standardised(record, lead)
+        deciding = inputs[self._middle][1].T
+        strengths = {kind: rules.strengths(deciding).T for kind, rules in self.premises.items()}
+        return {
+            (kind, power): Design(shared, own, strengths[kind])
+            for power, (shared, own) in inputs.items()
+            for kind in strengths
+        }
+
+    def _standardised(self, record: pd.DataFrame, lead: int) -> dict[float, list[np.ndarray]]:
+        """Return the inputs of the shared line and of the rules, each with a constant last.
+
+        Beyond the training range, only the shared line goes on, and only for flow and rain.
+        """
+        found = {}
+        for power, table in self.features.tables(record, lead).items():
+            inputs = table[self.names].to_numpy()
+            mean, spread, lowest, highest = self._moments(lead)[power]
+            own = inputs.clip(lowest, highest)
+            shared = np.where(np.isin(self.names, BOUNDED), own, inputs)
+            usable = ~np.isnan(inputs).any(axis=1, keepdims=True)
+            found[power] = [
+                np.where(usable, np.hstack([(x - mean) / spread, usable]), 0) for x in (shared, own)
+            ]
+        return found
+
+    @remembered()
+    def _moments(self, lead: int) -> dict[float, tuple[np.ndarray, ...]]:
+        """Return each training input's mean, spread, lowest and highest value."""
+        found = {}
+        for power, table in self.features.tables(self.training, lead).items():
+            x = table[self.names].to_numpy()
+            spread = np.nanstd(x, axis=0)
+            spread[spread <= 1e-9] = np.inf  # a constant input becomes zero
+            found[power] = np.nanmean(x, 0), spread, np.nanmin(x, 0), np.nanmax(x, 0)
+        return found
 
 
-def _name(kind: str, power: float) -> str:
-    return f"{kind}, flow^{power:g}"
+def _name(member: Member) -> str:
+    return "{}, flow^{:g}".format(*member)

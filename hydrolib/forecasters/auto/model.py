@@ -1,24 +1,33 @@
 """A forecaster that needs nothing but the record."""
 
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LinearRegression
 
 from hydrolib.forecasters.auto.ensemble import RuleEnsemble
+from hydrolib.forecasters.auto.features import Features
+from hydrolib.forecasters.auto.screening import (
+    HELD,
+    doubts_about,
+    notes_on_gaps,
+    steps_since_known,
+    wild_values,
+)
 from hydrolib.forecasters.auto.simple import SimpleMix
-from hydrolib.forecasters.base import Forecaster
-from hydrolib.forecasters.baselines import Climatology
-from hydrolib.forecasters.lagged import Lagged
+from hydrolib.forecasters.auto.usual import UsualFlow
+from hydrolib.forecasters.base import Forecaster, one_from_each
 from hydrolib.forecasters.parts.bands import ErrorBands, stretches
-from hydrolib.forecasters.parts.correlograms import acf
-from hydrolib.forecasters.parts.lags import longest_lag
-from hydrolib_io.errors import InputError
+from hydrolib.forecasters.parts.chances import Interval
+from hydrolib.forecasters.parts.memory import remembered
+from hydrolib.fuzzy.sugeno import Premises
+from hydrolib_io.errors import InputError, require_count
+from hydrolib_io.history import same_flows
 from hydrolib_io.record import COLUMNS, END_FLOW, require_input, require_precip, require_reach
-from hydrolib_io.steps import format_stamps, steps_per_year
+from hydrolib_io.steps import steps_per_year
 
 FEWEST_VALUES = 8
 FEWEST_FOR_RULES = 500
@@ -26,7 +35,6 @@ COLD_START = (
     "The record does not continue the training record, so Auto starts with no snow and an average "
     "soil, and its first year of forecasts is less reliable. Begin the record a year earlier."
 )
-BRIDGED = 3  # missing steps that are filled with forecasts
 UNLIKE = 2.0  # intervals that are stretched or shrunk by this factor call for a warning
 
 
@@ -41,9 +49,13 @@ class Auto(Forecaster):
     Intervals come from out-of-sample errors within the training period. They widen or narrow with
     the misses that are known at the time of issue.
 
-    A lead beyond two weeks is rounded up to one of a few, so its forecast starts a little earlier.
-    Up to three missing flows are filled with forecasts, which use the rain observed meanwhile.
-    In a longer gap the forecast fades toward the flow that the season and the rain suggest.
+    Beyond two weeks, the ensemble's forecast fades toward the usual flow for the season, and for
+    any rain that is known. Up to three missing flows are filled with forecasts, which use the rain
+    observed meanwhile. In a longer gap the forecast fades in the same way. After three missing
+    steps, the season's usual temperature stands in, and a further input is done without.
+
+    A large value that is seven times both of its neighbours is not learned from, and a warning
+    names it.
 
     Parameters
     ----------
@@ -72,31 +84,40 @@ class Auto(Forecaster):
 
     def weights(self, lead: int = 1) -> pd.Series:
         """Return each member's share of the forecast."""
-        self._compatible(None)
-        return self._mix.weights(self._mix.rung(lead)).sort_values(ascending=False).rename("weight")
+        lead = self._direct(lead)
+        return self._mix().weights(lead).sort_values(ascending=False).rename("weight")
 
     def members(self, record: Any, lead: int = 1) -> pd.DataFrame:
         """Return each member's forecasts, for the times whose latest flow is known."""
         whole, first = self._with_past(record)
-        return self._mix.members(whole, self._mix.rung(lead), np.arange(len(whole)) >= first)
+        used, direct = whole[self.columns_], self._direct(lead)
+        members = self._mix().members(used, direct, self._wild(used))
+        members = members.apply(lambda forecast: self._carried_on(used, forecast, lead))
+        return members[first:].dropna(how="all")
 
     def trials(self, lead: int = 1) -> pd.DataFrame:
         """Return each member's forecasts of the training times that it was not fitted on."""
-        self._compatible(None)
-        return self._mix.member_trials(self._mix.rung(lead)).copy()
+        direct = self._direct(lead)
+        trials = self._mix().member_trials(direct).reindex(self.record_.index)
+        trials = trials.apply(lambda forecast: self._carried_on(self._training(), forecast, lead))
+        return trials.dropna(how="all")
 
     def predict(self, record: Any, lead: int = 1) -> pd.Series:
         whole = self._with_past(record)[0]
         if self._starts_cold(whole):
             warnings.warn(COLD_START, stacklevel=2)
+        wild = self._wild(whole[self.columns_])
+        wild[same_flows(self.record_, whole)] = False  # the fit has warned of these
+        for doubt in doubts_about(whole, wild):
+            warnings.warn(doubt, stacklevel=2)
         return super().predict(record, lead)
 
     def outside_range(self, record: Any, lead: int = 1) -> pd.Series:
         """Flag forecasts that start from more flow or rain than training ever saw."""
         whole, first = self._with_past(record)
-        used = [name for name in self._used if name != "temp"]
+        used = [name for name in self.columns_ if name != "temp"]
         beyond = whole[used].gt(self.record_[used].max()).any(axis=1)
-        return beyond.shift(self._mix.rung(lead), fill_value=False).iloc[first:]
+        return beyond.shift(require_count("lead", lead), fill_value=False).iloc[first:]
 
     def _fit(self, record: pd.DataFrame) -> None:
         flow = record["flow"]
@@ -104,159 +125,227 @@ class Auto(Forecaster):
             raise InputError(f"Auto needs {FEWEST_VALUES} flow values, and has {flow.count()}.")
         if self.future_rain and require_precip(record).count() <= flow.count() / 2:
             raise InputError("Most past rain is missing, so future rain cannot be used. Drop it.")
-        long = flow.diff().count() >= FEWEST_FOR_RULES and steps_per_year(record.index) > 12
-        kind = RuleEnsemble if long and flow.nunique() > 1 else SimpleMix
-        if isinstance(self.inputs, str):
-            raise InputError(f"inputs must be a list of columns, such as [{self.inputs!r}].")
+        if np.ndim(self.inputs) != 1:
+            raise InputError(f"inputs must be a list such as ['upstream'], not {self.inputs!r}.")
         inputs = [require_input(record, name).name for name in self.inputs]
-        known = [name for name in (*COLUMNS, END_FLOW) if name in record]
-        self._used = list(dict.fromkeys([*known, *inputs]))
-        inputs = [name for name in inputs if name != END_FLOW]
-        if END_FLOW in record and kind is RuleEnsemble:  # the simple mix has a member for it
+        usual = [name for name in (*COLUMNS, END_FLOW) if name in record]
+        self.columns_ = list(dict.fromkeys([*usual, *inputs]))
+        self.features_: list[str] | None = None
+        self.premises_: dict[str, Premises] | None = None
+        mix = self._mix()
+        if isinstance(mix, RuleEnsemble):
+            self.features_, self.premises_ = mix.names, mix.premises
+            mix.weights(1)  # a record that is too short fails now
+
+    def fit(self, record: Any) -> Self:
+        super().fit(record)
+        for doubt in doubts_about(self.record_, self._wild(self.record_[self.columns_])):
+            warnings.warn(doubt, stacklevel=2)
+        return self
+
+    @remembered()
+    def _training(self) -> pd.DataFrame:
+        used = self.record_[self.columns_]
+        return used.mask(self._wild(used))
+
+    @remembered()
+    def _mix(self) -> RuleEnsemble | SimpleMix:
+        training = self._training()
+        flow, inputs = training["flow"], [name for name in self.inputs if name != END_FLOW]
+        short = flow.diff().count() < FEWEST_FOR_RULES or steps_per_year(flow.index) <= 12
+        if short or flow.nunique() == 1:  # the simple mix has a member of its own for end_flow
+            return SimpleMix(training, inputs, future_rain=self.future_rain)
+        if END_FLOW in training:
             inputs.append(END_FLOW)
-        self._last_filled: tuple[pd.DataFrame, np.ndarray, pd.DataFrame] | None = None
-        self._mix = kind(record[self._used], inputs, future_rain=self.future_rain)
-        self._climate = Climatology().fit(record)
-        reach = min(longest_lag(record.index), flow.count() // 30)
-        response = Lagged(
-            LinearRegression(), flow_lags=(), precip_lags=range(1 - self.future_rain, reach + 1)
-        )
-        try:
-            self._runoff: Lagged | None = response.fit(
-                record.assign(flow=flow - self._climate.predict(record))
-            )
-        except InputError:  # no rain, or too little of it
-            self._runoff = None
+        features = Features(training, inputs, future_rain=self.future_rain)
+        return RuleEnsemble(features, self.features_, self.premises_)
+
+    @remembered()
+    def _usual(self) -> UsualFlow:
+        return UsualFlow(self._training(), future_rain=self.future_rain)
+
+    @remembered()
+    def _without(self, name: str) -> "Auto":
+        """Return the model that stands in while a further input is missing."""
+        others = Auto(future_rain=self.future_rain, inputs=[n for n in self.inputs if n != name])
+        return Forecaster.fit(others, self.record_.drop(columns=name))
 
     def _compatible(self, record: Any) -> pd.DataFrame:
         record = super()._compatible(record)
-        if lacking := [name for name in self._used if name not in record]:
-            raise InputError(
-                f"Auto was fitted with {lacking[0]}, and this record has none. Add it."
-            )
+        for name in self.columns_:
+            if name not in record:
+                raise InputError(f"Auto was fitted with {name}, and this record has none. Add it.")
         return record
 
-    def _starts_cold(self, whole: pd.DataFrame) -> bool:
-        has_stores = isinstance(self._mix, RuleEnsemble) and "precip" in self._used
-        return has_stores and whole.index[0].value > self.record_.index[0].value
+    def _direct(self, lead: int) -> int:
+        """Return the lead that the members forecast. A longer one is carried on from it."""
+        self._compatible(None)
+        return min(require_count("lead", lead), self._mix().reach)
 
-    def _predict(self, record: pd.DataFrame, lead: int, wanted: Any = True) -> pd.Series:
-        lead = self._mix.rung(lead)
-        waited = _steps_since_known(record["flow"], lead)
-        rows = wanted & (waited >= 0) & (waited <= BRIDGED)
-        filled = self._bridged(record, np.flatnonzero(rows).max(initial=0) - lead)
-        forecast = self._mix.predict(filled, lead, rows).reindex(record.index)
-        if (rows := wanted & (waited > BRIDGED)).any():
-            forecast[rows] = self._faded(record, lead, waited)[rows]
+    def _wild(self, used: pd.DataFrame) -> pd.DataFrame:
+        return wild_values(used, self.record_[self.columns_])
+
+    def _starts_cold(self, whole: pd.DataFrame) -> bool:
+        has_stores = self.premises_ is not None and "precip" in self.columns_
+        return has_stores and whole.index[0] > self.record_.index[0]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        used = record[self.columns_]
+        forecast = self._carried_on(used, self._issued(used, self._direct(lead), len(used)), lead)
+        for name, rows in self._outdated(used, lead):
+            forecast = forecast.mask(rows, self._without(name)._predict(record, lead))
         return forecast
 
-    def _bridged(self, record: pd.DataFrame, last: int) -> pd.DataFrame:
-        """Fill the start of each gap up to row `last` with forecasts. All leads share the work."""
-        missing_for = _steps_since_known(record["flow"], 0).clip(min=0)
-        missing_for[max(last + 1, 0) :] = 0  # no forecast is issued from these
-        kept = self._last_filled
-        if not (kept and np.array_equal(kept[1], missing_for) and kept[0].equals(record)):
-            filled = record.copy()
-            for count in range(1, BRIDGED + 1):
-                if (rows := missing_for == count).any():
-                    filled["flow"] = filled["flow"].fillna(self._mix.predict(filled, 1, rows))
-            kept = self._last_filled = record.copy(), missing_for, filled
-        return kept[2]
+    @remembered(last=100)
+    def _issued(self, used: pd.DataFrame, lead: int, known: int) -> pd.Series:
+        """Return the forecasts that are issued at the first `known` rows."""
+        forecast = self._mix().predict(self._bridged(used, known), lead, self._lessons_lost(used))
+        waited = _waited(used["flow"], lead)
+        waited.iloc[known + lead :] = np.nan  # no forecast is issued from the future
+        if (waited > HELD).any():
+            forecast = forecast.mask(waited > HELD, self._usual().after_gap(used, lead, waited))
+        return forecast
+
+    @remembered(last=2)
+    def _bridged(self, used: pd.DataFrame, known: int) -> pd.DataFrame:
+        """Fill the start of each gap in the first `known` rows with forecasts."""
+        filled, missing_for = used.copy(), steps_since_known(used["flow"][:known])
+        for count in range(1, HELD + 1):
+            stamps = missing_for.index[missing_for == count]
+            if len(stamps):
+                forecast = self._mix().predict(filled, 1, self._lessons_lost(used))
+                filled.loc[stamps, "flow"] = forecast[stamps]
+        return filled
+
+    @remembered(last=2)
+    def _lessons_lost(self, used: pd.DataFrame) -> pd.DataFrame:
+        """Mark the wild values, and the gaps after them, which are bridged from them."""
+        wild = self._wild(used).astype(float)
+        return wild.where(used.notna()).ffill() == 1
+
+    def _carried_on(self, used: pd.DataFrame, direct: pd.Series, lead: int) -> pd.Series:
+        """Take forecasts at the members' longest lead further, from the same times of issue."""
+        reach = self._mix().reach
+        if lead <= reach:
+            return direct
+        usual = self._usual().at(used, None)
+        return usual + self._usual().share_left(reach, lead) * (direct - usual).shift(lead - reach)
+
+    def _outdated(self, used: pd.DataFrame, lead: int) -> Iterator[tuple[str, pd.Series]]:
+        """Yield each further input that is long missing at some times of issue, with the targets."""
+        for name in self.inputs:
+            missing = used[name].ffill(limit=HELD).isna()
+            if missing[:-lead].any():
+                yield name, missing.shift(lead, fill_value=False)
 
     def _extended(self, record: pd.DataFrame, steps: int, precip: Any) -> pd.DataFrame:
         require_reach(self.record_, steps)
         return super()._extended(record, steps, precip)
 
-    def _outlook(self, extended: pd.DataFrame, known: int, *bounds: Any) -> pd.DataFrame:
-        position, tables = np.arange(len(extended)), []
-        rungs = np.array([self._mix.rung(k) for k in position[known:] - known + 1])
-        for rung in map(int, np.unique(rungs)[::-1]):  # the longest is the first to be refused
-            coming = np.append(np.zeros(known, bool), rungs == rung)
-            # The intervals need the errors since the training period.
-            untried = self._trials_in(extended, rung).isna() & extended["flow"].notna()
-            forecast = self._predict(extended, rung, coming | untried.to_numpy())
-            tables.append(self._with_interval(extended, forecast, rung, *bounds)[coming])
-        return pd.concat(tables[::-1])
-
-    def _usual(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        """Return the flow that the season and the rain suggest, with no flow known."""
-        runoff = self._runoff.predict(record, lead).fillna(0) if self._runoff else 0.0
-        return self._climate.predict(record) + runoff
-
-    def _faded(self, record: pd.DataFrame, lead: int, waited: np.ndarray) -> pd.Series:
-        """Return the usual flow, plus what is left by now of the last known departure from it."""
-        training = self.record_
-        memory = acf(training["flow"] - self._usual(training, 1), 400).clip(lower=0).cummin()
-        left = memory.reindex(lead + waited).fillna(0).to_numpy()
-        departure = (record["flow"] - self._usual(record, 1)).ffill().shift(lead)
-        return self._usual(record, lead) + left * departure
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
+        for name, rows in self._outdated(extended[: known + 1], 1):
+            if rows.iloc[-1]:
+                return self._without(name)._outlook(extended, known)
+        used, future = extended[self.columns_], extended.index[known:]
+        leads, reach = np.arange(1, len(future) + 1), self._mix().reach
+        direct = [self._issued(used, k, known) for k in leads[:reach].tolist()]
+        forecast = one_from_each(direct, future[:reach]).reindex(future)
+        if len(future) > reach:
+            usual = self._usual().at(used, None)[future]
+            departure = (forecast - usual).iloc[reach - 1]
+            forecast = forecast.fillna(usual + self._usual().share_left(reach, leads) * departure)
+        forecast = forecast.clip(lower=self._floor())
+        waited = _waited(used["flow"], 1).iloc[known]
+        factors = [self._stretches(used, min(k, reach), known) for k in leads.tolist()]
+        down, up = np.transpose(
+            [f[:, known - 1 + min(k, reach)] for k, f in zip(leads, factors, strict=True)]
+        )
+        return forecast, partial(
+            self._around, forecast, leads, np.full(len(future), waited), down, up
+        )
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
-        lead = self._mix.rung(lead)
-        waited = _steps_since_known(record["flow"], lead).clip(max=BRIDGED + 1)
+        used, direct = record[self.columns_], self._direct(lead)
+        # A far lead has the factors of the members' longest, at the same time of issue.
+        factors = np.pad(
+            self._stretches(used, direct, len(used)), [(0, 0), (lead - direct, 0)], "edge"
+        )
+        leads, waited = np.full(len(used), lead), _waited(used["flow"], lead).to_numpy()
+        lower, upper = self._around(forecast, leads, waited, *factors[:, : len(used)], level)
+        for name, rows in self._outdated(used, lead):
+            other = self._without(name)._interval(record, forecast, lead, level)
+            lower, upper = lower.mask(rows, other[0]), upper.mask(rows, other[1])
+        return lower, upper
+
+    def _around(
+        self,
+        forecast: pd.Series,
+        leads: np.ndarray,
+        waited: np.ndarray,
+        down: np.ndarray,
+        up: np.ndarray,
+        level: float,
+    ) -> tuple[pd.Series, pd.Series]:
+        """Put around each forecast the past errors of its kind, stretched `down` and `up`."""
+        ages = np.where(waited <= HELD, leads + waited, 0)  # of the last flow; 0 if it is too old
+        reach = self._mix().reach
+        if ages.max() > reach:  # far leads differ little, and share those of 2, 4, 8 … reaches
+            doubled = reach * 2 ** np.ceil(np.log2(ages.clip(min=1) / reach))
+            ages = np.where(ages > reach, doubled, ages)
         lower, upper = forecast.copy(), forecast.copy()
-        for extra in np.unique(waited[forecast.notna()]).tolist():
-            rows, bands = waited == extra, self._bands_for(lead + extra if extra <= BRIDGED else 0)
-            lower[rows], upper[rows] = bands.around(forecast[rows], level)
-        down, up = self._stretches(record, forecast, lead)[:, : len(record)]
+        for age in np.unique(ages[forecast.notna()]):
+            rows = ages == age
+            lower[rows], upper[rows] = self._bands(int(age)).around(forecast[rows], level)
         return forecast + down * (lower - forecast), forecast + up * (upper - forecast)
 
-    def _bands_for(self, lead: int) -> ErrorBands:
+    @remembered()
+    def _bands(self, lead: int) -> ErrorBands:
         """Return the errors at a lead. Lead 0 stands for a forecast with no flow to start from."""
-        if lead not in self._bands:
-            trials = (
-                self._mix.trials(self._mix.rung(lead)) if lead else self._usual(self.record_, 1)
-            )
-            self._bands[lead] = [ErrorBands(self.record_["flow"], trials)]
-        return self._bands[lead][0]
+        training = self._training()
+        if lead == 0 or (lead > self._mix().reach and lead > len(training) / 2):
+            return ErrorBands(training["flow"], self._usual().at(training, 1))
+        return ErrorBands(training["flow"], self._past_forecasts(lead))
 
-    def _trials_in(self, record: pd.DataFrame, lead: int) -> pd.Series:
-        """Return the trial forecasts of those times that a record shares with the training."""
-        shared = record["flow"] == self.record_["flow"].reindex(record.index)
-        return self._mix.trials(lead).reindex(record.index).where(shared)
+    def _past_forecasts(self, lead: int) -> pd.Series:
+        trials = self._mix().trials(self._direct(lead)).reindex(self.record_.index)
+        return self._carried_on(self._training(), trials, lead)
 
-    def _stretches(self, record: pd.DataFrame, forecast: pd.Series, lead: int) -> np.ndarray:
+    @remembered(last=100)
+    def _stretches(self, used: pd.DataFrame, lead: int, known: int) -> np.ndarray:
         # In-sample errors would narrow the intervals, so the trials stand in for them.
-        issued = self._trials_in(record, lead).fillna(forecast)
-        issued = issued.where(record["flow"].shift(lead).notna())
-        return stretches(record["flow"], issued, self._bands_for(lead), lead)
+        trials = self._past_forecasts(lead).reindex(used.index)
+        issued = trials.where(same_flows(self.record_, used)).fillna(
+            self._issued(used, lead, known)
+        )
+        issued = issued.where(used["flow"].shift(lead).notna())
+        return stretches(used["flow"], issued, self._bands(lead), lead)
 
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
-        short = len(record) < steps_per_year(record.index)
-        notes = [COLD_START] if short and self._starts_cold(record) else []
-        untried = self._trials_in(record, 1).isna() & record["flow"].shift().notna()
-        forecast = self._predict(record, 1, (untried & record["flow"].notna()).to_numpy())
-        factors = self._stretches(record, forecast, 1)[:, -1]
-        if (wider := factors.max() > UNLIKE) or factors.max() < 1 / UNLIKE:
+        used = record[self.columns_]
+        notes = doubts_about(used, self._wild(used)) + notes_on_gaps(used, self.inputs)
+        if len(record) < steps_per_year(record.index) and self._starts_cold(record):
+            notes.insert(0, COLD_START)
+        down, up = self._stretches(used, 1, len(used))[:, -1]
+        if not 1 / UNLIKE <= max(down, up) <= UNLIKE:
             notes.append(
-                f"Recent errors are unlike the past's. They are {'larger' if wider else 'smaller'},"
-                f" so the interval reaches {factors[0]:.1f} times as far down and {factors[1]:.1f} "
-                "times as far up as usual. Has the river, its regulation or the gauge changed?"
+                f"Recent errors are unlike the past's. They are "
+                f"{'larger' if max(down, up) > 1 else 'smaller'}, so the interval reaches "
+                f"{down:.1f} times as far down and {up:.1f} times as far up as usual. Has the "
+                "river, its regulation or the gauge changed?"
             )
-        if missing := len(record) - 1 - record.index.get_loc(record["flow"].last_valid_index()):
-            how = "to forecast the gap too" if missing <= BRIDGED else "a fade to the usual flow"
-            last = format_stamps(record.index)[-1 - missing]
-            notes.append(
-                f"The record ends in a gap: the last flow is of {last}. The fallback is {how}."
-            )
-        if "precip" in record and record["precip"][-3:].hasnans:
-            notes.append("Some of the latest rain is missing, so the forecast does without it.")
         return notes
 
     def _details(self) -> dict[str, Any]:
         shares = ", ".join(f"{name} ({share:.0%})" for name, share in self.weights()[:4].items())
-        left_out = ", ".join(self.record_.columns.drop(self._used))
-        unused = {"columns not asked for": left_out} if left_out else {}
-        return self._mix.choices() | {"largest weights": shares} | unused
+        details = self._mix().choices() | {"largest weights": shares}
+        left_out = self.record_.columns.drop(self.columns_)
+        if len(left_out):
+            details["columns not asked for"] = ", ".join(left_out)
+        return details
 
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | ({"_last_filled": None} if hasattr(self, "_mix") else {})
 
-
-def _steps_since_known(flow: pd.Series, lead: int) -> np.ndarray:
-    """For each target, count the missing steps up to its time of issue; −1 if none is known."""
-    position = pd.Series(np.arange(len(flow)))
-    waited = position - position.where(flow.notna().to_numpy()).ffill()
-    return waited.shift(lead).fillna(-1).to_numpy(dtype=int, copy=True)
+def _waited(flow: pd.Series, lead: int) -> pd.Series:
+    """For each target, count the missing flows up to its time of issue."""
+    return steps_since_known(flow).shift(lead)

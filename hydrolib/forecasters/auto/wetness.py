@@ -8,6 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from hydrolib.forecasters.auto.screening import with_usual
 from hydrolib_io.steps import steps_per_year
 
 MELT_RATE = 3.0  # mm per degree and day
@@ -19,7 +20,8 @@ USUAL_RAIN = 2.7  # mm a day; rain whose mean is no likely number of mm is scale
 def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
     """Return `rain` and `soil`, and with temperature also `melt` and `snow`, up to each time.
 
-    Missing rain counts as the training mean, and a missing temperature as the last known one.
+    Missing rain counts as the training mean, and a temperature that has been missing for some
+    steps as the usual one for the season.
     """
     days = 365.25 / steps_per_year(record.index)
     mean = float(training["precip"].clip(lower=0).mean()) or 1.0
@@ -28,7 +30,7 @@ def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
     columns = {"rain": precip}
     demand = np.full(len(record), 0.7 * to_mm * mean)
     if "temp" in training and -30 < training["temp"].mean() < 35:  # else it is not in °C
-        temp = record["temp"].ffill().fillna(training["temp"].mean()).to_numpy()
+        temp = with_usual(record["temp"], training["temp"]).to_numpy()
         columns = _snow(precip, temp, days)
         demand = 0.13 * days * (temp + 5).clip(min=0)
     columns["soil"] = _soil(columns["rain"] + columns.get("melt", 0) - demand, days)
