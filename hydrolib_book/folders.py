@@ -74,7 +74,7 @@ def exclusive(folder: Path, shown: Path) -> Iterator[None]:
 def result_folder(out: Path, description: dict[str, Any]) -> Iterator[Path]:
     """Yield an empty folder that becomes `out`, with a manifest, if the block succeeds.
 
-    Earlier results in `out` are replaced, and any file that the user added to them is kept.
+    Earlier results in `out` are replaced, and whatever the user added to them is kept.
     """
     out = out.resolve()
     work = _work_folder(out)
@@ -168,6 +168,9 @@ def _users_files(out: Path) -> list[Path]:
             f"{out} already exists, and does not hold results of this version of hydrolib. "
             "It was left as it is. Give --out a new or empty folder."
         )
+    # A linked folder is the user's, whatever its name.
+    parents = {parent for name in listed for parent in Path(name).parents}
+    our_folders = [parent.as_posix() for parent in parents if not (out / parent).is_symlink()]
     added = []
     for path in sorted(out.rglob("*")):
         name = path.relative_to(out).as_posix()
@@ -176,7 +179,7 @@ def _users_files(out: Path) -> list[Path]:
                 f"{path} was edited after the last run, and would be overwritten. "
                 "Rename it, or give --out another folder."
             )
-        if name not in (*listed, MANIFEST) and (path.is_symlink() or not path.is_dir()):
+        if name not in (*listed, MANIFEST, *our_folders):
             added.append(path)
     return added
 
@@ -184,7 +187,13 @@ def _users_files(out: Path) -> list[Path]:
 def _carry_over(paths: list[Path], out: Path, new: Path) -> None:
     for path in paths:
         target = new / path.relative_to(out)
+        is_folder = path.is_dir() and not path.is_symlink()
+        if is_folder and target.is_dir():
+            continue
         if target.exists():
             raise InputError(f"A result would overwrite your {path}. Rename it, or change --out.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(path, target, follow_symlinks=False)
+        if is_folder:
+            target.mkdir()
+        else:
+            shutil.copy2(path, target, follow_symlinks=False)

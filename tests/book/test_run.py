@@ -89,6 +89,18 @@ def test_a_swap_that_was_killed_half_way_is_undone(tmp_path):
     assert (out / "report.html").read_text() == "second"
 
 
+def test_a_users_empty_folders_are_kept_and_our_stale_ones_are_not(tmp_path):
+    with result_folder(out := tmp_path / "out", {}) as folder:
+        for name in ("tables", "figures"):
+            (folder / name).mkdir()
+            (folder / name / "result").write_text("old")
+    for name in ("mine/inner", "tables/mine"):
+        (out / name).mkdir(parents=True)
+    write_results(out)
+    folders = {path.relative_to(out).as_posix() for path in out.rglob("*") if path.is_dir()}
+    assert folders == {"mine", "mine/inner", "tables", "tables/mine"}
+
+
 def test_an_edited_result_is_not_overwritten(tmp_path):
     write_results(out := tmp_path / "out")
     (out / "report.html").write_text("my notes")
