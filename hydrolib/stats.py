@@ -13,6 +13,7 @@ from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.fuzzy.clustering import gustafson_kessel
 from hydrolib.fuzzy.selection import f_test
 from hydrolib_io.correlation import cross_correlation
+from hydrolib_io.errors import checks_arguments
 from hydrolib_io.record import longest_stretch
 from hydrolib_io.steps import steps_per_year
 
@@ -42,3 +43,7 @@ __all__ = [
     "unit_root_tests",
     "wetness",
 ]  # fmt: skip
+
+# Users get each function with its arguments checked. The library's own calls need no check.
+for _name in __all__:
+    globals()[_name] = checks_arguments(globals()[_name])

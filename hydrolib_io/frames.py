@@ -17,17 +17,24 @@ def as_record(data: Any) -> pd.DataFrame:
     Columns are known by the names that a file may use. Further columns of numbers are kept, for a
     model that asks for them.
     """
-    if isinstance(data, str) or not hasattr(data, "__len__"):
+    if isinstance(data, str | type) or not hasattr(data, "__len__"):
         raise InputError(
             f"Expected a record, not {data!r}. Open it first, with load_record or read_record."
         )
-    # Naming the column at once saves two copies, which a quick fit would notice.
-    frame = data.to_frame("flow") if isinstance(data, pd.Series) else pd.DataFrame(data)
+    try:
+        # Naming the column at once saves two copies, which a quick fit would notice.
+        frame = data.to_frame("flow") if isinstance(data, pd.Series) else pd.DataFrame(data)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The record is no table ({error}). Pass a Series or a DataFrame."
+        ) from None
     if frame.empty:
         raise InputError("The record has no rows. Check the dates that it was cut to.")
     if list(frame) != [name for name in COLUMNS if name in frame] or "flow" not in frame:
         frame = _understood(frame)
-    frame.attrs = getattr(data, "attrs", {})
+    # A backtest's observations may serve as a record, but its lead belongs to its forecasts.
+    attrs = getattr(data, "attrs", {})
+    frame.attrs = {key: value for key, value in attrs.items() if key not in ("lead", "lead_of")}
     return checked(frame)
 
 

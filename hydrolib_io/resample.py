@@ -1,14 +1,18 @@
 """Give a user's record a longer time step."""
 
+from typing import Any
+
 import pandas as pd
 
 from hydrolib_io.aggregation import aggregated
+from hydrolib_io.errors import checks_arguments
 from hydrolib_io.frames import as_record
 from hydrolib_io.steps import steps_per_year
 
 
+@checks_arguments
 def resample(
-    record: pd.DataFrame,
+    record: Any,
     step: str,
     *,
     water_year_start: int = 1,

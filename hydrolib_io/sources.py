@@ -18,7 +18,7 @@ from hydrolib_io.catalogue import (
     sample_names,
 )
 from hydrolib_io.checksums import checksum, digest
-from hydrolib_io.errors import InputError
+from hydrolib_io.errors import InputError, checks_arguments
 from hydrolib_io.reading.reader import RESAMPLING, read_record, with_options
 from hydrolib_io.reading.source import Options
 from hydrolib_io.summary import as_csv
@@ -29,6 +29,7 @@ def is_gauge(source: str) -> bool:
     return bool(re.fullmatch(r"[A-Za-z]{2,}:[\w-]*", source)) and not Path(source).is_file()
 
 
+@checks_arguments
 def load_record(name: str, *, weather: bool = False) -> pd.DataFrame:
     """Return one of the book's records, or a gauge's daily record from its national service.
 

@@ -8,9 +8,11 @@ import pandas as pd
 from hydrolib.evaluation.comparison import compare
 from hydrolib.evaluation.splitting import split_position
 from hydrolib.forecasters.base import Forecaster, fitted_copy
+from hydrolib_io.errors import checks_arguments
 from hydrolib_io.frames import as_record
 
 
+@checks_arguments
 def backtest(
     model: Forecaster, record: Any, *, split: Any = 0.7, lead: int = 1, level: float | None = 0.9
 ) -> pd.DataFrame:
@@ -45,7 +47,8 @@ def backtest(
     else:
         table = fitted.predict_interval(record, lead, level=level)
     table.insert(0, "observed", record["flow"])
-    if (flags := fitted.outside_range(record, lead)) is not None:
+    flags = fitted.outside_range(record, lead)
+    if flags is not None:
         table["outside_range"] = flags
     table.attrs = {
         **record.attrs,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
+from hydrolib_io.errors import require_columns
 from hydrolib_io.steps import steps_per_year
 
 RECEDED = 0.9  # a flood lasts while the flow is above its base by a tenth of its rise
@@ -27,7 +28,7 @@ def find_floods(flow: pd.Series, count: int = 3) -> pd.DataFrame:
             continue  # a shoulder of a higher flood
         start = peak - _steps_to_recede(around[at::-1])
         end = peak + _steps_to_recede(around[at:])
-        overlaps = any(start <= other[2] and other[0] <= end for other in floods)
+        overlaps = any(start <= last and begin <= end for begin, _, last in floods)
         if not overlaps and flow.iloc[start : end + 1].notna().all():
             floods.append((start, peak, end))
     stamps = [flow.index[list(flood)] for flood in floods]
@@ -42,6 +43,7 @@ def flood_errors(observed: pd.Series, forecast: pd.Series, floods: pd.DataFrame)
     positive delay means that the forecast peaked late. The "error at the peak" is that of the
     forecast for the very time of the observed peak.
     """
+    require_columns("floods", floods, ["start", "peak", "end"])
     rows = []
     for start, _, end in floods.itertuples(index=False):
         seen, computed = observed.loc[start:end], forecast.loc[start:end]

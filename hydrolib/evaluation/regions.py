@@ -11,9 +11,11 @@ FEWEST_REGIONS = 5  # to resample
 
 def regions(basins: Iterable[str]) -> np.ndarray:
     """A USGS gauge number starts with its region. A river without one is its own region."""
-    return np.array(
-        [m[1] if (m := re.search(r"(?<!\d)(\d\d)\d{6}(?!\d)", b)) else b for b in basins]
-    )
+    labels = []
+    for basin in basins:
+        gauge = re.search(r"(?<!\d)\d{8}(?!\d)", basin)
+        labels.append(gauge[0][:2] if gauge else basin)
+    return np.array(labels)
 
 
 def over_rivers(values: pd.Series, holds: pd.Series) -> dict[str, float]:
@@ -29,17 +31,18 @@ def over_rivers(values: pd.Series, holds: pd.Series) -> dict[str, float]:
     groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     trials = len(values) if len(groups) >= FEWEST_REGIONS else len(groups)
     low, high = proportion_confint(share * trials, trials, method="wilson")
-    effects, held, ends = values.to_numpy(), holds.to_numpy(), np.full((2, 2), np.nan)
+    effects, held = values.to_numpy(), holds.to_numpy()
+    share_ends = effect_ends = np.full(2, np.nan)
     if len(groups) >= FEWEST_REGIONS:
         picks = np.random.default_rng(0).integers(len(groups), size=(2000, len(groups)))
         draws = (np.concatenate([groups[k] for k in pick]) for pick in picks)
         statistics = [(held[rows].mean(), np.median(effects[rows])) for rows in draws]
-        ends = np.quantile(statistics, [0.025, 0.975], axis=0, method="nearest")
+        share_ends, effect_ends = np.quantile(statistics, [0.025, 0.975], 0, method="nearest").T
     return {
         "holds": share,
-        "low": float(np.fmin(low, ends[0, 0])),
-        "high": float(np.fmax(high, ends[1, 0])),
+        "low": float(np.fmin(low, share_ends[0])),
+        "high": float(np.fmax(high, share_ends[1])),
         "effect": float(values.median()),
-        "effect_low": ends[0, 1],
-        "effect_high": ends[1, 1],
+        "effect_low": effect_ends[0],
+        "effect_high": effect_ends[1],
     }

@@ -13,12 +13,7 @@ from hydrolib_io.steps import format_period
 
 
 def split_record(
-    record: pd.DataFrame,
-    split: Any,
-    *,
-    start: str | None = None,
-    fit_end: str | None = None,
-    end: str | None = None,
+    record: Any, split: Any, *, start: Any = None, fit_end: Any = None, end: Any = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the training and the test period. `split` is as in `backtest`.
 
@@ -29,6 +24,8 @@ def split_record(
     for name, date in {"start": start, "fit_end": fit_end, "end": end}.items():
         if date is not None:
             _iso_date(name, date, record.index)
+    # pandas would take a year that is a number for a row.
+    start, fit_end, end = (str(d) if isinstance(d, Integral) else d for d in (start, fit_end, end))
     used = as_record(record.loc[start:end])
     first = split_position(used.index, split)
     return as_record(used[:first].loc[:fit_end]), used[first:]
@@ -43,6 +40,7 @@ def split_position(index: pd.Index, split: Any) -> int:
     elif isinstance(index, pd.DatetimeIndex):
         position = int(np.sum(index < _iso_date("split", split, index)))
     elif str(split).isdigit() and not (isinstance(split, str) and index[0] <= 1):
+        # Rows that are counted from 0 or 1 are no years, so "1975" cannot name one.
         position = int(np.sum(index < int(split)))
     else:
         raise InputError(
@@ -64,8 +62,8 @@ def _iso_date(name: str, date: Any, index: pd.Index) -> pd.Timestamp:
         # ISO only: 01/02/1990 could be read two ways.
         stamp = pd.to_datetime(str(date), format="ISO8601")
     except ValueError:
+        other = ", or give a fraction such as 0.7" if name == "split" else ""
         raise InputError(
-            f"{name}={date!r} is not a date. Write it as 1990 or 1990-10-01"
-            + (", or give a fraction such as 0.7." if name == "split" else ".")
+            f"{name}={date!r} is not a date. Write it as 1990 or 1990-10-01{other}."
         ) from None
     return stamp.tz_localize(index.tz) if stamp.tz is None else stamp

@@ -51,5 +51,6 @@ def diebold_mariano(errors: pd.Series, rival_errors: pd.Series, *, lead: int = 1
         variance = covariances[0] + 2 * sum((1 - k / lead) * covariances[k] for k in range(1, lead))
     if variance == 0:
         return pd.Series({"statistic": np.nan, "p": np.nan if mean else 1.0})
-    statistic = mean * np.sqrt((n + 1 - 2 * lead + lead * (lead - 1) / n) / variance)
+    corrected_n = n + 1 - 2 * lead + lead * (lead - 1) / n
+    statistic = mean * np.sqrt(corrected_n / variance)
     return pd.Series({"statistic": statistic, "p": 2 * stats.t.sf(abs(statistic), n - 1)})

@@ -8,11 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hydrolib.plots import style
+from hydrolib_io.errors import checks_arguments
 
 Point = tuple[float, float]
 LEARNED, FIXED = "#cfe6f5", "white"
 
 
+@checks_arguments
 def network(
     inputs: Sequence[str],
     n_mfs: int,
@@ -30,7 +32,7 @@ def network(
     if ax is None:
         ax = style.panels(height=1.2 + 0.36 * max(len(rules), len(inputs) * n_mfs, 4))
     numbers = range(1, len(rules) + 1)
-    functions = [f"{chr(65 + j)}{k + 1}" for j in range(len(inputs)) for k in range(n_mfs)]
+    functions = [f"{chr(ord('A') + j)}{k + 1}" for j in range(len(inputs)) for k in range(n_mfs)]
     source = _layer(ax, 0, "Inputs", inputs, FIXED)
     grade = _layer(ax, 1, "1\nGrade", functions, LEARNED)
     product = _layer(ax, 2, "2\nMultiply", [f"$w_{{{r}}}$" for r in numbers], FIXED)
@@ -49,6 +51,7 @@ def network(
     return ax
 
 
+@checks_arguments
 def flowchart(
     steps: Sequence[str], *, loop: tuple[int, int, str] | None = None, ax: Axes | None = None
 ) -> Axes:

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from hydrolib.plots import style
+from hydrolib_io.errors import checks_arguments, require_choice, require_columns
 
 # Each verdict has a shape as well as a colour.
 LOOKS = {
@@ -18,10 +19,12 @@ LOOKS = {
 }
 
 
+@checks_arguments
 def verdicts(counts: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw a bar for each row, divided by its count of each verdict."""
     ax, starts = style.axes_or_new(ax), counts.cumsum(axis=1) - counts
     for name in counts.columns[counts.any()]:
+        require_choice("column of counts", name, LOOKS)
         bars = ax.barh(
             counts.index, counts[name], 0.7, starts[name], color=LOOKS[name][0], label=name
         )
@@ -34,8 +37,10 @@ def verdicts(counts: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checks_arguments
 def claims(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Draw the share of rivers on which each claim holds, with its interval, under its paper."""
+    require_columns("table", table, ["paper", "claim", "verdict", "holds", "low", "high"])
     ax = ax or style.panels(height=0.7 + 0.22 * (len(table) + table["paper"].nunique()))
     labels: list[str] = []
     for paper, rows in table.groupby("paper", sort=False):
@@ -55,8 +60,10 @@ def claims(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checks_arguments
 def gauges(places: pd.DataFrame, values: pd.Series, label: str, *, ax: Axes | None = None) -> Axes:
     """Draw gauges by `longitude` and `latitude`, coloured by a value."""
+    require_columns("places", places, ["longitude", "latitude"])
     ax = style.axes_or_new(ax)
     low, high = values.quantile([0.03, 0.97])
     x, y = places.loc[values.index, ["longitude", "latitude"]].to_numpy().T

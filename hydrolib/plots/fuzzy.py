@@ -9,12 +9,13 @@ from matplotlib.ticker import MaxNLocator
 
 from hydrolib.fuzzy.clustering import Clusters
 from hydrolib.plots import style
-from hydrolib_io.errors import require_choice
+from hydrolib_io.errors import InputError, checks_arguments, require_choice
 from hydrolib_io.record import UNKNOWN_UNITS
 
 
+@checks_arguments
 def memberships(
-    model: Any, column: int | str = 0, *, data: Any = None, ax: Axes | None = None
+    model: Any, column: int | str = 0, *, data: np.ndarray | None = None, ax: Axes | None = None
 ) -> Axes:
     """Draw a Sugeno model's membership functions for one input, given by position or name.
 
@@ -22,6 +23,8 @@ def memberships(
     by itself, in the record's units. Seasons that were removed are then averaged over.
     """
     regressor = getattr(model, "regressor_", model)
+    if isinstance(regressor, type) or not hasattr(regressor, "grades"):
+        raise InputError("model must be a fitted ANFIS or HIS, or a fitted Lagged that holds one.")
     names = list(regressor.memberships().index.unique("input"))
     require_choice("input", column, names if isinstance(column, str) else range(len(names)))
     position = names.index(column) if isinstance(column, str) else column
@@ -29,15 +32,19 @@ def memberships(
     lowest, highest = regressor.input_range_[:, position]
     scaled = shown = np.linspace(lowest, highest, 300)
     if regressor is not model:
-        data, rows = model.inputs_in_units()[label], model.training_rows()[0][label]
+        in_units, rows = model.inputs_in_units()[label], model.training_rows()[0][label]
+        data = in_units.to_numpy()
+        # A transform keeps the order, so sorting pairs each scaled value with the one in units.
         shown = np.interp(scaled, np.sort(rows), np.sort(data))
-        unit = data.attrs["units"][label]
-        label += "" if unit == UNKNOWN_UNITS else f" ({unit})"
+        unit = in_units.attrs["units"][label]
+        if unit != UNKNOWN_UNITS:
+            label += f" ({unit})"
     if data is not None:
         skewed = shown[0] >= 0 and shown[-1] > 10 * np.median(data)
         if skewed:  # or all but the floods would crowd the left edge
             ax.set_xscale("function", functions=(lambda x: np.abs(x) ** 0.5, np.square))
             ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, shown[-1])[:-1]
+            # The root spreads out the low end, which gets more ticks than the high.
             ax.set_xticks(np.unique([ticks[1] / 5, *ticks[:3], *ticks[4::2]]))
             ax.xaxis.set_major_formatter("{x:g}")
         power = 0.5 if skewed else 1.0
@@ -46,13 +53,14 @@ def memberships(
         ax.stairs(counts / counts.max(), edges, fill=True, color="#dddddd")
         ax.set_xlim(shown[0], shown[-1])
     for number, (word, grade) in enumerate(regressor.grades(position, scaled).items()):
-        ax.plot(shown, grade.to_numpy(), ("-", "--", "-.", ":")[number % 4], label=word)
+        ax.plot(shown, grade.to_numpy(), style.DASHES[number % 4], label=word)
     ax.set(xlabel=style.literal(label), ylabel="Membership", ylim=(0, 1.3))
     ax.set_yticks([0, 0.5, 1])
     ax.legend(ncols=4, loc="upper center", frameon=False, fontsize=8, columnspacing=1)
     return ax
 
 
+@checks_arguments
 def clusters(data: np.ndarray, found: Clusters, *, ax: Axes | None = None) -> Axes:
     """Draw two columns of data, marked by cluster, with each cluster's two-sigma ellipse."""
     ax, nearest = style.axes_or_new(ax), found.memberships.argmax(axis=0)

@@ -1,16 +1,20 @@
 """Plots of records and forecasts."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hydrolib.plots import style
+from hydrolib_io.errors import InputError, checks_arguments, require_columns
 from hydrolib_io.frames import as_record
 
 FEW_POINTS = 70  # up to here each value gets a marker
 
 
-def hydrograph(record: pd.DataFrame | pd.Series, *, ax: Axes | None = None) -> Axes:
+@checks_arguments
+def hydrograph(record: Any, *, ax: Axes | None = None) -> Axes:
     """Draw the flow, with gaps shaded and any rain hanging from the top."""
     ax, record = style.axes_or_new(ax), as_record(record)
     flow = record["flow"]
@@ -31,17 +35,23 @@ def hydrograph(record: pd.DataFrame | pd.Series, *, ax: Axes | None = None) -> A
     return ax
 
 
-def forecasts(table: pd.DataFrame, *, ax: Axes | None = None, legend: bool = True) -> Axes:
+@checks_arguments
+def forecasts(
+    table: pd.DataFrame | pd.Series, *, ax: Axes | None = None, legend: bool = True
+) -> Axes:
     """Draw a forecast, a backtest or a comparison, with any observations and interval."""
-    ax, table = style.axes_or_new(ax), pd.DataFrame(table) if table.ndim == 1 else table
+    ax = style.axes_or_new(ax)
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
     marker = "o" if len(table) <= FEW_POINTS else None
     if "observed" in table:
         ax.plot(table["observed"], color=style.INK, marker=marker, ms=3, lw=1.5, label="Observed")
     models = table.columns.drop(["observed", "lower", "upper", "outside_range"], errors="ignore")
     for number, name in enumerate(models):
-        dashes = ("-", "--", "-.", ":")[number % 4]
+        dashes = style.DASHES[number % 4]
         label = "Forecast" if name == "forecast" else style.literal(name)
-        dashes += "" if "observed" in table else marker or ""  # a lone step must show
+        if marker and "observed" not in table:  # a lone step must show
+            dashes += marker
         ax.plot(table[name], dashes, color=style.COLOURS[number % 7], lw=1.2, label=label)
     if "lower" in table:
         ax.fill_between(
@@ -54,23 +64,20 @@ def forecasts(table: pd.DataFrame, *, ax: Axes | None = None, legend: bool = Tru
     return ax
 
 
+@checks_arguments
 def fan(recent: pd.DataFrame, bands: dict[float, pd.DataFrame], *, ax: Axes | None = None) -> Axes:
     """Draw the end of a record and its forecast. `bands` maps each level to its forecast table."""
+    require_columns("recent", recent, ["flow"])
+    if not bands:
+        raise InputError("bands is empty. Give one such as {0.9: model.forecast(7)}.")
     ax = style.axes_or_new(ax)
     ax.plot(recent["flow"], color=style.INK, marker="o", ms=2.5, label="Observed")
     last = recent["flow"][-1:]
     for number, (level, table) in enumerate(sorted(bands.items(), reverse=True)):
+        require_columns("Each of bands", table, ["forecast", "lower", "upper"])
         lower, upper = (pd.concat([last, table[end]]) for end in ("lower", "upper"))
-        label = f"{level:.0%} interval"
-        ax.fill_between(
-            lower.index,
-            lower,
-            upper,
-            color=style.BLUE,
-            alpha=0.15 * (1 + number),
-            lw=0,
-            label=label,
-        )
+        shade: dict[str, Any] = {"color": style.BLUE, "alpha": 0.15 * (1 + number), "lw": 0}
+        ax.fill_between(lower.index, lower, upper, label=f"{level:.0%} interval", **shade)
     ax.plot(table["forecast"], color=style.BLUE, marker="o", ms=3, label="Forecast")
     ax.set_ylabel(style.flow_label(recent))
     style.time_axis(ax, recent.index)
@@ -78,6 +85,7 @@ def fan(recent: pd.DataFrame, bands: dict[float, pd.DataFrame], *, ax: Axes | No
     return ax
 
 
+@checks_arguments
 def correlogram(values: pd.Series, band: float, *, title: str = "", ax: Axes | None = None) -> Axes:
     """Draw correlations by lag, over the band that holds 95% of white noise's."""
     ax = style.axes_or_new(ax)

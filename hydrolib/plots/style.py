@@ -8,6 +8,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 
+from hydrolib_io.errors import checks_arguments
 from hydrolib_io.record import UNKNOWN_UNITS
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -15,6 +16,7 @@ BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#888888", "#222222"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
 MARKERS = "os^Dv<>"
+DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.2  # inches; the width of the book's text column
 
 STYLE: dict[Any, Any] = {
@@ -34,6 +36,7 @@ STYLE: dict[Any, Any] = {
 }
 
 
+@checks_arguments
 def panels(rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any) -> Any:
     """Start a figure in the book's style. Return its axes: one, or an array of them."""
     with plt.rc_context(STYLE):
@@ -50,6 +53,7 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+@checks_arguments
 def flow_label(data: pd.DataFrame | pd.Series, what: str | None = None) -> str:
     """Return an axis label with the record's units, such as "Flow (m³/s)"."""
     units = data.attrs.get("units", {}).get("flow", UNKNOWN_UNITS)
@@ -67,9 +71,11 @@ def time_axis(ax: Axes, index: pd.Index) -> None:
         ax.set_xlabel("Time step")
 
 
+@checks_arguments
 def legend_above(ax: Axes, columns: int = 6) -> None:
     """Put the legend over the top of the figure, where it hides no data."""
     figure: Any = ax.figure
     handles, labels = ax.get_legend_handles_labels()
-    columns = min(columns, max(1, 95 // (8 + max(map(len, labels), default=0))))  # to fit the width
+    entry_width = 8 + max(map(len, labels), default=0)  # in characters, of which a line holds 95
+    columns = min(columns, max(1, 95 // entry_width))
     figure.legend(handles, labels, loc="outside upper left", ncols=columns, frameon=False)

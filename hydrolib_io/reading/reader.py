@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from hydrolib_io import aggregation
-from hydrolib_io.errors import InputError, require_choice, require_non_negative
+from hydrolib_io.errors import InputError, checks_arguments, require_choice, require_non_negative
 from hydrolib_io.reading import units
 from hydrolib_io.reading.blocks import blocks_of, runs_of_data
 from hydrolib_io.reading.dates import READINGS, read_dates
@@ -34,19 +34,20 @@ CHOICES = {
 }
 
 
+@checks_arguments
 def read_record(
     path: str | PathLike[str] | pd.DataFrame | pd.Series,
     *,
     precip: str | PathLike[str] | None = None,
     inputs: Sequence[str] = (),
     missing: Sequence[float | str] = (),
-    date_column: str | None = None,
-    flow_column: str | None = None,
-    precip_column: str | None = None,
-    temp_column: str | None = None,
+    date_column: str | int | None = None,
+    flow_column: str | int | None = None,
+    precip_column: str | int | None = None,
+    temp_column: str | int | None = None,
     units: str | None = None,
     precip_units: str | None = None,
-    site: str | None = None,
+    site: str | int | None = None,
     area: float | None = None,
     resample: str | None = None,
     water_year_start: int = 1,
@@ -106,17 +107,16 @@ def read_record(
     ...     hl.read_record(file)["flow"].tolist()
     [1.2505, 0.9]
     """
-    given = locals()
+    given = dict(locals())
+    for name in ("date_column", "flow_column", "precip_column", "temp_column", "site"):
+        if given[name] is not None:
+            given[name] = str(given[name])
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
     for name, choices in CHOICES.items():
         if given[name] is not None:
             require_choice(name, given[name], choices)
     if area is not None and require_non_negative("area", area) == 0:
         raise InputError("area must be above 0, in km².")
-
-    for name in ("inputs", "missing"):
-        if isinstance(given[name], str | float | int):
-            raise InputError(f"{name} must be a list, such as [{given[name]!r}].")
 
     if isinstance(path, pd.DataFrame | pd.Series):
         frame = path.to_frame(path.name or "flow") if isinstance(path, pd.Series) else path
@@ -129,7 +129,7 @@ def read_record(
         record = _read(source)
     else:
         source.options = dataclasses.replace(
-            options, precip_column="none", temp_column=temp_column and "none"
+            options, precip_column="none", temp_column=options.temp_column and "none"
         )
         rain_source = Source(Path(precip), options, wanted="precip")
         record = _with_rain(_read(source), source, _read(rain_source), rain_source)
