@@ -12,7 +12,13 @@ from hydrolib.evaluation.splitting import split_position
 from hydrolib.evaluation.statistics import diebold_mariano
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Persistence
-from hydrolib_io.errors import InputError
+from hydrolib_io.errors import (
+    InputError,
+    checks_arguments,
+    require_choice,
+    require_count,
+    require_fraction,
+)
 from hydrolib_io.frames import as_record
 
 BASELINE = "Persistence"
@@ -56,7 +62,7 @@ class Comparison:
         table = pd.DataFrame({name: t["forecast"] for name, t in self._tables.items()})
         table = table.where(table.notna().all(axis=1), axis=0)
         table.insert(0, "observed", self.record["flow"])
-        table.attrs = {**self.record.attrs, "lead": self.lead}
+        table.attrs = {**self.record.attrs, "lead": self.lead, "lead_of": list(self.models)}
         return table.iloc[self.first :]
 
     @cached_property
@@ -81,6 +87,8 @@ class Comparison:
 
     def test(self, model: str, rival: str) -> pd.Series:
         """Return the Diebold-Mariano `statistic` and `p`. A negative statistic favours `model`."""
+        for name, value in {"model": model, "rival": rival}.items():
+            require_choice(name, value, self.models)
         table = self.forecasts
         errors, rival_errors = (table[name] - table["observed"] for name in (model, rival))
         return diebold_mariano(errors, rival_errors, lead=self.lead)
@@ -92,7 +100,7 @@ class Comparison:
 
     def at(self, lead: int) -> "Comparison":
         """Return the same comparison at another lead, from the same fits."""
-        return replace(self, lead=lead)
+        return replace(self, lead=require_count("lead", lead))
 
     def plot(self, *, ax: Any = None) -> Any:
         """Draw the forecasts against time, and return the axes."""
@@ -105,6 +113,7 @@ class Comparison:
         return "\n".join([shown.to_string(), *self.notes])
 
 
+@checks_arguments
 def compare(
     models: Mapping[str, Forecaster],
     record: Any,
@@ -132,15 +141,26 @@ def compare(
     >>> result.scores["n"].to_dict()
     {'Persistence': 30, 'AR': 30}
     """
-    if not isinstance(models, Mapping) or "observed" in models:
+    if "observed" in models:
         raise InputError("Give the models names other than 'observed', as in {'AR': hl.AR(2)}.")
     if not isinstance(models.get(BASELINE, Persistence()), Persistence):
         raise InputError(f"The name {BASELINE!r} is kept for that baseline. Choose another.")
+    require_count("lead", lead)
+    if level is not None:
+        require_fraction("level", level)
     record = as_record(record)
     first = split_position(record.index, split)
     fitted: dict[str, Forecaster] = {BASELINE: Persistence().fit(record[:first])}
     for name, model in models.items():
         fitted[name] = fitted_copy(model, record[:first]) if refit else model
-        if fitted[name]._compatible(None).index[-1] >= record.index[first]:
+        last_seen = fitted[name]._compatible(None).index[-1]
+        try:
+            has_seen_the_test = last_seen >= record.index[first]
+        except TypeError:
+            raise InputError(
+                f"models[{name!r}] was fitted on data that end at {last_seen}, which is not dated "
+                "as the record is. Fit it on the start of this record, or use refit=True."
+            ) from None
+        if has_seen_the_test:
             raise InputError(f"{name} was fitted on part of the test period. Use refit=True.")
     return Comparison(fitted, record, first, lead, level)

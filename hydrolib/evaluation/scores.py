@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib_io.errors import InputError, require_count
+from hydrolib_io.errors import InputError, checks_arguments, require_columns, require_count
 from hydrolib_io.steps import infer_step, period_starts
 
+FORECAST_COLUMNS = ("forecast", "lower", "upper")
 
+
+@checks_arguments
 def scores(
     observed: Any,
     forecast: Any,
@@ -42,8 +45,10 @@ def scores(
     ----------
     lead : int, optional
         How many steps ahead the forecasts were made. `skill` is measured against persistence at
-        this lead. Plain data count as one step ahead, and the results of `backtest` and `predict`
-        know their own lead. If they have lost it, as in a join, `skill` is NaN until you give it.
+        this lead. Plain data count as one step ahead. The forecasts of `predict`, `backtest` and
+        `compare` know their own lead. If it is in doubt, as for a column that was added, renamed
+        or joined, `skill` is NaN until you give it. Other values written over a forecast column
+        cannot be told from its own: give `lead` then too.
     reference : array-like, optional
         A forecast to measure `skill` against, in place of persistence.
     n_parameters : int
@@ -55,12 +60,10 @@ def scores(
     >>> hl.scores([1, 2, 3, 4], [1, 2, 3, 5])[["nse", "mae"]].tolist()
     [0.8, 0.25]
     """
-    observed, forecast, reference = (
-        s.set_axis(period_starts(s.index)) if isinstance(s, pd.Series) else s
-        for s in (observed, forecast, reference)
-    )
+    observed, forecast = _checked("observed", observed), _checked("forecast", forecast)
     if reference is None:
         reference = _persistence(observed, _lead(observed, forecast) if lead is None else lead)
+    reference = _checked("reference", reference)
     obs, sim, ref = _aligned(observed, forecast, reference)
     paired = ~np.isnan(obs) & ~np.isnan(sim)
     if not paired.any():
@@ -97,19 +100,43 @@ def scores(
 
 def interval_scores(table: pd.DataFrame) -> pd.Series:
     """Return the share of observations inside a backtest's intervals, and their mean width."""
+    require_columns("table", table, ["observed", "lower", "upper"])
     rows = table.dropna(subset=["observed", "lower", "upper"])
     inside = rows["observed"].between(rows["lower"], rows["upper"])
     return pd.Series({"coverage": inside.mean(), "width": (rows["upper"] - rows["lower"]).mean()})
 
 
-def _lead(*series: Any) -> int | None:
-    """A lead that pandas has dropped must not be guessed: a wrong one ruins the skill."""
-    if stated := {s.attrs["lead"] for s in series if "lead" in getattr(s, "attrs", {})}:
-        return stated.pop()
-    if not {getattr(s, "name", None) for s in series} & {"observed", "forecast"}:
+def _checked(name: str, values: Any) -> Any:
+    """Refuse what is not numbers, and stamp a Series as a record is stamped."""
+    try:
+        are_numbers = np.asarray(values, dtype=float).ndim > 0
+    except (TypeError, ValueError):
+        are_numbers = False
+    if not are_numbers:
+        raise InputError(f"{name} must be a Series, an array or a list of numbers.")
+    return values.set_axis(period_starts(values.index)) if isinstance(values, pd.Series) else values
+
+
+def _lead(observed: Any, forecast: Any) -> int | None:
+    """Return the forecast's own lead. It is never guessed: a wrong one ruins the skill."""
+    # pandas hands a table's attrs to every column, even to one that was added later. So the lead
+    # holds only for the columns that it was stated for.
+    attrs = getattr(forecast, "attrs", {})
+    names = forecast.columns if isinstance(forecast, pd.DataFrame) else [_name(forecast)]
+    if "lead" in attrs and set(names) <= set(attrs.get("lead_of", FORECAST_COLUMNS)):
+        return attrs["lead"]
+    from_a_model = any(
+        "lead" in getattr(values, "attrs", {}) or _name(values) in ("observed", "forecast")
+        for values in (observed, forecast)
+    )
+    if not from_a_model:
         return 1
-    warnings.warn("The forecasts' lead is unknown, so skill is NaN. Pass lead=.", stacklevel=3)
+    warnings.warn("The forecasts' lead is unknown, so skill is NaN. Pass lead=.", stacklevel=4)
     return None
+
+
+def _name(values: Any) -> Any:
+    return values.name if isinstance(values, pd.Series) else None
 
 
 def _persistence(observed: Any, lead: int | None) -> Any:
@@ -125,6 +152,7 @@ def _persistence(observed: Any, lead: int | None) -> Any:
         if len(ordered) == len(stamps):
             return observed.shift(lead, freq=infer_step(ordered)).reindex(stamps)
     if pd.api.types.is_integer_dtype(stamps) and stamps.is_unique and 1 in np.diff(stamps):
+        # Numbered steps can have holes too.
         return observed.reindex(stamps - lead).to_numpy()
     return observed.shift(lead)
 

@@ -85,6 +85,38 @@ def test_a_lost_lead_is_never_guessed():
     pd.testing.assert_series_equal(unsure, right.mask(right.index == "skill"))
 
 
+def skill_against_persistence(observed, forecast, lead):
+    latest = observed.shift(lead)
+    return 1 - ((forecast - observed)[lead:] ** 2).sum() / ((latest - observed) ** 2).sum()
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_lead_is_the_forecasts_own():
+    record = river()
+    day, week = (hl.backtest(hl.AR(2), record, lead=k, level=None) for k in (1, 7))
+    compared = hl.compare({"AR": hl.AR(2)}, record, lead=7).forecasts
+    model = hl.AR(2).fit(record[:420])
+    for forecast in week.forecast, compared.AR, model.predict(record, 7)[420:], week[["forecast"]]:
+        expected = skill_against_persistence(day.observed, week.forecast, 7)
+        assert hl.scores(day.observed, forecast)["skill"] == pytest.approx(expected)
+    again = model.predict(compared.observed, 3)
+    expected = skill_against_persistence(compared.observed, again, 3)
+    assert hl.scores(compared.observed, again)["skill"] == pytest.approx(expected)
+
+
+def test_a_lead_is_not_borrowed_from_a_neighbour():
+    day, week = (hl.backtest(hl.AR(2), river(), lead=k, level=None) for k in (1, 7))
+    compared = hl.compare({"AR": hl.AR(2)}, river()).forecasts
+    for forecast in (
+        day.assign(week=week.forecast).week,
+        compared.assign(forecast=week.forecast).forecast,
+        week.forecast.to_numpy(),
+    ):
+        with pytest.warns(UserWarning, match="lead=") as caught:
+            assert np.isnan(hl.scores(day.observed, forecast)["skill"])
+        assert caught[0].filename == __file__
+
+
 def test_a_year_is_no_row_number():
     with pytest.raises(hl.InputError, match="no dates"):
         hl.backtest(hl.AR(1), arma(n=3000), split="1975")
