@@ -7,6 +7,7 @@ from helpers import arma
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_acf, arma_acovf
@@ -15,7 +16,7 @@ from statsmodels.tsa.stattools import acf
 import hydrolib as hl
 from hydrolib.forecasters.arima.arma import (
     NoMomentSolution,
-    exact_terms,
+    back_forecast,
     polynomial,
     sum_of_squares,
 )
@@ -53,9 +54,36 @@ def test_back_forecasts_give_the_quadratic_form(ar, ma):
     covariances = arma_acovf(polynomial(ar), polynomial(ma), 26)
     weighted = np.linalg.solve(toeplitz(covariances[:25]), w)
     assert sum_of_squares(w, ar, ma, "unconditional") == pytest.approx(w @ weighted, rel=1e-8)
-    shocks, log_determinant = exact_terms(w, ar, ma)
+    shocks, log_determinant = back_forecast(w, ar, ma)
     assert shocks @ shocks == pytest.approx(w @ weighted, rel=1e-8)
     assert log_determinant == pytest.approx(np.linalg.slogdet(toeplitz(covariances[:25]))[1])
+
+
+def test_repeated_passes_settle_on_the_same_shocks():
+    w, phi, theta, reach = arma(n=12).to_numpy(), [1, -0.5], [1, -0.9], 100
+
+    def forecasts(values):
+        first = 0.5 * values[-1] - 0.9 * lfilter(phi, theta, values)[-1]
+        return first * 0.5 ** np.arange(reach)
+
+    future = np.zeros(reach)
+    for _ in range(50):
+        past = forecasts(np.append(w, future)[::-1])[::-1]
+        future = forecasts(np.append(past, w))
+    expected = lfilter(phi, theta, np.append(past, w))
+    shocks, _ = back_forecast(w, [0.5], [0.9])
+    assert shocks == pytest.approx([*expected[reach:], np.linalg.norm(expected[:reach])])
+
+
+@pytest.mark.parametrize("seasonal", [None, (0, 1, 1, 4)])
+def test_the_public_attributes_are_the_whole_fit(seasonal):
+    fitted, rebuilt = (hl.ARIMA(method="exact", seasonal_order=seasonal) for _ in range(2))
+    fitted.fit(NILE)
+    learned = "record_ ar_ ma_ seasonal_ar_ seasonal_ma_ mean_ sse_ sigma2_ aic_ loglik_"
+    for name in learned.split():
+        setattr(rebuilt, name, getattr(fitted, name))
+    assert rebuilt.summary().equals(fitted.summary())
+    assert rebuilt.residuals().equals(fitted.residuals())
 
 
 @pytest.mark.filterwarnings("ignore")

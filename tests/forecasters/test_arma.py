@@ -25,7 +25,7 @@ def test_least_squares_errors_match_the_large_sample_formula():
     ],
 )
 def test_moment_errors_are_those_of_yule_walker_and_whittle(ar, ma, variances):
-    errors = core.moment_errors(np.zeros(100), core.Estimate(np.array(ar), np.array(ma)), 1)
+    errors = core.moment_errors(100, core.Estimate(np.array(ar), np.array(ma)))
     assert errors == pytest.approx(np.sqrt(variances) / 10, rel=1e-5)
 
 

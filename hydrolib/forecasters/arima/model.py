@@ -23,7 +23,7 @@ METHODS = ("moments", "conditional", "unconditional", "exact")
 
 
 class ARIMA(Forecaster):
-    """φ(B) (w − μ) = θ(B) e, where w is the flow differenced d times.
+    """φ(B) (w − μ) = θ(B) e, where w is the flow differenced d times (equation 1).
 
     Both polynomials have the form 1 − c₁B − …, so `ma_` has the opposite sign to statsmodels'.
     Every fit is stationary and invertible. Intervals assume normal shocks of constant variance.
@@ -47,7 +47,8 @@ class ARIMA(Forecaster):
     sse_, sigma2_ : float
         The method's sum of squared shocks, and that sum per differenced value.
     aic_ : float
-        n ln(`sigma2_`) + 2k, for k coefficients. For "exact", the likelihood on the same scale.
+        n ln(`sigma2_`) + 2k, for k coefficients (equation 3). For "exact", the likelihood on the
+        same scale.
     loglik_ : float
         For "exact" only.
 
@@ -77,23 +78,19 @@ class ARIMA(Forecaster):
     def coefficients(self) -> pd.DataFrame:
         """Return each estimate with its large-sample standard error."""
         self._compatible(None)
-        structure, estimate = self._structure, arma.Estimate(self.ar_, self.ma_, self.mean_)
+        structure = self._structure
         names = [
             f"{symbol}{lag + 1}"
             for symbol, count in zip("φθΦΘ", structure.counts, strict=True)
             for lag in range(count)
         ]
-        if self.method == "exact":
-            errors = self._exact_errors()
-        else:
-            formula = arma.moment_errors if self.method == "moments" else arma.least_squares_errors
-            gain = (1 - self.ma_.sum()) / (1 - self.ar_.sum())
-            errors = np.append(
-                formula(self._w, estimate, self.sigma2_) if names else [],
-                gain * np.sqrt(self.sigma2_ / len(self._w)),
-            )
-        table = {"estimate": [*self._coefficients, self.mean_], "standard error": errors}
-        return pd.DataFrame(table, index=[*names, "μ"])[: len(names) + structure.constant]
+        errors, of_mean = self._standard_errors()
+        table = {
+            "estimate": [*self._coefficients, self.mean_],
+            "standard error": [*errors, of_mean],
+        }
+        result = pd.DataFrame(table, index=[*names, "μ"])
+        return result if structure.constant else result.drop("μ")
 
     def residuals(self) -> pd.Series:
         """Return the one-step errors over the training record (in-sample)."""
@@ -105,9 +102,8 @@ class ARIMA(Forecaster):
         residuals, used = self.residuals(), len(self._coefficients)
         n = residuals.count()
         r = acf(residuals, min(n - 1, max(used + 2, min(10, n // 4))))
-        pairs = [
-            (residuals + residuals.shift(lag)).count() for lag in r.index
-        ]  # n − lag, if no gap
+        # Each lag has n − lag pairs, or fewer if there are gaps.
+        pairs = [(residuals + residuals.shift(lag)).count() for lag in r.index]
         statistic = n * (n + 2) * (r**2 * pairs / (n - r.index) ** 2).sum()
         latest = residuals.dropna()[-5000:]  # Shapiro and Wilk's p-value holds up to this length
         return pd.Series(
@@ -117,11 +113,41 @@ class ARIMA(Forecaster):
             }
         )
 
+    @property
+    def _structure(self) -> Structure:
+        require_choice("method", self.method, METHODS)
+        p, d, q = _whole_numbers("order", self.order, ["p", "d", "q"])
+        seasonal: tuple[int, ...] = (0, 0, 0, 0)
+        if self.seasonal_order is not None:
+            seasonal = _whole_numbers(
+                "seasonal_order", self.seasonal_order, ["P", "D", "Q", "period"]
+            )
+            require_count("The seasonal period", seasonal[3], minimum=max(2, p + 1, q + 1))
+            if self.method != "exact":
+                raise InputError("A seasonal_order needs method='exact'.")
+        undifferenced = d == 0 and seasonal[1] == 0
+        constant = undifferenced if self.constant is None else bool(self.constant)
+        return Structure((p, d, q), seasonal, constant)
+
+    @property
+    def _flow(self) -> np.ndarray:
+        """The training flow, from its first known value to its last."""
+        flow = self.record_["flow"].to_numpy()
+        known = np.flatnonzero(~np.isnan(flow))
+        return flow[known[0] : known[-1] + 1]
+
+    @property
+    def _w(self) -> np.ndarray:
+        return self._structure.differenced(self._flow)
+
+    @property
+    def _coefficients(self) -> np.ndarray:
+        return np.concatenate([self.ar_, self.ma_, self.seasonal_ar_, self.seasonal_ma_])
+
     def _fit(self, record: pd.DataFrame) -> None:
-        structure = self._structure = self._checked_structure()
-        flow = _trimmed(record)
-        w = self._w = structure.differenced(flow)
-        n, size = int(np.isfinite(w).sum()), sum(structure.counts) + structure.constant
+        structure, w = self._structure, self._w
+        n = int(np.isfinite(w).sum())
+        size = sum(structure.counts) + int(structure.constant)
         if n < size + 3:
             raise InputError(
                 f"ARIMA{structure.order} needs {size + 3} values after differencing, and has {n}. "
@@ -132,61 +158,78 @@ class ARIMA(Forecaster):
                 f"The training period has gaps, which method={self.method!r} cannot cross. "
                 "Use method='exact', or a stretch without gaps."
             )
-        if n < len(w) or any(structure.counts[2:]):
+        is_seasonal = any(structure.counts[2:])
+        if n < len(w) or is_seasonal:
             # The filter scores the value after a gap too, although it has no difference.
-            n = int(np.isfinite(flow[len(flow) - len(w) :]).sum())
-            self._fit_by_filter(flow, n)
+            n = int(np.isfinite(self._flow[-len(w) :]).sum())
+            self._fit_by_filter(w, n)
         else:
-            self._fit_recursively()
+            self._fit_recursively(w)
         self.sigma2_ = self.sse_ / n
         if self.method == "exact":
             self.aic_ = -2 * self.loglik_ - n * np.log(TAU_E) + 2 * size
         else:
-            self.aic_ = n * np.log(max(self.sigma2_, 1e-300)) + 2 * size
-        parts = np.split(self._coefficients, np.cumsum(structure.counts)[:-1])
-        self.ar_, self.ma_, self.seasonal_ar_, self.seasonal_ma_ = parts
+            self.aic_ = n * np.log(max(self.sigma2_, 1e-300)) + 2 * size  # equation 3
 
-    def _fit_recursively(self) -> None:
-        (p, _, q), constant = self._structure.order, self._structure.constant
+    def _fit_recursively(self, w: np.ndarray) -> None:
+        structure = self._structure
+        p, _, q = structure.order
         if self.method == "moments":
-            best = arma.moments(self._w, p, q, constant=constant)
+            best = arma.moments(w, p, q, constant=structure.constant)
         else:
-            best = arma.least_squares(self._w, p, q, constant=constant, method=self.method)[0]
+            best = arma.least_squares(w, p, q, constant=structure.constant, method=self.method)[0]
+        self.ar_, self.ma_, self.mean_ = best.ar, best.ma, float(best.mean)
+        self.seasonal_ar_, self.seasonal_ma_ = np.zeros(0), np.zeros(0)
         summed = "conditional" if self.method == "conditional" else "unconditional"
-        self.sse_ = arma.sum_of_squares(self._w - best.mean, best.ar, best.ma, summed)
-        self._coefficients, self.mean_ = np.append(best.ar, best.ma), float(best.mean)
-        if self.method == "exact":
-            n, spread = len(self._w), arma.exact_terms(self._w - best.mean, best.ar, best.ma)[1]
-            self.loglik_ = -(n * np.log(TAU_E * max(self.sse_ / n, 1e-300)) + spread) / 2
+        self.sse_ = arma.sum_of_squares(w - best.mean, best.ar, best.ma, summed)
+        if self.method == "exact":  # equation 9 at its best variance, and with the term in |Σ|
+            _, log_determinant = arma.back_forecast(w - best.mean, best.ar, best.ma)
+            variance = max(self.sse_ / len(w), 1e-300)
+            self.loglik_ = -(len(w) * np.log(TAU_E * variance) + log_determinant) / 2
 
-    def _fit_by_filter(self, flow: np.ndarray, n: int) -> None:
-        structure, (p, _, q) = self._structure, self._structure.order
-        centre, scale = np.nanmean(self._w) * structure.constant, np.nanstd(self._w) or 1.0
-        filled = np.nan_to_num((self._w - centre) / scale)
+    def _fit_by_filter(self, w: np.ndarray, n: int) -> None:
+        structure, flow = self._structure, self._flow
+        p, _, q = structure.order
+        centre = np.nanmean(w) if structure.constant else 0.0
+        scale = np.nanstd(w) or 1.0
+        filled = np.nan_to_num((w - centre) / scale)
         starts = arma.least_squares(filled, p, q, constant=False, method="conditional")[:3]
         values = (flow - self._baseline(flow, centre)) / scale
-        loglik, found = maximise_likelihood(structure, values, starts)
-        first = int(structure.constant)
-        self.mean_ = float(centre + scale * found[:first].sum())
-        self._coefficients = found[first:-1] * structure.signs
-        self.sse_ = float(n * found[-1] * scale**2)
+        loglik, parameters = maximise_likelihood(structure, values, starts)
+        mean, coefficients, variance = structure.split(parameters)
+        parts = np.split(coefficients * structure.signs, np.cumsum(structure.counts)[:-1])
+        self.ar_, self.ma_, self.seasonal_ar_, self.seasonal_ma_ = parts
+        self.mean_ = float(centre + scale * mean)
+        self.sse_ = float(n * variance * scale**2)
         self.loglik_ = float(loglik - n * np.log(scale))
 
-    def _exact_errors(self) -> np.ndarray:
-        flow, scale = _trimmed(self.record_), np.sqrt(self.sigma2_) or 1.0
-        values = (flow - self._baseline(flow, self.mean_)) / scale
-        *errors, of_mean = likelihood_errors(self._structure, self._coefficients, values)
-        return np.append(errors, scale * of_mean)
+    def _standard_errors(self) -> tuple[np.ndarray, float]:
+        """Return the standard errors of the coefficients, and that of the mean."""
+        if self.method == "exact":
+            flow, scale = self._flow, np.sqrt(self.sigma2_) or 1.0
+            values = (flow - self._baseline(flow, self.mean_)) / scale
+            errors, of_mean = likelihood_errors(self._structure, self._coefficients, values)
+            return errors, scale * of_mean
+        w, estimate = self._w, arma.Estimate(self.ar_, self.ma_, self.mean_)
+        gain = (1 - self.ma_.sum()) / (1 - self.ar_.sum())  # the total effect of one shock
+        of_mean = gain * np.sqrt(self.sigma2_ / len(w))
+        if len(self._coefficients) == 0:
+            return np.zeros(0), of_mean
+        if self.method == "moments":
+            return arma.moment_errors(len(w), estimate), of_mean
+        return arma.least_squares_errors(w, estimate, self.sigma2_), of_mean
 
     def _baseline(self, flow: np.ndarray, mean: float) -> np.ndarray:
         """Return the part of the flow that is not random."""
         baseline = mean * self._structure.drift(len(flow))
         known = flow[~np.isnan(flow)]
         # Differencing removes any level, but the filter starts best from one near zero.
-        integrated = len(self._structure.differencing) > 1
-        return baseline + known[0] if integrated and len(known) else baseline
+        if self._structure.difference_lags and len(known) > 0:
+            baseline += known[0]
+        return baseline
 
     def _filter(self, record: pd.DataFrame, lead: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the forecast of each row, and its error's standard deviation."""
         flow = record["flow"].to_numpy()
         baseline, scale = self._baseline(flow, self.mean_), np.sqrt(self.sigma2_) or 1.0
         forecast, variance = filtered_forecasts(
@@ -202,18 +245,6 @@ class ARIMA(Forecaster):
     ) -> tuple[pd.Series, pd.Series]:
         return normal_interval(forecast, self._filter(record, lead)[1], level)
 
-    def _checked_structure(self) -> Structure:
-        require_choice("method", self.method, METHODS)
-        order = _whole_numbers("order", self.order, "(p, d, q)")
-        seasonal: tuple[int, ...] = (0, 0, 0, 0)
-        if self.seasonal_order is not None:
-            seasonal = _whole_numbers("seasonal_order", self.seasonal_order, "(P, D, Q, period)")
-            require_count("The seasonal period", seasonal[3], minimum=max(2, max(order[::2]) + 1))
-            if self.method != "exact":
-                raise InputError("A seasonal_order needs method='exact'.")
-        constant = order[1] + seasonal[1] == 0 if self.constant is None else bool(self.constant)
-        return Structure(order, seasonal, constant)
-
     def _details(self) -> dict[str, Any]:
         estimates = {
             name: f"{estimate:.4g} ± {error:.2g}"
@@ -222,13 +253,7 @@ class ARIMA(Forecaster):
         return {**estimates, "SSE": self.sse_, "AIC": self.aic_, **self.residual_checks()}
 
 
-def _trimmed(record: pd.DataFrame) -> np.ndarray:
-    flow = record["flow"].to_numpy()
-    known = np.flatnonzero(~np.isnan(flow))
-    return flow[known[0] : known[-1] + 1]
-
-
-def _whole_numbers(name: str, values: Any, form: str) -> tuple[int, ...]:
-    if np.shape(values) != (form.count(",") + 1,):
-        raise InputError(f"{name} must be {form}, not {values!r}.")
+def _whole_numbers(name: str, values: Any, parts: list[str]) -> tuple[int, ...]:
+    if np.asarray(values, dtype=object).shape != (len(parts),):
+        raise InputError(f"{name} must be ({', '.join(parts)}), not {values!r}.")
     return tuple(require_count(f"Each part of {name}", value, minimum=0) for value in values)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.arima.model import ARIMA
-from hydrolib_io.errors import InputError
+from hydrolib_io.errors import InputError, require_columns
 
 
 def unit_root_tests(series: pd.Series, max_d: int = 2) -> pd.DataFrame:
@@ -37,12 +37,14 @@ def choose_differences(tests: pd.DataFrame) -> int:
 
     ADF has little power on a few decades, and would difference most rivers needlessly.
     """
+    require_columns("tests", tests, ["KPSS p"])
     rejected = tests["KPSS p"] < 0.05
-    return int(tests.index[-1] if rejected.all() else rejected.idxmin())
+    accepted = tests.index[~rejected]
+    return int(accepted[0] if len(accepted) else tests.index[-1])
 
 
 def aic_grid(series: pd.Series, d: int, largest: int = 2, *, method: str = "exact") -> pd.DataFrame:
-    """Return the AIC for p (rows) and q (columns) up to `largest`.
+    """Return the AIC (equation 3) for p (rows) and q (columns) up to `largest`.
 
     Every model has the same d and explains every differenced value, so all share one sample.
     An order with fewer than five values for each coefficient is left out, as NaN.
@@ -54,6 +56,6 @@ def aic_grid(series: pd.Series, d: int, largest: int = 2, *, method: str = "exac
             try:
                 grid.loc[p, q] = ARIMA((p, d, q), method=method).fit(series).aic_
             except InputError:
-                if p + q == 0:
+                if p + q == 0:  # then the series or the method is at fault, not the order
                     raise
     return grid

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
 
 from hydrolib.forecasters.arima.arma import Estimate
 from hydrolib_io.errors import InputError
@@ -20,17 +19,15 @@ class Structure:
     constant: bool
 
     @property
-    def differencing(self) -> np.ndarray:
-        """The polynomial (1 − B)ᵈ (1 − Bˢ)ᴰ."""
-        result = np.ones(1)
-        for lag in [1] * self.order[1] + [self.seasonal[3]] * self.seasonal[1]:
-            result = np.convolve(result, [1, *[0] * (lag - 1), -1])
-        return result
+    def difference_lags(self) -> list[int]:
+        """The lag of each factor of (1 − B)ᵈ (1 − Bˢ)ᴰ."""
+        _, seasonal_d, _, period = self.seasonal
+        return [1] * self.order[1] + [period] * seasonal_d
 
     @property
     def counts(self) -> list[int]:
         """The numbers of AR, MA, seasonal AR and seasonal MA coefficients."""
-        return [*self.order[::2], *self.seasonal[:3:2]]
+        return [self.order[0], self.order[2], self.seasonal[0], self.seasonal[2]]
 
     @property
     def signs(self) -> np.ndarray:
@@ -38,13 +35,17 @@ class Structure:
         return np.repeat([1, -1, 1, -1], self.counts)
 
     def differenced(self, values: np.ndarray) -> np.ndarray:
-        for lag in [1] * self.order[1] + [self.seasonal[3]] * self.seasonal[1]:
+        for lag in self.difference_lags:
             values = values[lag:] - values[:-lag]
         return values
 
     def drift(self, length: int) -> np.ndarray:
         """Return a series whose differences are all one."""
-        return lfilter([1.0], self.differencing, np.ones(length))
+        values = np.ones(length)
+        for lag in self.difference_lags:
+            for first in range(lag):  # a running sum undoes a difference
+                values[first::lag] = values[first::lag].cumsum()
+        return values
 
     def model(self, values: np.ndarray, **options: Any) -> Any:
         from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -52,9 +53,20 @@ class Structure:
         return SARIMAX(values, order=self.order, seasonal_order=self.seasonal, **options)
 
     def likelihood(self, values: np.ndarray) -> Any:
-        """Return the model to be fitted. The mean, if any, is its first parameter."""
+        """Return the model to be fitted, whose parameters are laid out by `parameters`."""
         exog = self.drift(len(values)) if self.constant else None
         return self.model(values, exog=exog, simple_differencing=not np.isnan(values).any())
+
+    def parameters(self, coefficients: np.ndarray, variance: float) -> np.ndarray:
+        """Return statsmodels' parameters: a mean of 0 if there is one, coefficients, variance."""
+        mean = [0.0] if self.constant else []
+        return np.concatenate([mean, coefficients * self.signs, [variance]])
+
+    def split(self, parameters: np.ndarray) -> tuple[float, np.ndarray, float]:
+        """Return the mean's, the coefficients' and the variance's part, in statsmodels' signs."""
+        if self.constant:
+            return parameters[0], parameters[1:-1], parameters[-1]
+        return 0.0, parameters[:-1], parameters[-1]
 
 
 def maximise_likelihood(
@@ -65,10 +77,7 @@ def maximise_likelihood(
     From its own start alone, statsmodels can stop at a poor optimum or fail outright.
     """
     seasonal = np.zeros(sum(structure.counts[2:]))
-    guesses = [
-        np.concatenate([[s.mean] * structure.constant, s.ar, -s.ma, seasonal, [0.7]])
-        for s in starts
-    ]
+    guesses = [structure.parameters(np.concatenate([s.ar, s.ma, seasonal]), 0.7) for s in starts]
     fits = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a start that goes badly simply loses
@@ -76,26 +85,27 @@ def maximise_likelihood(
             try:
                 model = structure.likelihood(values)
                 found = model.fit(guess, disp=False, maxiter=200, return_params=True)
-                fits.append((model.loglike(found), found))
+                loglik = model.loglike(found)
             except (np.linalg.LinAlgError, ValueError, IndexError):
                 continue
-        # At the very edge of stationarity the filter can break down, and report a likelihood of 0.
-        fits = [fit for fit in fits if np.isfinite(fit[0]) and fit[0] != 0]
-        if not fits:
-            raise InputError("The likelihood could not be maximised. Try a lower order.")
-        return max(fits, key=lambda fit: fit[0])
+            # At the very edge of stationarity the filter can break down, and report 0.
+            if np.isfinite(loglik) and loglik != 0:
+                fits.append((loglik, found))
+    if not fits:
+        raise InputError("The likelihood could not be maximised. Try a lower order.")
+    return max(fits, key=lambda fit: fit[0])
 
 
 def likelihood_errors(
     structure: Structure, coefficients: np.ndarray, values: np.ndarray
-) -> np.ndarray:
+) -> tuple[np.ndarray, float]:
     """Return the standard errors of the coefficients and the mean, for standardised values."""
-    first = int(structure.constant)
-    parameters = [*[0.0] * first, *coefficients * structure.signs, 1.0]
+    parameters = structure.parameters(coefficients, 1.0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # at the edge of invertibility they are simply large
         errors = structure.likelihood(values).filter(parameters, cov_type="opg").bse
-    return np.append(errors[first:-1], errors[:first].sum())
+    of_mean, of_coefficients, _ = structure.split(errors)
+    return of_coefficients, of_mean
 
 
 def filtered_forecasts(
@@ -107,16 +117,14 @@ def filtered_forecasts(
     """
     result = structure.model(values).filter([*coefficients * structure.signs, 1.0], return_ssm=True)
     loading, transition = result.design[0, :, 0], result.transition[:, :, 0]
-    added = 0.0
+    unseen = 0.0  # the variance from shocks that come after the forecast is issued
     for _ in range(lead - 1):
-        added += float(loading @ result.selection[:, 0, 0]) ** 2
+        unseen += float(loading @ result.selection[:, 0, 0]) ** 2
         loading = loading @ transition
     forecast = loading @ result.predicted_state
-    variance = np.einsum("i,ijt,j->t", loading, result.predicted_state_cov, loading)
-    if len(structure.differencing) > 1:
-        vague = np.cumsum(np.append(0, ~np.isnan(values))) < len(structure.differencing) - 1
-        forecast[vague] = np.nan
-    blank = np.full(lead - 1, np.nan)
-    return np.append(blank, forecast)[: len(values)], np.append(blank, variance + added)[
-        : len(values)
-    ]
+    variance = unseen + np.einsum("i,ijt,j->t", loading, result.predicted_state_cov, loading)
+    # Differences can be undone only once as many values have been seen as they reach back.
+    seen = np.append(0, np.cumsum(~np.isnan(values)))
+    forecast[seen < sum(structure.difference_lags)] = np.nan
+    blank, n = np.full(lead - 1, np.nan), len(values)  # moves each to the time that it is for
+    return np.append(blank, forecast)[:n], np.append(blank, variance)[:n]

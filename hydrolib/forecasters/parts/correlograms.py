@@ -23,7 +23,9 @@ def pacf(series: pd.Series, max_lag: int) -> pd.Series:
         phi = from_partials(partials)
         partial = (r[k] - phi @ r[:k][::-1]) / (1 - phi @ r[:k])
         # With gaps, the correlations may be those of no stationary series.
-        partials.append(float(partial if abs(partial) < 1 else EDGE * np.sign(partial)))
+        if abs(partial) >= 1:
+            partial = EDGE * np.sign(partial)
+        partials.append(float(partial))
     return pd.Series(partials, index=correlations.index, dtype=float)
 
 
@@ -37,4 +39,6 @@ def from_partials(partials: list[float]) -> np.ndarray:
 
 def noise_band(series: pd.Series) -> float:
     """Return the limit within which 95% of white noise's correlations fall."""
-    return float(1.96 / np.sqrt((series.notna() & series.shift(fill_value=0).notna()).sum() or 1))
+    follows_a_gap = series.isna().shift(fill_value=False)
+    count = (series.notna() & ~follows_a_gap).sum()
+    return float(1.96 / np.sqrt(max(count, 1)))
