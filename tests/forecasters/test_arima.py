@@ -156,6 +156,20 @@ def test_the_likelihood_with_gaps_is_statsmodels(order):
     assert ours.loglik_ == pytest.approx(theirs.loglike(np.array(found)), abs=0.02)
 
 
+@pytest.mark.parametrize("gaps", [[], [20, 98, 99]])
+@pytest.mark.parametrize(
+    ("order", "seasonal"), [((2, 0, 1), None), ((1, 1, 1), None), ((0, 1, 1), (0, 1, 1, 4))]
+)
+def test_one_pass_gives_the_forecast_at_every_lead(order, seasonal, gaps):
+    flow = (NILE + 5000).mask(np.isin(np.arange(100), gaps))
+    model = hl.ARIMA(order, method="exact", constant=True, seasonal_order=seasonal).fit(flow)
+    extended = model.record_.reindex(pd.date_range(flow.index[0], periods=106, freq="YS"))
+    forecast, interval = model._outlook(extended, 100)
+    assert forecast.index.equals(extended.index[100:])
+    expected = [model.predict_interval(extended, k, level=0.8).iloc[99 + k] for k in range(1, 7)]
+    np.testing.assert_allclose(np.column_stack([forecast, *interval(0.8)]), expected, rtol=1e-6)
+
+
 def test_ljung_box_matches_statsmodels():
     model = hl.ARIMA((1, 1, 1)).fit(NILE)
     theirs = acorr_ljungbox(model.residuals().dropna(), [10], model_df=2)["lb_pvalue"].item()

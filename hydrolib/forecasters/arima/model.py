@@ -1,6 +1,7 @@
 """ARIMA by the three estimators that Parviz et al. compare, and by exact likelihood."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -244,6 +245,14 @@ class ARIMA(Forecaster):
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
         return normal_interval(forecast, self._filter(record, lead)[1], level)
+
+    def _outlook(
+        self, extended: pd.DataFrame, known: int
+    ) -> tuple[pd.Series, Callable[[float], tuple[pd.Series, pd.Series]]]:
+        # Over empty rows the filter learns nothing, so its steps add up to each longer lead.
+        values, deviation = self._filter(extended, 1)
+        forecast = pd.Series(values[known:], index=extended.index[known:])
+        return forecast, partial(normal_interval, forecast, deviation[known:])
 
     def _details(self) -> dict[str, Any]:
         estimates = {
