@@ -19,8 +19,8 @@ from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS
 from .fuzzy.his import HIS as HIS
 from .fuzzy.regression import FuzzyRegression as FuzzyRegression
+from .loading import load_model as load_model
 from .reading import InputError as InputError
 from .reading import load_record as load_record
 from .reading import read_record as read_record
 from .reading import resample as resample
-from .saving import load_model as load_model

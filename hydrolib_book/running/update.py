@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster
-from hydrolib.saving import load_model
+from hydrolib.loading import load_model
 from hydrolib_book import markup
 from hydrolib_book.folders import result_folder
 from hydrolib_book.outlook import coming_rain, horizon

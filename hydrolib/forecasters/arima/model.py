@@ -1,6 +1,6 @@
 """ARIMA by the three estimators that Parviz et al. compare, and by exact likelihood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from hydrolib.forecasters.arima.statespace import (
     maximise_likelihood,
 )
 from hydrolib.forecasters.base import Forecaster, normal_interval
+from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.correlograms import acf
 from hydrolib_io.errors import InputError, require_choice, require_count
 
@@ -246,12 +247,12 @@ class ARIMA(Forecaster):
     ) -> tuple[pd.Series, pd.Series]:
         return normal_interval(forecast, self._filter(record, lead)[1], level)
 
-    def _outlook(
-        self, extended: pd.DataFrame, known: int
-    ) -> tuple[pd.Series, Callable[[float], tuple[pd.Series, pd.Series]]]:
+    def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
         # Over empty rows the filter learns nothing, so its steps add up to each longer lead.
         values, deviation = self._filter(extended, 1)
-        forecast = pd.Series(values[known:], index=extended.index[known:])
+        forecast = pd.Series(
+            np.maximum(values[known:], self._floor()), index=extended.index[known:]
+        )
         return forecast, partial(normal_interval, forecast, deviation[known:])
 
     def _details(self) -> dict[str, Any]:

@@ -132,10 +132,7 @@ class Auto(Forecaster):
         self.columns_ = list(dict.fromkeys([*usual, *inputs]))
         self.features_: list[str] | None = None
         self.premises_: dict[str, Premises] | None = None
-        mix = self._mix()
-        if isinstance(mix, RuleEnsemble):
-            self.features_, self.premises_ = mix.names, mix.premises
-            mix.weights(1)  # a record that is too short fails now
+        self._mix().weights(1)  # a record that is too short fails now
 
     def fit(self, record: Any) -> Self:
         super().fit(record)
@@ -158,7 +155,9 @@ class Auto(Forecaster):
         if END_FLOW in training:
             inputs.append(END_FLOW)
         features = Features(training, inputs, future_rain=self.future_rain)
-        return RuleEnsemble(features, self.features_, self.premises_)
+        ensemble = RuleEnsemble(features, self.features_, self.premises_)
+        self.features_, self.premises_ = ensemble.names, ensemble.premises
+        return ensemble
 
     @remembered()
     def _usual(self) -> UsualFlow:
@@ -186,7 +185,7 @@ class Auto(Forecaster):
         return wild_values(used, self.record_[self.columns_])
 
     def _starts_cold(self, whole: pd.DataFrame) -> bool:
-        has_stores = self.premises_ is not None and "precip" in self.columns_
+        has_stores = isinstance(self._mix(), RuleEnsemble) and "precip" in self.columns_
         return has_stores and whole.index[0] > self.record_.index[0]
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
@@ -232,7 +231,7 @@ class Auto(Forecaster):
         return usual + self._usual().share_left(reach, lead) * (direct - usual).shift(lead - reach)
 
     def _outdated(self, used: pd.DataFrame, lead: int) -> Iterator[tuple[str, pd.Series]]:
-        """Yield each further input that is long missing at some times of issue, with the targets."""
+        """Yield each further input that is long missing at a time of issue, with the targets."""
         for name in self.inputs:
             missing = used[name].ffill(limit=HELD).isna()
             if missing[:-lead].any():
@@ -248,56 +247,42 @@ class Auto(Forecaster):
                 return self._without(name)._outlook(extended, known)
         used, future = extended[self.columns_], extended.index[known:]
         leads, reach = np.arange(1, len(future) + 1), self._mix().reach
-        direct = [self._issued(used, k, known) for k in leads[:reach].tolist()]
-        forecast = one_from_each(direct, future[:reach]).reindex(future)
+        near = [self._issued(used, k, known) for k in leads[:reach].tolist()]
+        forecast = one_from_each(near, future[:reach]).reindex(future)
         if len(future) > reach:
             usual = self._usual().at(used, None)[future]
             departure = (forecast - usual).iloc[reach - 1]
             forecast = forecast.fillna(usual + self._usual().share_left(reach, leads) * departure)
         forecast = forecast.clip(lower=self._floor())
-        waited = _waited(used["flow"], 1).iloc[known]
-        factors = [self._stretches(used, min(k, reach), known) for k in leads.tolist()]
-        down, up = np.transpose(
-            [f[:, known - 1 + min(k, reach)] for k, f in zip(leads, factors, strict=True)]
-        )
-        return forecast, partial(
-            self._around, forecast, leads, np.full(len(future), waited), down, up
-        )
+        # A far step has the factors of the members' longest lead.
+        direct = np.minimum(leads, reach).tolist()
+        by_lead = {k: self._stretches(used, k, known)[:, known - 1 + k] for k in set(direct)}
+        factors = np.transpose([by_lead[k] for k in direct])
+        ages = leads + _waited(used["flow"], 1).iloc[known]
+        return forecast, partial(self._around, forecast, _kinds(ages, leads, reach), factors)
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
     ) -> tuple[pd.Series, pd.Series]:
         used, direct = record[self.columns_], self._direct(lead)
-        # A far lead has the factors of the members' longest, at the same time of issue.
-        factors = np.pad(
-            self._stretches(used, direct, len(used)), [(0, 0), (lead - direct, 0)], "edge"
-        )
-        leads, waited = np.full(len(used), lead), _waited(used["flow"], lead).to_numpy()
-        lower, upper = self._around(forecast, leads, waited, *factors[:, : len(used)], level)
+        factors = self._stretches(used, direct, len(used))
+        factors = np.hstack([np.ones((2, lead - direct)), factors])[:, : len(used)]
+        ages = lead + _waited(used["flow"], lead).to_numpy()
+        lower, upper = self._around(forecast, _kinds(ages, lead, self._mix().reach), factors, level)
         for name, rows in self._outdated(used, lead):
             other = self._without(name)._interval(record, forecast, lead, level)
             lower, upper = lower.mask(rows, other[0]), upper.mask(rows, other[1])
         return lower, upper
 
     def _around(
-        self,
-        forecast: pd.Series,
-        leads: np.ndarray,
-        waited: np.ndarray,
-        down: np.ndarray,
-        up: np.ndarray,
-        level: float,
+        self, forecast: pd.Series, kinds: np.ndarray, factors: np.ndarray, level: float
     ) -> tuple[pd.Series, pd.Series]:
-        """Put around each forecast the past errors of its kind, stretched `down` and `up`."""
-        ages = np.where(waited <= HELD, leads + waited, 0)  # of the last flow; 0 if it is too old
-        reach = self._mix().reach
-        if ages.max() > reach:  # far leads differ little, and share those of 2, 4, 8 … reaches
-            doubled = reach * 2 ** np.ceil(np.log2(ages.clip(min=1) / reach))
-            ages = np.where(ages > reach, doubled, ages)
+        """Put around each forecast the past errors of its kind, stretched down and up."""
         lower, upper = forecast.copy(), forecast.copy()
-        for age in np.unique(ages[forecast.notna()]):
-            rows = ages == age
-            lower[rows], upper[rows] = self._bands(int(age)).around(forecast[rows], level)
+        for kind in np.unique(kinds[forecast.notna()]).tolist():
+            rows = kinds == kind
+            lower[rows], upper[rows] = self._bands(kind).around(forecast[rows], level)
+        down, up = factors
         return forecast + down * (lower - forecast), forecast + up * (upper - forecast)
 
     @remembered()
@@ -316,9 +301,8 @@ class Auto(Forecaster):
     def _stretches(self, used: pd.DataFrame, lead: int, known: int) -> np.ndarray:
         # In-sample errors would narrow the intervals, so the trials stand in for them.
         trials = self._past_forecasts(lead).reindex(used.index)
-        issued = trials.where(same_flows(self.record_, used)).fillna(
-            self._issued(used, lead, known)
-        )
+        trials = trials.where(same_flows(self.record_, used))
+        issued = trials.fillna(self._issued(used, lead, known))
         issued = issued.where(used["flow"].shift(lead).notna())
         return stretches(used["flow"], issued, self._bands(lead), lead)
 
@@ -349,3 +333,13 @@ class Auto(Forecaster):
 def _waited(flow: pd.Series, lead: int) -> pd.Series:
     """For each target, count the missing flows up to its time of issue."""
     return steps_since_known(flow).shift(lead)
+
+
+def _kinds(ages: np.ndarray, leads: np.ndarray | int, reach: int) -> np.ndarray:
+    """Return the lead whose past errors suit each forecast, given the age of its last flow.
+
+    Far leads differ little, and share the errors at 2, 4, 8, … times the members' longest.
+    """
+    ages = np.where(ages - leads <= HELD, ages, 0)
+    doublings = np.ceil(np.log2(ages.clip(min=1) / reach))
+    return np.where(ages > reach + HELD, reach * 2**doublings, ages).astype(int)

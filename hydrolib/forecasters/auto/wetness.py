@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.auto.screening import with_usual
+from hydrolib_io.errors import require_columns
 from hydrolib_io.steps import steps_per_year
 
 MELT_RATE = 3.0  # mm per degree and day
@@ -23,6 +24,8 @@ def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
     Missing rain counts as the training mean, and a temperature that has been missing for some
     steps as the usual one for the season.
     """
+    require_columns("record", record, ["precip"])
+    require_columns("training", training, ["precip"])
     days = 365.25 / steps_per_year(record.index)
     mean = float(training["precip"].clip(lower=0).mean()) or 1.0
     to_mm = 1.0 if 0.35 < mean / days < 20 else USUAL_RAIN * days / mean

@@ -1,0 +1,42 @@
+"""Open a saved model, or a MATLAB one."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from hydrolib.fuzzy.imported import from_fis
+from hydrolib.saving import Savable, from_data
+from hydrolib_io.errors import InputError, checks_arguments
+from hydrolib_io.models.file import read_model
+
+
+@checks_arguments
+def load_model(path: str | PathLike[str]) -> Any:
+    """Return the model that `save` wrote, or the regressor in a MATLAB `.fis` file.
+
+    Nothing in the file is run.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, hydrolib as hl
+    >>> model = hl.AR(2).fit(hl.load_record("nile"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     model.save(file := pathlib.Path(folder, "model.json"))
+    ...     hl.load_model(file).forecast(3).equals(model.forecast(3))
+    True
+    """
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot open {path} ({error.strerror}). Check the path.") from None
+    if b"[System]" in data[:2000] or Path(path).suffix.lower() == ".fis":
+        return from_fis(data, str(path))
+    try:
+        model = from_data(read_model(data, str(path)))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        model = None
+    if not isinstance(model, Savable):
+        raise InputError(f"{path} is damaged, or is no model of hydrolib's. Fit and save it again.")
+    return model

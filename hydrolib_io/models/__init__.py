@@ -1,0 +1,1 @@
+"""The files of saved models, as plain data. `hydrolib` makes models of them."""

@@ -1,0 +1,32 @@
+"""Write and read a model's file: JSON, with a version and a checksum."""
+
+import json
+from os import PathLike
+
+from hydrolib_io.checksums import digest
+from hydrolib_io.errors import InputError
+from hydrolib_io.files import write_for_user
+from hydrolib_io.models import version_1
+from hydrolib_io.models.layout import Part
+from hydrolib_io.models.values import decoded, encoded
+
+VERSION = 2
+FORMAT = "hydrolib-model"
+
+
+def write_model(model: Part, path: str | PathLike[str]) -> None:
+    content = encoded(model)
+    stored = {"format": FORMAT, "format_version": VERSION, "sha256": digest(content)}
+    text = json.dumps(stored | {"model": content})
+    write_for_user(path, text + "\n", replaces=f'{{"format": "{FORMAT}"')
+
+
+def read_model(data: bytes, name: str) -> Part:
+    """Return the model in a file's contents, in today's layout. Damage raises a plain error."""
+    stored = json.loads(data)
+    if stored["format"] == FORMAT and stored["format_version"] > VERSION:
+        raise InputError(f"{name} comes from a later hydrolib-book. Upgrade to load it.")
+    if stored["sha256"] != digest(stored["model"]):
+        raise ValueError("The checksum differs.")
+    read = {1: version_1.read, 2: decoded}[stored["format_version"]]
+    return read(stored["model"])

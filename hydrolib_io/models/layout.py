@@ -1,0 +1,51 @@
+"""What a model's file holds of each class. docs/saved-models.md states the same for users."""
+
+from dataclasses import dataclass
+from typing import Any
+
+_SUGENO = "premises lines linear guarded x_mean x_scale y_mean y_scale input_range history"
+_INPUTS = "n_features_in feature_names_in"
+
+# What a fit learns. A key may be absent, where a class's settings make no use of it.
+MODELS = {
+    "Persistence": "record",
+    "Climatology": "record cycle",
+    "AR": "record mean deviation coef intercept sigma2 aic network local_coef",
+    "ARIMA": "record ar ma seasonal_ar seasonal_ma mean sse sigma2 aic loglik",
+    "Lagged": "record lags scales regressor",
+    "Transformed": "record scale model",
+    "PConvex": "record linear nonlinear p a b",
+    "ResidualHybrid": "record linear nonlinear",
+    "Auto": "record columns features premises",
+    "ANFIS": f"{_INPUTS} {_SUGENO} ridge",
+    "HIS": f"{_INPUTS} {_SUGENO} cv_rmse",
+    "GrownANFIS": f"{_INPUTS} {_SUGENO}",
+    "ImportedFIS": f"{_INPUTS} {_SUGENO} names labels",
+    "FuzzyRegression": f"{_INPUTS} centers spreads right_spreads",
+    "LinearRegression": f"{_INPUTS} coef intercept rank singular",
+}
+# What models are made of. These have no settings.
+PIECES = {
+    "Scale": "power offset lowest knee cycle",
+    "SeasonalCycle": "seasonal smooth mean_terms variance_terms least_variance",
+    "Premises": "shape parameters inputs incidence",
+    "WeightedPremises": "shape parameters inputs incidence weights",
+    "Drawn": "kinds",
+    **dict.fromkeys(("Bell", "Gaussian", "Trapezoidal", "Triangular"), ""),
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A model, or a piece of one."""
+
+    kind: str
+    settings: dict[str, Any]
+    learned: dict[str, Any]
+
+
+def attributes(kind: str) -> dict[str, str]:
+    """Return the attribute behind each of a class's keys. A model's end in an underscore."""
+    if kind in MODELS:
+        return {key: f"{key}_" for key in MODELS[kind].split()}
+    return {key: key for key in PIECES[kind].split()}
