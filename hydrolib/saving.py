@@ -83,9 +83,9 @@ def load_model(path: str | PathLike[str]) -> Any:
     except OSError as error:
         raise InputError(f"Cannot open {path} ({error.strerror}). Check the path.") from None
     if b"[System]" in data[:2000] or Path(path).suffix.lower() == ".fis":
-        from hydrolib.fuzzy.fis import read_fis
+        from hydrolib.fuzzy.imported import from_fis
 
-        return read_fis(data, str(path))
+        return from_fis(data, str(path))
     try:
         stored = json.loads(data)
         if stored["format"] == "hydrolib-model" and stored["format_version"] > VERSION:

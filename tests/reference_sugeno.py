@@ -17,7 +17,7 @@ def strengths(model, X):
     """Return (rows, rules), from the parameters that the model shows its users."""
     kind, functions = getattr(model, "membership", "gaussian"), model.memberships().to_numpy()
     products = np.ones((len(X), model.n_rules_))
-    for rule, used in enumerate(model._premises.incidence):
+    for rule, used in enumerate(model.premises_.incidence):
         for column, parameters in enumerate(functions[used > 0]):
             products[:, rule] *= grade(kind, X[:, column], *parameters)
     return products / products.sum(axis=1, keepdims=True)

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from sklearn.dummy import DummyRegressor
 
 from hydrolib.forecasters.lagged import Lagged
+from hydrolib.fuzzy.checks import require_list, require_seed
 from hydrolib.fuzzy.growth import GrownANFIS
 from hydrolib.fuzzy.selection import STAGES, Search
 from hydrolib.fuzzy.threads import one_thread
@@ -93,6 +94,8 @@ def select_anfis(
     [1]
     """
     require_choice("test", test, ("f", "bootstrap"))
+    require_seed(random_state)
+    stages = require_list("stages", stages, "['inputs']")
     for stage in stages:
         require_choice("stage", stage, STAGES)
     level = require_fraction("level", level)
@@ -129,7 +132,8 @@ def select_anfis(
         )
     candidates = [(name, lag) for name, lags in everything._lags.items() for lag in lags]
     kept: dict[str, list[int]] = {}
-    for name, lag in (candidates[j] for j in chosen.inputs):
+    for position in chosen.inputs:
+        name, lag = candidates[position]
         kept.setdefault(name, []).append(lag)
     lags, rain = kept.pop("flow", []), kept.pop("precip", [])
     network = GrownANFIS(chosen.n_mfs, extra_rules=chosen.extra_rules, epochs=epochs)

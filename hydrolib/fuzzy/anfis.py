@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from sklearn.cluster import KMeans
 
 from hydrolib.fuzzy import training
+from hydrolib.fuzzy.checks import require_seed
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
 from hydrolib.fuzzy.partitions import cluster_premises, grid_premises
@@ -87,22 +89,28 @@ class ANFIS(SugenoRegressor):
         require_choice("method", self.method, METHODS)
         epochs = require_count("epochs", self.epochs, minimum=0)
         rate = require_non_negative("learning_rate", self.learning_rate)
-        premises = self._partition(data.regressors[:-1].T)
-        self._linear_beyond_range, anchor = self.ridge == "auto", 0.0
-        if self.ridge == "auto":
+        require_seed(self.random_state)
+        premises = self._partition(data.inputs)
+        self.guarded_ = isinstance(self.ridge, str) and self.ridge == "auto"
+        if self.guarded_:
             ridge = data.likeliest_ridge(premises)
             # A normal prior on the drift, which fades as the rules remove the line's error.
             sse = data.solve(premises, ridge).sse
-            anchor = sse / data.freedom / DRIFT**2 * sse / max(data.linear_sse, 1e-12)
+            noise_variance = sse / data.freedom
+            share_left = sse / max(data.linear_sse, 1e-12)
+            anchor = share_left * noise_variance / DRIFT**2
         else:
             ridge = data.n_rows * require_non_negative("ridge (if not 'auto')", self.ridge)
+            anchor = 0.0
         self.ridge_ = ridge / data.n_rows
 
         if self.method == "levenberg-marquardt":
             return training.levenberg_marquardt(data, premises, ridge, anchor, epochs)
-        train = training.backpropagation if self.method == "backpropagation" else training.hybrid
-        epochs = 0 if self.method == "least-squares" else epochs
-        return train(data, premises, ridge, anchor, epochs, rate)
+        if self.method == "backpropagation":
+            return training.backpropagation(data, premises, ridge, anchor, epochs, rate)
+        if self.method == "least-squares":
+            epochs = 0
+        return training.hybrid(data, premises, ridge, anchor, epochs, rate)
 
     def _partition(self, X: np.ndarray) -> Premises:
         shape = SHAPES[self.membership]
@@ -117,9 +125,7 @@ class ANFIS(SugenoRegressor):
         return grid_premises(X, [require_count("n_mfs", count) for count in counts], shape)
 
     def _k_means(self, X: np.ndarray) -> np.ndarray:
-        from sklearn.cluster import KMeans
-
         # Rows that take fewer distinct values than there are rules get one rule for each value.
         n_rules = min(require_count("n_rules", self.n_rules), len(np.unique(X, axis=0)))
         labels = KMeans(n_rules, n_init=3, random_state=self.random_state).fit_predict(X)
-        return (labels == np.unique(labels)[:, None]).astype(float)
+        return np.array([labels == label for label in np.unique(labels)], dtype=float)

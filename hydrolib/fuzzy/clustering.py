@@ -1,4 +1,7 @@
-"""Fuzzy clustering into ellipsoids (Gustafson and Kessel 1979)."""
+"""Fuzzy clustering into ellipsoids (Gustafson and Kessel 1979).
+
+Equation numbers are those of Nayak et al. (2007).
+"""
 
 from dataclasses import dataclass
 
@@ -19,38 +22,44 @@ class Clusters:
 
 
 def gustafson_kessel(data: np.ndarray, n_clusters: int, *, spherical: bool = False) -> Clusters:
-    """Cluster standardised rows, with a fuzziness exponent of 2.
+    """Cluster standardised rows, by minimising equation 9 with a fuzziness exponent of 2.
 
     Each cluster measures distance by its own covariance, scaled to unit volume, so it can
-    stretch along a local linear relation. The start is not random: equal slices along the
-    data's first principal axis. With `spherical`, distance is Euclidean: fuzzy c-means.
+    stretch along a local linear relation. With `spherical`, distance is Euclidean: fuzzy c-means.
     """
-    n_rows, n_columns = data.shape
     columns = np.ascontiguousarray(data.T)
-    axis = np.linalg.eigh(columns @ data)[1][:, -1]
-    ranks = (data @ axis * np.sign(axis.sum() or 1)).argsort(kind="stable").argsort()
-    memberships = (ranks * n_clusters // n_rows == np.arange(n_clusters)[:, None]) + 1e-6
-    # Moments and distances are both linear in these terms, so each is one matrix product.
-    i, j = np.triu_indices(n_columns)
-    terms = np.vstack([columns[i] * columns[j], columns, np.ones(n_rows)])
-    covariances = np.empty((n_clusters, n_columns, n_columns))
+    identity = np.eye(len(columns))
+    memberships = _equal_slices(data, n_clusters)
     for _ in range(MOST_ITERATIONS):
-        sums = memberships**2 @ terms.T
-        products, centres = np.split(sums[:, :-1] / sums[:, -1:], [len(i)], axis=1)
-        covariances[:, i, j] = covariances[:, j, i] = products - centres[:, i] * centres[:, j]
-        covariances += THICKNESS * np.eye(n_columns)
-        metrics = np.broadcast_to(np.eye(n_columns), covariances.shape)
-        if not spherical:
-            volumes = np.exp(np.linalg.slogdet(covariances)[1] / n_columns)
-            metrics = volumes[:, None, None] * np.linalg.inv(covariances)
-        pulled = np.einsum("kij,kj->ki", metrics, centres)
-        quadratic = [
-            metrics[:, i, j] * np.where(i == j, 1, 2),
-            -2 * pulled,
-            (pulled * centres).sum(1),
+        weights = memberships**2
+        weights /= weights.sum(axis=1, keepdims=True)
+        centres = weights @ data
+        offsets = [columns - centre[:, None] for centre in centres]
+        scatters = [(w * d) @ d.T for w, d in zip(weights, offsets, strict=True)]  # equation 12
+        covariances = np.array(scatters) + THICKNESS * identity
+        metrics = [identity] * n_clusters if spherical else _unit_volume_inverses(covariances)
+        distances = [  # equation 11
+            np.einsum("in,in->n", d, metric @ d) for metric, d in zip(metrics, offsets, strict=True)
         ]
-        closeness = 1 / np.maximum(np.column_stack(quadratic) @ terms, 1e-12)
-        previous, memberships = memberships, closeness / closeness.sum(axis=0)
+        closeness = 1 / np.maximum(distances, 1e-12)
+        previous, memberships = memberships, closeness / closeness.sum(axis=0)  # equation 10
         if np.abs(memberships - previous).max() < TOLERANCE:
             break
     return Clusters(centres, covariances, memberships)
+
+
+def _equal_slices(data: np.ndarray, n_clusters: int) -> np.ndarray:
+    """Return a start that is not random: equal slices along the first principal axis."""
+    axis = np.linalg.eigh(data.T @ data).eigenvectors[:, -1]
+    if axis.sum() < 0:  # an eigenvector's sign is arbitrary
+        axis = -axis
+    order = np.argsort(data @ axis, kind="stable")
+    slices = np.arange(len(data)) * n_clusters // len(data)
+    memberships = np.full((n_clusters, len(data)), 1e-6)  # so that no cluster is empty
+    memberships[slices, order] += 1
+    return memberships
+
+
+def _unit_volume_inverses(covariances: np.ndarray) -> np.ndarray:
+    sizes = np.exp(np.linalg.slogdet(covariances).logabsdet / covariances.shape[1])
+    return sizes[:, None, None] * np.linalg.inv(covariances)

@@ -1,21 +1,22 @@
-"""Least squares for the then-parts of the rules.
+"""Least squares for the then-parts of the rules: equations 18 to 21 of Nayak et al. (2007).
 
 Each rule's line is written as a line shared by all rules plus the rule's own departure from it.
-The ridge falls on the departures alone. So a large ridge gives ordinary linear regression, and
-at any ridge the residuals are orthogonal to the inputs.
+The ridge falls on the departures alone, so a large ridge gives ordinary linear regression.
+
+The shared line is free. So whatever a line can explain is first taken out of the target and out
+of the design matrix, and the departures are a plain ridge regression on what is left.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from hydrolib.fuzzy import sugeno
+from hydrolib.fuzzy.ridge import effective_count, solve_ridge
 from hydrolib.fuzzy.sugeno import Firing, Premises
 
-MOST_KEPT = 8e6  # numbers held from a solve for its gradient; more are computed again
 SMALLEST_RIDGE = 1e-11  # per row; keeps singular normal equations solvable
+Blocks = list[tuple[slice, Firing]]  # the rows of each block, and the rules' firing on them
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,13 @@ class Solution:
     """The best consequents for one set of premises."""
 
     premises: Premises
+    blocks: Blocks
     consequents: np.ndarray
     sse: float
     departure: float  # the sum of the squared departures
     ridge: float
-    factor: np.ndarray  # Cholesky factor of the normal equations
-    on_basis: np.ndarray  # the design matrix's projection on the inputs
-    firings: list[Firing]  # by block; empty when there are too many to keep
+    gram: np.ndarray  # the matrix of the equations that were solved
+    on_basis: np.ndarray  # the part of the design matrix that a line explains
 
     @property
     def loss(self) -> float:
@@ -40,163 +41,124 @@ class LeastSquares:
     """One training set, prepared for fitting consequents to many premises in turn."""
 
     def __init__(self, regressors: np.ndarray, target: np.ndarray) -> None:
-        self.regressors, self.target = regressors, target
-        self.n_rows = len(target)
-        right, singular, left = (f.T for f in np.linalg.svd(regressors.T, full_matrices=False))
-        kept = singular > 1e-9 * singular[0]  # drops constant and duplicate columns
-        self._to_line = left[:, kept] / singular[kept]
-        basis = right[kept]
-        self.line = self._to_line @ (basis @ target)
+        self.regressors, self.target, self.n_rows = regressors, target, len(target)
+        self.inputs = regressors[:-1].T  # (rows, inputs), without the ones
+        left, singular, right = np.linalg.svd(regressors, full_matrices=False)
+        kept = singular > 1e-9 * singular[0]  # drops constant and duplicate inputs
+        self._basis = right[kept]  # orthonormal rows that span the regressors
+        self._basis_to_line = left[:, kept] / singular[kept]
+
+        self.line = self._line_through(target)  # ordinary linear regression
         self._unexplained = target - self.line @ regressors
-        self._fixed = np.vstack([basis, self._unexplained])
-        self._basis = self._fixed[:-1]
         self.linear_sse = float(self._unexplained @ self._unexplained)
-        # How many errors, if all were of one size, would make up the line's SSE (Kish's count).
-        squares = self._unexplained**2
-        self.events = squares.sum() ** 2 / (squares @ squares) if squares.sum() > 1e-12 else np.inf
+        self.events = effective_count(self._unexplained) if self.linear_sse > 1e-12 else np.inf
         # The rows' worth as evidence. Normal errors have one event in three rows; a river whose
         # error lies in a few floods has far fewer, however long its record.
-        self.freedom = max(min(self.n_rows - len(basis), 3 * self.events), 1)
-        self._memory = np.empty(0)
+        self.freedom = max(min(self.n_rows - len(self._basis), 3 * self.events), 1)
 
     def solve(self, premises: Premises, ridge: float) -> Solution:
-        """Minimise SSE + ridge × the squared departures."""
+        """Minimise SSE + ridge × the squared departures. With no ridge, this is equation 21."""
         ridge = max(ridge, SMALLEST_RIDGE * self.n_rows)
-        if self._is_wide(premises):
-            kept = [premises.fire(self.regressors)]
-            strengths, on_basis = kept[0].strengths, np.empty(0)
-            factor = _cholesky(self._kernel(strengths), ridge)
-            weights = self._off_line(_solved(factor, self._unexplained))
-            departures = (strengths * weights) @ self.regressors.T
-            own = ((departures.T @ strengths) * self.regressors).sum(axis=0)
-            shared, sse = self._basis @ own, ridge**2 * (weights @ weights)
+        blocks = self._fire(premises)
+        gram, moment, on_basis = self._equations(premises, blocks)
+        solved = solve_ridge(gram, moment, ridge)
+        if self._is_wide(premises):  # solved for a weight on each row
+            ((_, firing),) = blocks
+            departures = firing.design_times(self._off_line(solved))
         else:
-            gram, on_basis, moment, kept = self._normal_equations(premises)
-            factor = _cholesky(gram, ridge)
-            flat = _solved(factor, moment)
-            departures = flat.reshape(premises.n_rules, -1)
-            shared, sse = flat @ on_basis, self.linear_sse - flat @ moment - ridge * (flat @ flat)
-        consequents = departures + (self.line - self._to_line @ shared)
-        departure = float(np.vdot(departures, departures))
+            departures = solved.reshape(premises.n_rules, -1)
+
+        by_departures = np.concatenate([firing.output(departures) for _, firing in blocks])
+        remainder = self.target - by_departures
+        shared = self._line_through(remainder)
+        residual = remainder - shared @ self.regressors
+        sse, departure = float(residual @ residual), float(np.vdot(departures, departures))
         return Solution(
-            premises, consequents, max(float(sse), 0.0), departure, ridge, factor, on_basis, kept
+            premises, blocks, shared + departures, sse, departure, ridge, gram, on_basis
         )
 
     def descent(self, solution: Solution) -> np.ndarray:
         """Return −½ the gradient of the penalised SSE by the premise parameters."""
-        total = np.zeros(solution.premises.parameters.size)
-        for _, _, residual, jacobian in self._linearised(solution):
-            total += jacobian @ residual
-        return total
+        descent = np.zeros(solution.premises.parameters.size)
+        for rows, firing in solution.blocks:
+            fitted, jacobian = firing.output_and_jacobian(solution.consequents)
+            descent += jacobian @ (self.target[rows] - fitted)
+        return descent
 
     def gauss_newton(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
-        """Return the descent direction and the curvature, with the consequents refitted.
+        """Return the descent direction and the curvature: the two products of equation 17.
 
-        Whatever a change of consequents could do as well is taken out of the Jacobian
+        Whatever a change of consequents could do as well is taken out of the curvature
         (variable projection), which takes far fewer steps than holding them fixed.
         """
+        gram, ridge = solution.gram, solution.ridge
         if self._is_wide(solution.premises):
-            ((_, _, residual, jacobian),) = self._linearised(solution)
-            free = self._off_line(jacobian.T)
-            curvature = solution.ridge * free.T @ _solved(solution.factor, free)
-            return jacobian @ residual, curvature
+            ((_, firing),) = solution.blocks
+            fitted, jacobian = firing.output_and_jacobian(solution.consequents)
+            free = self._off_line(jacobian)
+            curvature = ridge * free @ solve_ridge(gram, free.T, ridge)
+            return jacobian @ (self.target - fitted), curvature
+
         size = solution.premises.parameters.size
-        own = np.zeros((size, size + len(self._basis) + 1))
-        cross = np.zeros((solution.consequents.size, size))
-        for rows, firing, residual, jacobian in self._linearised(solution):
-            own += jacobian @ np.concatenate([jacobian, self._basis[:, rows], [residual]]).T
-            cross += self._design(firing) @ jacobian.T
-        on_basis = own[:, size:-1]
-        cross -= solution.on_basis @ on_basis.T
-        explained = on_basis @ on_basis.T + cross.T @ _solved(solution.factor, cross)
-        return own[:, -1].copy(), own[:, :size] - explained
+        descent, curvature = np.zeros(size), np.zeros((size, size))
+        by_line = np.zeros((len(self._basis), size))  # what the shared line could do as well
+        by_rules = np.zeros((len(gram), size))  # and what the departures could
+        for rows, firing in solution.blocks:
+            fitted, jacobian = firing.output_and_jacobian(solution.consequents)
+            descent += jacobian @ (self.target[rows] - fitted)
+            curvature += jacobian @ jacobian.T
+            by_line += self._basis[:, rows] @ jacobian.T
+            by_rules += firing.design() @ jacobian.T
+        by_rules -= solution.on_basis @ by_line
+        explained = by_line.T @ by_line + by_rules.T @ solve_ridge(gram, by_rules, ridge)
+        return descent, curvature - explained
 
     def likeliest_ridge(self, premises: Premises) -> float:
         """Return the ridge of greatest restricted likelihood.
 
         It is small where the rules explain what a line cannot, and large where they fit noise.
         """
-        if self._is_wide(premises):
-            values, vectors = np.linalg.eigh(self._kernel(premises.strengths(self.regressors)))
-            signal = values * (self._unexplained @ vectors) ** 2
-        else:
-            gram, _, moment, _ = self._normal_equations(premises)
-            values, vectors = np.linalg.eigh(gram)
-            signal = (moment @ vectors) ** 2
+        gram, moment, _ = self._equations(premises, self._fire(premises))
+        values, vectors = np.linalg.eigh(gram)  # along these vectors, a solve is a division
         values = values.clip(min=0)
-        ridges = self.n_rows * np.logspace(-10, 3, 53)[:, None]
-        sse = self.linear_sse - (signal / (values + ridges)).sum(axis=1)
-        deviance = self.freedom * np.log(sse.clip(min=1e-14)) + np.log1p(values / ridges).sum(1)
-        return float(ridges[deviance.argmin(), 0])
+        signal = (moment @ vectors) ** 2
+        if self._is_wide(premises):
+            signal *= values
+
+        def deviance(ridge: float) -> float:
+            loss = self.linear_sse - (signal / (values + ridge)).sum()
+            return self.freedom * np.log(max(loss, 1e-14)) + np.log1p(values / ridge).sum()
+
+        return float(min(self.n_rows * np.logspace(-10, 3, 53), key=deviance))
+
+    def _fire(self, premises: Premises) -> Blocks:
+        cuts = [slice(None)] if self._is_wide(premises) else sugeno.blocks(self.n_rows)
+        return [(rows, premises.fire(self.regressors[:, rows])) for rows in cuts]
+
+    def _equations(self, premises: Premises, blocks: Blocks) -> tuple[np.ndarray, ...]:
+        """Return the matrix and the right side of the departures' equations, and `on_basis`."""
+        if self._is_wide(premises):
+            ((_, firing),) = blocks
+            kernel = (firing.strengths.T @ firing.strengths) * (self.regressors.T @ self.regressors)
+            return self._off_line(self._off_line(kernel).T), self._unexplained, np.empty(0)
+
+        size = premises.n_rules * len(self.regressors)
+        gram, moment = np.zeros((size, size)), np.zeros(size)
+        on_basis = np.zeros((size, len(self._basis)))
+        for rows, firing in blocks:
+            design = firing.design()
+            gram += design @ design.T
+            moment += design @ self._unexplained[rows]
+            on_basis += design @ self._basis[:, rows].T
+        return gram - on_basis @ on_basis.T, moment, on_basis
 
     def _is_wide(self, premises: Premises) -> bool:
-        """With more parameters than rows, the rows × rows system is the smaller one."""
+        """With more parameters than rows, an equation for each row makes the smaller system."""
         return premises.n_rules * len(self.regressors) > self.n_rows
 
-    def _off_line(self, columns: np.ndarray) -> np.ndarray:
-        return columns - self._basis.T @ (self._basis @ columns)
+    def _line_through(self, values: np.ndarray) -> np.ndarray:
+        return self._basis_to_line @ (self._basis @ values)
 
-    def _kernel(self, strengths: np.ndarray) -> np.ndarray:
-        kernel = (strengths.T @ strengths) * (self.regressors.T @ self.regressors)
-        return self._off_line(self._off_line(kernel).T)
-
-    def _design(self, firing: Firing, below: np.ndarray | None = None) -> np.ndarray:
-        """Return a block's design matrix, (rules × regressors, rows), with rows added below it.
-
-        It reuses one piece of memory, because fresh pages cost more than the products.
-        """
-        (n_rules, n_rows), width = firing.strengths.shape, len(self.regressors)
-        size = n_rules * width
-        height = size + (0 if below is None else len(below))
-        if len(self._memory) < height * n_rows:
-            self._memory = np.empty(height * n_rows)
-        matrix = self._memory[: height * n_rows].reshape(height, n_rows)
-        products = matrix[:size].reshape(n_rules, width, n_rows)
-        np.einsum("rn,in->rin", firing.strengths, firing.regressors, out=products)
-        if below is not None:
-            matrix[size:] = below
-        return matrix
-
-    def _normal_equations(
-        self, premises: Premises
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[Firing]]:
-        """Accumulate them block by block. Only the Gram matrix's lower triangle is filled."""
-        size = premises.n_rules * len(self.regressors)
-        products = np.zeros((size + len(self._fixed),) * 2, order="F")
-        keep, kept = (premises.n_rules + 5 * len(premises.inputs)) * self.n_rows < MOST_KEPT, []
-        for rows in sugeno.blocks(self.n_rows):
-            firing = premises.fire(self.regressors[:, rows])
-            matrix = self._design(firing, self._fixed[:, rows])
-            products = blas.dsyrk(
-                1.0, matrix.T, 1.0, products, trans=1, lower=True, overwrite_c=True
-            )
-            kept += [firing] * keep
-        on_basis = products[size:-1, :size].T
-        gram = blas.dsyrk(-1.0, on_basis, 1.0, products[:size, :size], lower=True)
-        return gram, on_basis, products[-1, :size], kept
-
-    def _linearised(
-        self, solution: Solution
-    ) -> Iterator[tuple[slice, Firing, np.ndarray, np.ndarray]]:
-        """Yield each block's rows, firing, residuals and Jacobian."""
-        blocks = [slice(None)] if len(solution.firings) == 1 else sugeno.blocks(self.n_rows)
-        for number, rows in enumerate(blocks):
-            kept = solution.firings
-            firing = kept[number] if kept else solution.premises.fire(self.regressors[:, rows])
-            fitted, jacobian = firing.output_and_jacobian(solution.consequents)
-            yield rows, firing, self.target[rows] - fitted, jacobian
-
-
-def _cholesky(matrix: np.ndarray, ridge: float) -> np.ndarray:
-    """Factor matrix + ridge × I, raising the ridge if rounding has made it indefinite."""
-    for _ in range(8):
-        np.einsum("ii->i", matrix)[:] += ridge
-        factor, failed = lapack.dpotrf(matrix, lower=True, clean=False)
-        if not failed:
-            return factor
-        ridge *= 100
-    raise np.linalg.LinAlgError("The consequents' normal equations could not be factored.")
-
-
-def _solved(factor: np.ndarray, right_side: np.ndarray) -> np.ndarray:
-    return lapack.dpotrs(factor, right_side, lower=True)[0]
+    def _off_line(self, values: np.ndarray) -> np.ndarray:
+        """Return what is left of each series after a linear regression on the inputs."""
+        return values - (values @ self._basis.T) @ self._basis

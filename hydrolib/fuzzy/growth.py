@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrolib.fuzzy import training
+from hydrolib.fuzzy.checks import require_list
 from hydrolib.fuzzy.clustering import gustafson_kessel
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
 from hydrolib.fuzzy.partitions import cluster_premises
 from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib.fuzzy.sugeno import Premises
+from hydrolib_io.errors import require_count
 
 Rule = tuple[int, ...]  # for each input, the number of its function
 RIDGE = 1e-3  # of the SSE; keeps a rule that covers few rows from taking wild slopes
@@ -25,9 +27,9 @@ def starting_premises(inputs: np.ndarray, n_mfs: int) -> Premises:
 
 def with_rule(premises: Premises, rule: Rule) -> Premises:
     """Add a rule that combines functions which are there already."""
-    row = np.zeros((len(rule), len(premises.inputs) // len(rule)))
-    row[range(len(rule)), rule] = 1.0
-    return dataclasses.replace(premises, incidence=np.vstack([premises.incidence, row.ravel()]))
+    n_mfs = len(premises.inputs) // len(rule)
+    used = np.eye(n_mfs)[list(rule)]  # for each input, a 1 at the rule's function
+    return dataclasses.replace(premises, incidence=np.vstack([premises.incidence, used.ravel()]))
 
 
 def tune(data: LeastSquares, premises: Premises, epochs: int) -> training.Trained:
@@ -49,8 +51,6 @@ def grow(
 class GrownANFIS(SugenoRegressor):
     """The network that `select_anfis` chose. Like HIS, it is linear beyond the training range."""
 
-    _linear_beyond_range = True
-
     def __init__(
         self, n_mfs: int = 2, *, extra_rules: Sequence[Rule] = (), epochs: int = 10
     ) -> None:
@@ -59,5 +59,7 @@ class GrownANFIS(SugenoRegressor):
         self.epochs = epochs
 
     def _train(self, data: LeastSquares) -> training.Trained:
-        start = starting_premises(data.regressors[:-1].T, self.n_mfs)
-        return grow(data, start, self.extra_rules, self.epochs)
+        start = starting_premises(data.inputs, require_count("n_mfs", self.n_mfs))
+        rules = require_list("extra_rules", self.extra_rules, "[(0, 1)]")
+        self.guarded_ = True
+        return grow(data, start, rules, require_count("epochs", self.epochs, minimum=0))

@@ -9,6 +9,7 @@ from sklearn.model_selection import KFold
 from sklearn.utils.validation import check_X_y
 
 from hydrolib.fuzzy import training
+from hydrolib.fuzzy.checks import require_flag
 from hydrolib.fuzzy.clustering import gustafson_kessel
 from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.memberships import SHAPES
@@ -65,6 +66,8 @@ class HIS(SugenoRegressor):
     array([0.5, 0.5])
     """
 
+    cv_rmse_: pd.DataFrame
+
     def __init__(
         self,
         n_rules: int | str = 4,
@@ -84,21 +87,26 @@ class HIS(SugenoRegressor):
 
     def fit(self, X: Any, y: Any) -> Self:
         """Learn the rules from rows of inputs `X`, in time order, and their targets `y`."""
-        if self.n_rules == "cv":
+        if hasattr(self, "cv_rmse_"):  # left by an earlier fit
+            del self.cv_rmse_
+        if isinstance(self.n_rules, str) and self.n_rules == "cv":
             self.cv_rmse_ = self._cross_validate(*check_X_y(X, y, y_numeric=True))
-            contenders = self.cv_rmse_[1:]  # one rule, a linear model, is there for reference
-            excess = contenders - contenders.loc[contenders.mean(axis=1).idxmin()]
-            self._n_clusters = int((excess.mean(axis=1) <= excess.sem(axis=1)).idxmax())
-        else:
-            self._n_clusters = require_count("n_rules (if not 'cv')", self.n_rules)
         return super().fit(X, y)
+
+    def _n_clusters(self) -> int:
+        if not hasattr(self, "cv_rmse_"):
+            return require_count("n_rules (if not 'cv')", self.n_rules)
+        contenders = self.cv_rmse_.drop(index=1)  # one rule, a linear model, is for reference
+        best = contenders.mean(axis=1).idxmin()
+        excess = contenders - contenders.loc[best]
+        close = excess.mean(axis=1) <= excess.sem(axis=1)
+        return int(contenders.index[close].min())
 
     def _cross_validate(self, X: np.ndarray, y: np.ndarray) -> pd.DataFrame:
         if len(y) < 2 * FOLDS:
             raise InputError(f"n_rules='cv' needs {2 * FOLDS} rows, not {len(y)}. Give a number.")
-        counts = pd.RangeIndex(
-            1, require_count("max_rules", self.max_rules, minimum=2) + 1, name="rules"
-        )
+        most = require_count("max_rules", self.max_rules, minimum=2)
+        counts = pd.RangeIndex(1, most + 1, name="rules")
         rmse = pd.DataFrame(np.nan, index=counts, columns=range(1, FOLDS + 1))
         for block, (kept, held_out) in enumerate(KFold(FOLDS).split(X), start=1):
             for count in counts:
@@ -108,19 +116,19 @@ class HIS(SugenoRegressor):
         return rmse
 
     def _train(self, data: LeastSquares) -> training.Trained:
-        strength = 0.0 if self.plain else 1.0
-        inputs = data.regressors[:-1].T
-        clusters = gustafson_kessel(np.column_stack([inputs, data.target]), self._n_clusters)
-        self._linear_beyond_range = not self.plain
+        ridge = require_non_negative("ridge", self.ridge) * _caution(data)
+        anchor = require_non_negative("anchor", self.anchor)
+        epochs = require_count("epochs", self.epochs, minimum=0)
+        self.guarded_ = not require_flag("plain", self.plain)
+        if self.plain:
+            ridge = anchor = 0.0
+        n_clusters = self._n_clusters()
+        if n_clusters == 1:  # a single rule fires everywhere, so its premise has nothing to learn
+            epochs = 0
+        clusters = gustafson_kessel(np.column_stack([data.inputs, data.target]), n_clusters)
+        start = cluster_premises(data.inputs, clusters.memberships**2, SHAPES["gaussian"])
         return training.levenberg_marquardt(
-            data,
-            cluster_premises(inputs, clusters.memberships**2, SHAPES["gaussian"]),
-            ridge=strength * require_non_negative("ridge", self.ridge) * _caution(data),
-            anchor=strength * require_non_negative("anchor", self.anchor),
-            # A single rule fires everywhere, so its premise has nothing to learn.
-            epochs=require_count("epochs", self.epochs, minimum=0) * (self._n_clusters > 1),
-            relative=True,
-            tolerance=1e-4,
+            data, start, ridge, anchor, epochs, relative=True, tolerance=1e-4
         )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from hydrolib.fuzzy import sugeno
 from hydrolib.fuzzy.memberships import Derivatives, Shape
 from hydrolib.fuzzy.regressor import SugenoRegressor
+from hydrolib_io import fis
 from hydrolib_io.errors import InputError
 
 NEVER = -1e200  # stands for ln 0, which the core could not multiply by zero
@@ -26,13 +27,14 @@ class Drawn(Shape):
     def in_units(self, parameters: np.ndarray, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
         return parameters
 
-    def of(self, functions: np.ndarray) -> "Drawn":
-        return Drawn([self.kinds[number] for number in functions])
+    def as_matlab(self, number: int, named: np.ndarray) -> tuple[str, list[float]]:
+        kind = self.kinds[number]
+        return kind, list(named[1 : 1 + fis.SIZES[kind]])
 
     def evaluate(self, x: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, Derivatives]:
         with np.errstate(all="ignore"):
             logs = [_log_grade(*each) for each in zip(self.kinds, x, parameters, strict=True)]
-        return np.maximum(logs, NEVER), tuple
+        return np.maximum(logs, NEVER), lambda: ()  # never trained, so no derivatives
 
 
 def _log_grade(kind: str, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
@@ -41,7 +43,8 @@ def _log_grade(kind: str, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         return -0.5 * ((x - centre) / a) ** 2
     if kind == "gbellmf":
         return -np.log1p(np.abs((x - centre) / a) ** (2 * b))
-    c, d = (b, c) if kind == "trimf" else (c, d)
+    if kind == "trimf":  # a trapezoid whose top is one point
+        c, d = b, c
     grade = np.where(x < b, (x - a) / (b - a), np.where(x > c, (d - x) / (d - c), 1.0))
     return np.log(grade.clip(min=0))
 
@@ -51,9 +54,10 @@ class WeightedPremises(sugeno.Premises):
     weights: np.ndarray
 
     def strengths(self, regressors: np.ndarray) -> np.ndarray:
-        logs = self.incidence @ self.shape.evaluate(regressors[self.inputs], self.parameters)[0]
+        log_grades, _ = self.shape.evaluate(regressors[self.inputs], self.parameters)
+        any_fires = (self.incidence @ log_grades).max(axis=0) > NEVER / 2
         weighted = self.weights[:, None] * self.fire(regressors).strengths
-        return np.where(logs.max(axis=0) > NEVER / 2, weighted / weighted.sum(axis=0), np.nan)
+        return np.where(any_fires, weighted / weighted.sum(axis=0), np.nan)
 
 
 class ImportedFIS(SugenoRegressor):
@@ -63,40 +67,68 @@ class ImportedFIS(SugenoRegressor):
     no rule fires the result is NaN, with a warning.
     """
 
-    def take(
-        self, premises: WeightedPremises, lines: np.ndarray, ranges: dict, words: list[str]
-    ) -> "ImportedFIS":
-        """Adopt a rule base. `ranges` holds each input's by name; `lines` end in the constant."""
-        self._premises, self._consequents = premises, lines
-        self._names, self._labels = list(ranges), words
-        self._x_mean, self._x_scale = np.zeros(len(ranges)), np.ones(len(ranges))
-        self._y_mean, self._y_scale = 0.0, 1.0
-        self.consequents_, self.input_range_ = (
-            np.roll(lines, 1, 1),
-            np.transpose([*ranges.values()]),
-        )
-        self.n_features_in_, self.n_rules_ = len(ranges), premises.n_rules
-        return self
+    premises_: WeightedPremises
+    names_: list[str]  # of the inputs
+    labels_: list[str]  # of the membership functions
 
     def fit(self, X: Any, y: Any) -> NoReturn:
         raise InputError("A model from a .fis file cannot be trained again. Fit an ANFIS instead.")
 
     def predict(self, X: Any) -> np.ndarray:
         output = super().predict(X)
-        if unknown := int(np.isnan(output).sum()):
+        unknown = np.isnan(output).sum()
+        if unknown:
             warnings.warn(f"No rule fires on {unknown} of the rows, so they are NaN.", stacklevel=2)
         return output
 
     def rules(self) -> pd.DataFrame:
-        weights, table = self._premises.weights, super().rules()  # type: ignore[attr-defined]
+        weights, table = self.premises_.weights, super().rules()
         return table if (weights == 1).all() else table.assign(weight=weights)
 
-    def _regressors(self, X: Any) -> np.ndarray:
-        named = isinstance(X, pd.DataFrame) and set(self._names) <= set(X)
-        return super()._regressors(np.asarray(X[self._names] if named else X))
+    def _checked(self, X: Any) -> np.ndarray:
+        if isinstance(X, pd.DataFrame) and set(self.names_) <= set(X):
+            X = X[self.names_]
+        return super()._checked(np.asarray(X))
 
     def _input_names(self) -> list[str]:
-        return self._names
+        return self.names_
 
     def _words(self) -> np.ndarray:
-        return np.array(self._labels, dtype=object)
+        return np.array(self.labels_, dtype=object)
+
+
+def from_fis(data: bytes, name: str) -> ImportedFIS:
+    """Return the regressor in the contents of a `.fis` file. Errors call the file `name`."""
+    system = fis.read_fis(data, name)
+    functions, inputs, incidence = [], [], []
+    for j, variable in enumerate(system.inputs):
+        for number, function in enumerate(variable.functions, start=1):
+            functions.append(function)
+            inputs.append(j)
+            incidence.append([rule.functions[j] == number for rule in system.rules])
+
+    model = ImportedFIS()
+    model.premises_ = WeightedPremises(
+        shape=Drawn([function.kind for function in functions]),
+        parameters=np.array([_with_centre(function) for function in functions]),
+        inputs=np.array(inputs),
+        incidence=np.array(incidence, dtype=float).T,
+        weights=np.array([rule.weight for rule in system.rules]),
+    )
+    model.lines_ = np.array([rule.line for rule in system.rules])
+    model.names_ = [variable.name for variable in system.inputs]
+    model.labels_ = [function.label for function in functions]
+    model.input_range_ = np.column_stack([variable.limits for variable in system.inputs])
+    model.n_features_in_, model.guarded_ = len(system.inputs), False
+    # The file's numbers are in the data's own units, so nothing is standardised.
+    model.x_mean_, model.x_scale_ = np.zeros(len(system.inputs)), np.ones(len(system.inputs))
+    model.y_mean_, model.y_scale_ = 0.0, 1.0
+    return model
+
+
+def _with_centre(function: fis.Function) -> np.ndarray:
+    """Return the function's row of `Drawn` parameters, filled up with NaN."""
+    own = function.parameters
+    # Straight sides have their top between the two feet. The curves list their centre last.
+    centre = own[1:-1].mean() if function.kind in fis.STRAIGHT_SIDED else own[-1]
+    return np.concatenate([[centre], own, np.full(4 - len(own), np.nan)])

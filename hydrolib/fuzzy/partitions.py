@@ -1,11 +1,12 @@
 """Starting premises: a grid over the inputs, or one rule for each cluster."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from hydrolib.fuzzy.memberships import Shape
+from hydrolib.fuzzy.memberships import HALF_WIDTH, Shape
 from hydrolib.fuzzy.sugeno import BLOCK_ROWS, Premises
 from hydrolib_io.errors import InputError
 
@@ -22,32 +23,35 @@ def grid_premises(X: np.ndarray, counts: Sequence[int], shape: Shape) -> Premise
         centres = np.linspace(low, high, count) if count > 1 else np.array([(low + high) / 2])
         half_width = ((high - low) or 1.0) / (2 * max(count - 1, 1))
         parameters.append(shape.initial(centres, np.full(count, half_width)))
-    first = np.cumsum([0, *counts[:-1]])
-    strides = [math.prod(counts[j + 1 :]) for j in range(len(counts))]
-    rules = first + np.arange(math.prod(counts))[:, None] // strides % counts
     inputs = np.repeat(np.arange(len(counts)), counts)
-    return Premises.from_rules(shape, np.vstack(parameters), inputs, rules)
+    functions_by_input = [np.flatnonzero(inputs == j) for j in range(len(counts))]
+    rules = np.array(list(itertools.product(*functions_by_input)))
+    incidence = np.zeros((len(rules), len(inputs)))
+    np.put_along_axis(incidence, rules, 1.0, axis=1)  # marks the functions that each rule names
+    return Premises(shape, np.vstack(parameters), inputs, incidence)
 
 
 def cluster_premises(X: np.ndarray, weights: np.ndarray, shape: Shape) -> Premises:
     """Project clusters on each input. `weights` is (clusters, rows): each row's share in each."""
     weights = weights / weights.sum(axis=1, keepdims=True)
     centres = weights @ X
-    sigmas = np.sqrt((weights @ X**2 - centres**2).clip(min=NARROWEST**2))
+    variances = weights @ X**2 - centres**2
+    sigmas = np.sqrt(variances.clip(min=NARROWEST**2))
     n_rules, n_inputs = centres.shape
-    parameters = shape.initial(centres.T.ravel(), np.sqrt(2 * np.log(2)) * sigmas.T.ravel())
-    rules = np.arange(n_rules * n_inputs).reshape(n_inputs, n_rules).T
-    return Premises.from_rules(shape, parameters, np.repeat(np.arange(n_inputs), n_rules), rules)
+    # The functions are listed input by input, and rule r takes the r-th of each input.
+    parameters = shape.initial(centres.T.ravel(), HALF_WIDTH * sigmas.T.ravel())
+    inputs = np.repeat(np.arange(n_inputs), n_rules)
+    return Premises(shape, parameters, inputs, incidence=np.tile(np.eye(n_rules), n_inputs))
 
 
 def _refuse_huge_grid(counts: Sequence[int], n_rows: int) -> None:
     n_rules = math.prod(counts)
     n_consequents = n_rules * (len(counts) + 1)
-    if n_consequents > n_rows:
-        numbers = 4 * n_rows**2 + 4 * n_rules * n_rows
-    else:
-        numbers = 4 * n_consequents**2 + n_consequents * BLOCK_ROWS
-    if 8 * (numbers + n_rules * sum(counts) + 6 * n_consequents) > MEMORY_LIMIT:
+    # The numbers that a fit holds at one time, roughly.
+    equations = 4 * min(n_consequents, n_rows) ** 2
+    design = n_consequents * BLOCK_ROWS if n_consequents <= n_rows else 0
+    rule_base = n_rules * (4 * n_rows + sum(counts)) + 6 * n_consequents
+    if 8 * (equations + design + rule_base) > MEMORY_LIMIT:
         raise InputError(
             f"A grid on {len(counts)} inputs has {n_rules:,} rules, too many to fit to "
             f"{n_rows:,} rows in {MEMORY_LIMIT >> 30} GiB. Use clustered rules, such as "

@@ -1,4 +1,7 @@
-"""The linear programme of possibilistic regression (Tanaka, Uejima and Asai 1982)."""
+"""The linear programme of possibilistic regression (Tanaka, Uejima and Asai 1982).
+
+Equation numbers are those of Parviz et al.: 19 to 21 for symmetric triangles, 22 to 24 for skewed.
+"""
 
 import numpy as np
 
@@ -30,14 +33,15 @@ class Programme:
 
         self._centres, self._left = cp.Variable(count), cp.Variable(count, nonneg=True)
         self._skew = cp.Parameter(count, pos=True)
-        below, above = spreads_of(rows, self._left, cp.multiply(self._skew, self._left))  # type: ignore[arg-type]
+        right = cp.multiply(self._skew, self._left)
+        below, above = spreads_of(rows, self._left, right)  # type: ignore[arg-type]
         middle = rows @ self._centres
         weights = np.abs(rows).mean(axis=0)
-        weights[0] /= len(y) if intercept_once else 1
-        self._problem = cp.Problem(
-            cp.Minimize(weights @ (self._left + cp.multiply(self._skew, self._left))),
-            [middle - below <= target, middle + above >= target],
-        )
+        if intercept_once:  # as equation 22 has it; equation 19 counts it for every row
+            weights[0] /= len(y)
+        total_spread = weights @ (self._left + right)  # equations 19 and 22
+        covered = [middle - below <= target, middle + above >= target]  # 20 and 21; 23 and 24
+        self._problem = cp.Problem(cp.Minimize(total_spread), covered)
         self._solved: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
 
     def solve(self, h: float, skew: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from hydrolib.fuzzy.checks import require_flag, require_list
 from hydrolib.fuzzy.possibilistic import Programme, spreads_of
 from hydrolib.saving import Savable
 from hydrolib_io.errors import InputError, require_choice
@@ -23,6 +24,8 @@ class Interval(NamedTuple):
 
 class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
     """Ỹ = Ã₀ + Ã₁x₁ + …, with the least total spread that gives every y a membership of h.
+
+    These are equations 15 and 18 of Parviz et al.
 
     Parameters
     ----------
@@ -70,9 +73,9 @@ class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
 
     def sweep(self, X: Any, y: Any, *, h: Iterable[float], skew: Iterable = (None,)) -> list[Self]:
         """Return a fitted copy for each skew and each h, from one compiled programme."""
-        template, levels = copy.copy(self), list(h)
+        template, levels = copy.copy(self), require_list("h", h, "[0, 0.5]")
         programme, fits = template._compile(X, y), []
-        for ratios in skew:
+        for ratios in require_list("skew", skew, "[1, 2]"):
             for level in levels:
                 template.h, template.skew = level, ratios
                 fits.append(copy.copy(template)._solve(programme))
@@ -96,12 +99,16 @@ class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
     def membership(self, X: Any, y: Any) -> np.ndarray:
         """Return the grade of each observation in its row's output triangle."""
         peak, left, right = self._triangles(X)
-        error = np.asarray(y, dtype=float).reshape(peak.shape) - peak
+        try:
+            error = np.asarray(y, dtype=float).reshape(peak.shape) - peak
+        except (TypeError, ValueError):
+            raise InputError(f"y must hold {len(peak)} numbers, one for each row of X.") from None
         return (1 - np.abs(error) / np.where(error < 0, left, right)).clip(min=0)
 
     def _compile(self, X: Any, y: Any) -> Programme:
         X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
-        return Programme(X, y.astype(float), intercept_once=self.intercept_once)
+        once = require_flag("intercept_once", self.intercept_once)
+        return Programme(X, y.astype(float), intercept_once=once)
 
     def _solve(self, programme: Programme) -> Self:
         require_choice("defuzzify", self.defuzzify, DEFUZZIFIERS)

@@ -1,5 +1,6 @@
 """What the Sugeno regressors share: scaling, prediction and a readable rule base."""
 
+import warnings
 from os import PathLike
 from typing import Any, Self
 
@@ -10,9 +11,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from hydrolib.fuzzy import sugeno
 from hydrolib.fuzzy.consequents import LeastSquares
+from hydrolib.fuzzy.memberships import Trapezoidal
 from hydrolib.fuzzy.threads import one_thread
 from hydrolib.fuzzy.training import Trained
 from hydrolib.saving import Savable
+from hydrolib_io import fis
+from hydrolib_io.errors import InputError, require_choice, require_count
 
 WORDS = {
     1: ["anything"],
@@ -34,69 +38,80 @@ class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
     history_ : Series
         The training RMSE (in-sample) from epoch 0 to the epoch that was kept.
     n_rules_, n_premise_parameters_, n_consequent_parameters_ : int
+    premises_, lines_, linear_
+        The if-parts, the rules' lines and the linear regression, all on standardised data.
+    guarded_ : bool
+        Whether the output goes on with the slopes of `linear_` beyond `input_range_`.
     """
 
-    _linear_beyond_range = False
+    guarded_: bool  # set by `_train`
 
     def fit(self, X: Any, y: Any) -> Self:
         """Learn the rules from rows of inputs `X` and their targets `y`."""
+        X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
+        y = y.astype(float)
+        self.x_mean_, self.x_scale_ = X.mean(axis=0), _spread(X)
+        self.y_mean_, self.y_scale_ = float(y.mean()), float(_spread(y))
+        self.input_range_ = np.array([X.min(axis=0), X.max(axis=0)])
         with one_thread():
-            data = self._prepare(X, y)
-            self._keep(data, self._train(data))
+            data = LeastSquares(self._regressors(X), (y - self.y_mean_) / self.y_scale_)
+            trained = self._train(data)
+        self.premises_, self.lines_, self.linear_ = trained.premises, trained.consequents, data.line
+        rmse = self.y_scale_ * np.sqrt(np.array(trained.history) / data.n_rows)
+        self.history_ = pd.Series(rmse, name="rmse").rename_axis("epoch")
         return self
 
     def _train(self, data: LeastSquares) -> Trained:
         raise NotImplementedError
 
-    def _prepare(self, X: Any, y: Any) -> LeastSquares:
-        """Check and standardise the training data."""
-        X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
-        y = y.astype(float)
-        self._x_mean, self._x_scale = X.mean(axis=0), _spread(X)
-        self._y_mean, self._y_scale = y.mean(), float(_spread(y))
-        self.input_range_ = np.array([X.min(axis=0), X.max(axis=0)])
-        regressors = sugeno.with_ones((X - self._x_mean) / self._x_scale)
-        return LeastSquares(regressors, (y - self._y_mean) / self._y_scale)
+    @property
+    def consequents_(self) -> np.ndarray:
+        slopes = self.y_scale_ * self.lines_[:, :-1] / self.x_scale_
+        at_the_mean = self.y_mean_ + self.y_scale_ * self.lines_[:, -1]
+        return np.column_stack([at_the_mean - slopes @ self.x_mean_, slopes])
 
-    def _keep(self, data: LeastSquares, trained: Trained) -> None:
-        """Store a trained system, and its description in the data's units."""
-        self._premises, self._consequents = trained.premises, trained.consequents
-        self._line = data.line
-        self._box = data.regressors.min(axis=1)[:, None], data.regressors.max(axis=1)[:, None]
-        slopes = self._y_scale * trained.consequents[:, :-1] / self._x_scale
-        intercepts = self._y_mean + self._y_scale * trained.consequents[:, -1]
-        self.consequents_ = np.column_stack([intercepts - slopes @ self._x_mean, slopes])
-        rmse = self._y_scale * np.sqrt(np.array(trained.history) / data.n_rows)
-        self.history_ = pd.Series(rmse, name="rmse").rename_axis("epoch")
-        self.n_rules_ = trained.premises.n_rules
-        self.n_premise_parameters_ = trained.premises.parameters.size
-        self.n_consequent_parameters_ = trained.consequents.size
+    @property
+    def n_rules_(self) -> int:
+        return self.premises_.n_rules
 
-    def _regressors(self, X: Any) -> np.ndarray:
-        check_is_fitted(self)
-        X = validate_data(self, X, dtype=float, reset=False)
-        return sugeno.with_ones((X - self._x_mean) / self._x_scale)
+    @property
+    def n_premise_parameters_(self) -> int:
+        return self.premises_.parameters.size
+
+    @property
+    def n_consequent_parameters_(self) -> int:
+        return self.lines_.size
+
+    def _checked(self, X: Any) -> np.ndarray:
+        check_is_fitted(self, "premises_")
+        return validate_data(self, X, dtype=float, reset=False)
+
+    def _regressors(self, X: np.ndarray) -> np.ndarray:
+        return sugeno.with_ones((X - self.x_mean_) / self.x_scale_)
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the rules' lines, averaged by firing strength."""
+        X = self._checked(X)
         regressors = self._regressors(X)
-        inside = regressors.clip(*self._box) if self._linear_beyond_range else regressors
-        standardised = sugeno.output(self._premises, self._consequents, inside)
-        if self._linear_beyond_range:
-            standardised += self._line @ (regressors - inside)
-        return self._y_mean + self._y_scale * standardised
+        if self.guarded_:
+            inside = self._regressors(X.clip(*self.input_range_))
+            output = sugeno.output(self.premises_, self.lines_, inside)
+            output += self.linear_ @ (regressors - inside)
+        else:
+            output = sugeno.output(self.premises_, self.lines_, regressors)
+        return self.y_mean_ + self.y_scale_ * output
 
     def firing_strengths(self, X: Any) -> np.ndarray:
         """Return each rule's share of each row, of shape (rows, rules). A row sums to 1."""
-        regressors = self._regressors(X)
-        return self._premises.strengths(regressors).T
+        regressors = self._regressors(self._checked(X))
+        return self.premises_.strengths(regressors).T
 
     def memberships(self) -> pd.DataFrame:
         """Return each function's parameters in its input's units, indexed by input and word."""
-        check_is_fitted(self)
-        shape, inputs = self._premises.shape, self._premises.inputs
+        check_is_fitted(self, "premises_")
+        shape, inputs = self.premises_.shape, self.premises_.inputs
         values = shape.in_units(
-            self._premises.parameters, self._x_mean[inputs], self._x_scale[inputs]
+            self.premises_.parameters, self.x_mean_[inputs], self.x_scale_[inputs]
         )
         labels = [np.array(self._input_names())[inputs], self._words()]
         index = pd.MultiIndex.from_arrays(labels, names=["input", "is"])
@@ -104,18 +119,25 @@ class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
 
     def grades(self, position: int, values: Any) -> pd.DataFrame:
         """Return the grade of `values` in each function of the input at `position`."""
-        check_is_fitted(self)
-        own = np.flatnonzero(self._premises.inputs == position)
-        parameters = self._premises.parameters[own]
-        x = (np.asarray(values, dtype=float) - self._x_mean[position]) / self._x_scale[position]
-        logs = self._premises.shape.of(own).evaluate(np.tile(x, (len(own), 1)), parameters)[0]
-        table = pd.DataFrame(np.exp(logs.T), index=values, columns=self._words()[own])
-        return table.iloc[:, parameters[:, 0].argsort()]
+        check_is_fitted(self, "premises_")
+        position = require_count("position", position, minimum=0)
+        require_choice("position", position, range(self.n_features_in_))
+        try:
+            values = np.asarray(values, dtype=float).reshape(len(values))
+        except (TypeError, ValueError):
+            raise InputError(f"values must be a list of numbers, not {values!r}.") from None
+        premises = self.premises_
+        x = (values - self.x_mean_[position]) / self.x_scale_[position]
+        for_every_function = np.tile(x, (len(premises.inputs), 1))
+        logs, _ = premises.shape.evaluate(for_every_function, premises.parameters)
+        own = np.flatnonzero(premises.inputs == position)
+        own = own[premises.parameters[own, 0].argsort()]  # from the lowest centre up
+        return pd.DataFrame(np.exp(logs[own].T), index=values, columns=self._words()[own])
 
     def premises(self) -> pd.DataFrame:
         """Return the word that each rule uses for each input, as `memberships` names it."""
         labels = self.memberships().index
-        return pd.DataFrame([dict(labels[used > 0].tolist()) for used in self._premises.incidence])
+        return pd.DataFrame([dict(labels[used > 0].tolist()) for used in self.premises_.incidence])
 
     def rules(self) -> pd.DataFrame:
         """Return the rule base in words, with centres and lines in the data's units."""
@@ -126,7 +148,7 @@ class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
             ]
         )
         table = {
-            "if": [" and ".join(clauses[used > 0]) for used in self._premises.incidence],
+            "if": [" and ".join(clauses[used > 0]) for used in self.premises_.incidence],
             "then": [equation(line, self._input_names()) for line in self.consequents_],
         }
         return pd.DataFrame(table, index=pd.RangeIndex(1, self.n_rules_ + 1, name="rule"))
@@ -138,9 +160,31 @@ class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
         the guard beyond that range, and the answer where no straight-sided function reaches. Nor
         does it hold the lags and transform of a `Lagged` around it.
         """
-        from hydrolib.fuzzy.fis import write_fis  # which itself builds on this class
+        fis.write_fis(self._as_fis(), path)
+        lacking = []
+        if self.guarded_:
+            lacking.append("the linear guard beyond the training range")
+        if isinstance(self.premises_.shape, Trapezoidal):
+            lacking.append("the answer where no function reaches")
+        if lacking:
+            warnings.warn(f"The .fis file lacks {', and '.join(lacking)}.", stacklevel=2)
 
-        write_fis(self, path)
+    def _as_fis(self) -> fis.System:
+        named, premises = self.memberships().to_numpy(), self.premises_
+        inputs = []
+        chosen = np.zeros((self.n_rules_, self.n_features_in_), dtype=int)
+        for j, name in enumerate(self._input_names()):
+            functions = []
+            for k, word in enumerate(self._words()):
+                if premises.inputs[k] == j:
+                    kind, parameters = premises.shape.as_matlab(k, named[k])
+                    functions.append(fis.Function(word, kind, np.array(parameters)))
+                    chosen[premises.incidence[:, k] > 0, j] = len(functions)
+            inputs.append(fis.Variable(name, self.input_range_[:, j], functions))
+        lines = np.roll(self.consequents_, -1, axis=1)  # the intercept goes last
+        weights = getattr(premises, "weights", np.ones(self.n_rules_))
+        rules = [fis.Rule(*rule) for rule in zip(chosen.tolist(), lines, weights, strict=True)]
+        return fis.System(inputs, rules)
 
     def _input_names(self) -> list[str]:
         numbered = [f"x{j + 1}" for j in range(self.n_features_in_)]
@@ -148,17 +192,18 @@ class SugenoRegressor(Savable, RegressorMixin, BaseEstimator):
 
     def _words(self) -> np.ndarray:
         """Name each function by the rank of its centre among those of the same input."""
-        words = np.empty(len(self._premises.inputs), dtype=object)
+        words = np.empty(len(self.premises_.inputs), dtype=object)
         for position in range(self.n_features_in_):
-            own = np.flatnonzero(self._premises.inputs == position)
-            words[own] = ranked_words(self._premises.parameters[own, 0])
+            own = np.flatnonzero(self.premises_.inputs == position)
+            words[own] = ranked_words(self.premises_.parameters[own, 0])
         return words
 
 
 def ranked_words(values: np.ndarray) -> np.ndarray:
     """Call the smallest value low, the largest high, and so on."""
     words = WORDS.get(len(values), [f"level {rank + 1}" for rank in range(len(values))])
-    return np.array(words)[values.argsort().argsort()]
+    ranks = values.argsort().argsort()
+    return np.array(words)[ranks]
 
 
 def equation(line: np.ndarray, names: list[str]) -> str:

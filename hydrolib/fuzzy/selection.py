@@ -33,14 +33,17 @@ class Architecture:
 
     @property
     def rules(self) -> list[Rule]:
-        return [(m,) * len(self.inputs) for m in range(self.n_mfs)] + list(self.extra_rules)
+        """Rule m takes function m on every input. The extra rules mix the functions."""
+        starting = [tuple(m for _ in self.inputs) for m in range(self.n_mfs)]
+        return [*starting, *self.extra_rules]
 
 
 def f_test(
     sse_small: float, sse_large: float, k_small: int, k_large: int, n: int
 ) -> tuple[float, float]:
-    """Return F and its p-value, for nested models with k parameters on n rows."""
-    statistic = (sse_small - sse_large) / (k_large - k_small) / (sse_large / (n - k_large))
+    """Return F and its p-value, for nested models with k parameters on n rows: equation 7."""
+    gain_per_parameter = (sse_small - sse_large) / (k_large - k_small)
+    statistic = gain_per_parameter / (sse_large / (n - k_large))
     return statistic, float(special.fdtrc(k_large - k_small, n - k_large, statistic))
 
 
@@ -56,25 +59,30 @@ class Search:
         self.y = ((y - y.mean()) / y.std(ddof=0)).to_numpy()
         self._variance, self._total = float(y.var(ddof=0)), float(y @ y)
         self._rng = np.random.default_rng(seed)
-        self._starts: dict[tuple, sugeno.Premises] = {}
+        self._starts: dict[tuple, sugeno.Premises] = {}  # the same for every replicate
         self.steps: list[dict[str, Any]] = []
 
     def run(self, stages: Sequence[str], *, max_mfs: int, max_rules: int) -> Architecture:
         """Add inputs, then functions, then rules, each for as long as the gain is significant."""
         every = tuple(range(len(self.names)))
-        singles = (
-            [Architecture((j,)) for j in every] if "inputs" in stages else [Architecture(every)]
-        )
-        sse = {one: self._sse(self._fit(one, self.y)) for one in singles}
-        current = min(singles, key=sse.__getitem__)
-        self.steps += [
-            self._row("inputs", one, sse[one]) | {"chosen": one == current} for one in singles
-        ]
-        for stage in (stage for stage in STAGES if stage in stages):
-            while stage != "functions" or current.n_mfs < max_mfs:
-                if stage != "inputs" and current.n_rules >= max_rules:
-                    break
-                if (larger := self.step(stage, current)) is None:
+        if "inputs" in stages:
+            starts = [Architecture((j,)) for j in every]
+        else:
+            starts = [Architecture(every)]
+        sse = {start: self._sse(self._fit(start, self.y)) for start in starts}
+        current = min(starts, key=lambda start: sse[start])
+        for start in starts:
+            self.steps.append(self._row("inputs", start, sse[start]) | {"chosen": start == current})
+
+        def has_room(stage: str, network: Architecture) -> bool:
+            if stage == "functions" and network.n_mfs >= max_mfs:
+                return False
+            return stage == "inputs" or network.n_rules < max_rules
+
+        for stage in STAGES:
+            while stage in stages and has_room(stage, current):
+                larger = self.step(stage, current)
+                if larger is None:
                     break
                 current = larger
         return current
@@ -84,22 +92,22 @@ class Search:
         parent, candidates = self._try(stage, current, self.y)
         if not candidates:
             return None
-        before, best = self._sse(parent), min(candidates, key=candidates.__getitem__)
-        accepted = False
+        before = self._sse(parent)
+        best = min(candidates, key=lambda candidate: candidates[candidate])
+        accepted = None
         for candidate, sse in candidates.items():
             statistic, p = f_test(before, sse, current.k, candidate.k, len(self.y))
-            if self.n_boot:  # one test covers the choice of the best, so the others have none
-                p = (
-                    self._bootstrap(stage, current, parent, sse / before)
-                    if candidate == best
-                    else np.nan
-                )
+            if self.n_boot and candidate == best:
+                p = self._bootstrap(stage, current, parent, sse / before)
+            elif self.n_boot:  # one test covers the choice of the best, so the others have none
+                p = np.nan
             chosen = candidate == best and p <= self.level
-            accepted |= chosen
-            increment = (before - sse) * self._variance / self._total
+            if chosen:
+                accepted = candidate
+            increment = (before - sse) * self._variance / self._total  # equation 6
             test = {"increment": increment, "F": statistic, "p": p, "chosen": chosen}
             self.steps.append(self._row(stage, candidate, sse) | test)
-        return best if accepted else None
+        return accepted
 
     def _try(
         self, stage: str, current: Architecture, y: np.ndarray
@@ -132,11 +140,14 @@ class Search:
             for m in range(current.n_mfs)
         }
         data = self._data(current, y)
-        ranked = sorted(
-            sorted(neighbours - set(current.rules)),
-            key=lambda rule: self._sse(growth.tune(data, growth.with_rule(premises, rule), 0)),
-        )
-        return [replace(current, extra_rules=(*current.extra_rules, rule)) for rule in ranked[:1]]
+
+        def untuned_sse(rule: Rule) -> float:
+            return self._sse(growth.tune(data, growth.with_rule(premises, rule), epochs=0))
+
+        unused = sorted(neighbours - set(current.rules))
+        if not unused:
+            return []
+        return [replace(current, extra_rules=(*current.extra_rules, min(unused, key=untuned_sse)))]
 
     def _bootstrap(
         self, stage: str, current: Architecture, parent: training.Trained, ratio: float
@@ -153,7 +164,8 @@ class Search:
         for count in range(1, self.n_boot + 1):
             signs = self._rng.choice([-1.0, 1.0], len(fitted))
             smaller, larger = self._try(stage, current, fitted + signs * (self.y - fitted))
-            as_good += min(larger.values()) / self._sse(smaller) <= ratio
+            if min(larger.values()) / self._sse(smaller) <= ratio:
+                as_good += 1
             if as_good >= enough:
                 return as_good / count
         return (as_good + 1) / (self.n_boot + 1)
@@ -169,7 +181,7 @@ class Search:
             return growth.tune(data, growth.with_rule(parent.premises, rules[-1]), self.epochs)
         key = architecture.inputs, architecture.n_mfs
         if key not in self._starts:
-            self._starts[key] = growth.starting_premises(data.regressors[:-1].T, key[1])
+            self._starts[key] = growth.starting_premises(data.inputs, architecture.n_mfs)
         return growth.grow(data, self._starts[key], rules, self.epochs)
 
     def _sse(self, trained: training.Trained) -> float:
@@ -187,6 +199,6 @@ class Search:
             "SSE": sse,
             "AIC": n * np.log(sse / n) + 2 * k,
             "SBC": n * np.log(sse / n) + k * np.log(n),
-            "R2": 1 - sse / self._total,
+            "R2": 1 - sse / self._total,  # equation 3, for a least-squares fit
             **dict.fromkeys(("increment", "F", "p"), np.nan),
         }

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydrolib.fuzzy import sugeno
 from hydrolib.fuzzy.consequents import LeastSquares, Solution
 from hydrolib.fuzzy.sugeno import Premises
 
@@ -34,8 +33,10 @@ class Adam:
         self.count += 1
         self.mean = 0.9 * self.mean + 0.1 * descent
         self.square = 0.99 * self.square + 0.01 * descent**2
-        spread = np.sqrt(self.square / (1 - 0.99**self.count)) + 1e-10
-        return self.learning_rate / (1 - 0.9**self.count) * self.mean / spread
+        # Both averages start from zero, so the early ones are scaled up.
+        mean = self.mean / (1 - 0.9**self.count)
+        square = self.square / (1 - 0.99**self.count)
+        return self.learning_rate * mean / (np.sqrt(square) + 1e-10)
 
 
 def hybrid(
@@ -50,7 +51,8 @@ def hybrid(
         current = data.solve(current.premises.moved(step), ridge)
         drift = (current.premises.parameters - start.parameters).ravel()
         history.append(current.sse)
-        if (loss := current.loss + anchor * drift @ drift) < lowest:
+        loss = current.loss + anchor * drift @ drift
+        if loss < lowest:
             best, best_epoch, lowest = current, epoch, loss
     return Trained(best.premises, best.consequents, history[: best_epoch + 1])
 
@@ -59,38 +61,31 @@ def backpropagation(
     data: LeastSquares, start: Premises, ridge: float, anchor: float, epochs: int, rate: float
 ) -> Trained:
     """Take gradient steps on all parameters, with every rule starting as the regression line."""
-    adam, premises, split = Adam(rate), start, start.parameters.size
-    consequents = np.tile(data.line, (premises.n_rules, 1))
+    premise_adam, consequent_adam = Adam(rate), Adam(rate)
+    premises, consequents = start, np.tile(data.line, (start.n_rules, 1))
     history: list[float] = []
-    best, lowest = (premises, consequents, 0), np.inf
-    for epoch in range(epochs + 1):
+    best, lowest = Trained(premises, consequents, history), np.inf
+    for _ in range(epochs + 1):
         sse, by_premise, by_consequent = full_descent(data, premises, consequents)
         departures = consequents - consequents.mean(axis=0)
         drift = (premises.parameters - start.parameters).ravel()
         history.append(sse)
-        if (loss := sse + ridge * (departures**2).sum() + anchor * drift @ drift) < lowest:
-            best, lowest = (premises, consequents, epoch), loss
-        step = adam.step(np.append(by_premise - anchor * drift, by_consequent - ridge * departures))
-        premises = premises.moved(step[:split])
-        consequents = consequents + step[split:].reshape(consequents.shape)
-    return Trained(best[0], best[1], history[: best[2] + 1])
+        loss = sse + ridge * (departures**2).sum() + anchor * drift @ drift
+        if loss < lowest:
+            best, lowest = Trained(premises, consequents, history.copy()), loss
+        premises = premises.moved(premise_adam.step(by_premise - anchor * drift))
+        consequents = consequents + consequent_adam.step(by_consequent - ridge * departures)
+    return best
 
 
 def full_descent(
     data: LeastSquares, premises: Premises, consequents: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Return the SSE, and −½ its gradient by the premises and by the consequents."""
-    sse, by_premise = 0.0, np.zeros(premises.parameters.size)
-    by_consequent = np.zeros_like(consequents)
-    for rows in sugeno.blocks(data.n_rows):
-        regressors = data.regressors[:, rows]
-        firing = premises.fire(regressors)
-        fitted, jacobian = firing.output_and_jacobian(consequents)
-        residual = data.target[rows] - fitted
-        sse += float(residual @ residual)
-        by_premise += jacobian @ residual
-        by_consequent += (firing.strengths * residual) @ regressors.T
-    return sse, by_premise, by_consequent
+    firing = premises.fire(data.regressors)
+    fitted, jacobian = firing.output_and_jacobian(consequents)
+    residual = data.target - fitted
+    return float(residual @ residual), jacobian @ residual, firing.design_times(residual)
 
 
 def levenberg_marquardt(
@@ -120,14 +115,14 @@ def levenberg_marquardt(
     history, damping = [current.sse], 0.1
     identity = np.eye(premises.parameters.size)
     for _ in range(epochs):
-        unit = current.sse if relative else 1.0
+        unit = current.sse if relative else 1.0  # what ridge and anchor are multiples of
         descent, curvature = data.gauss_newton(current)
         descent -= unit * anchor * drift(current)
         before = loss(current, unit)
         while damping < 1e6:
             # Damping in proportion to the loss means the same at any noise level.
             diagonal = unit * anchor + damping * before + 1e-12 * data.n_rows
-            step = np.linalg.solve(curvature + diagonal * identity, descent)
+            step = np.linalg.solve(curvature + diagonal * identity, descent)  # Nayak et al., eq. 17
             trial = data.solve(current.premises.moved(step), unit * ridge)
             if loss(trial, unit) < before:
                 current, damping = trial, damping / 3
