@@ -132,7 +132,8 @@ regimes = by_bootstrap.model.rules()
 show.table(
     "rules",
     regimes.drop(columns="line"),
-    "The bootstrap's network. Each figure is a mean over the times at which the rule fires.",
+    "The bootstrap's network. Each word comes with its curve's centre, kept within the data. "
+    "The flow is a mean over the times at which the rule fires.",
     shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
     f"rule {regimes['share of floods'].idxmax()} has the largest share of the highest flows.",
 )

@@ -272,8 +272,8 @@ show.table(
 )
 
 # %% [markdown]
-# Read @table:rules with @figure:memberships beside it. Its amounts are means over all days,
-# weighted by the rule's $\bar w_r$, so they are not the curves' centres. Rule 2 covers the dry
+# Read @table:rules with @figure:memberships beside it. The amount beside each word is the centre
+# of its curve, and the flow is a mean over all days, weighted by $\bar w_r$. Rule 2 covers the dry
 # days, when the river only drains. Rule 1 is rain on a low river, and rule 3 is heavy rain or a
 # high one. Nobody told the model about these states of a basin. It found them in the record.
 #

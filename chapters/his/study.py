@@ -197,8 +197,9 @@ regimes = his.rules()
 show.table(
     "rules",
     regimes.drop(columns="line"),
-    f"The guarded HIS: {prose.count(n_used, 'rule')}, from low flow to flood. Each figure is the "
-    "mean over the calibration times at which the rule fires. Floods are the highest 2% of flows.",
+    f"The guarded HIS: {prose.count(n_used, 'rule')}, from low flow to flood. Each word comes "
+    "with its curve's centre, kept within the data. The flow is the mean over the calibration "
+    "times at which the rule fires. Floods are the highest 2% of flows.",
     shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
     f"rule {regimes['share of floods'].idxmax()} has the largest share of the floods.",
 )

@@ -10,42 +10,41 @@ from hydrolib_io.record import UNKNOWN_UNITS
 def regimes(
     model: SugenoRegressor, rows: pd.DataFrame, in_units: pd.DataFrame, units: dict[str, str]
 ) -> pd.DataFrame:
-    """Describe each rule by the times at which it fires.
+    """Describe each rule by the centres of its functions, and by the times at which it fires.
 
     `rows` holds the model's inputs, and `in_units` the same before any transform, with `flow`.
     `units` names the units of each of those columns.
     Floods are the highest 2% of flows.
     """
     strengths = model.firing_strengths(rows)
-    typical = pd.DataFrame(
-        (strengths / strengths.sum(axis=0)).T @ in_units.to_numpy(), columns=in_units.columns
-    )
+    flow = in_units["flow"].to_numpy()
+    mean_flows = flow @ strengths / strengths.sum(axis=0)
+    floods = flow >= np.nanquantile(flow, 0.98)
 
-    floods = (in_units["flow"] >= in_units["flow"].quantile(0.98)).to_numpy()
+    centres, words = model.memberships()["centre"].to_dict(), model.premises()
+    conditions = []
+    for _, rule in words.iterrows():
+        clauses = []
+        for column, word in rule.items():
+            # Sorted values pair the model's scale with the record's, as in the membership plot.
+            # A centre beyond the data is given as the nearest value that was seen.
+            scaled, original = np.sort(rows[column]), np.sort(in_units[column])
+            centre = np.interp(centres[column, word], scaled, original)
+            clauses.append(f"{column} is {word} ({_amount(centre, units[column])})")
+        conditions.append(" and ".join(clauses))
 
-    def amounts(column: str) -> list[str]:
-        unit = units[column]
-        suffix = "" if unit == UNKNOWN_UNITS else f" {unit}"
-        digits = (
-            np.format_float_positional(v, 3, fractional=False, trim="-")
-            for v in typical[column].round(4)
-        )
-        return [f"{text}{suffix}" for text in digits]
-
-    clauses = [
-        [
-            f"{column} is {word} ({amount})"
-            for word, amount in zip(model.premises()[column], amounts(column), strict=True)
-        ]
-        for column in rows
-    ]
     table = pd.DataFrame(
         {
-            "if": [" and ".join(parts) for parts in zip(*clauses, strict=True)],
-            "then the flow averages": amounts("flow"),
+            "if": conditions,
+            "then the flow averages": [_amount(mean, units["flow"]) for mean in mean_flows],
             "share of time": strengths.mean(axis=0),
             "share of floods": strengths[floods].mean(axis=0).round(3),
             "line": model.rules()["then"].to_numpy(),
         }
-    ).iloc[typical["flow"].argsort()]
+    ).iloc[mean_flows.argsort()]
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rule"))
+
+
+def _amount(value: float, unit: str) -> str:
+    digits = np.format_float_positional(round(value, 4), 3, fractional=False, trim="-")
+    return digits if unit == UNKNOWN_UNITS else f"{digits} {unit}"
