@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import river
+from sklearn.base import clone
+from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
@@ -123,3 +125,42 @@ def test_numpy_values_and_years_are_accepted():
     nile = hl.load_record("nile")
     assert len(stats.acf(nile["flow"], np.int64(3))) == len(stats.acf(nile["flow"], 3.0)) == 3
     assert [len(part) for part in hl.split_record(nile, 1941, start=1901, end=1950)] == [40, 10]
+
+
+FORECASTERS = [
+    hl.AR(),
+    hl.ARIMA((1, 0, 0)),
+    hl.Lagged(LinearRegression(), transform="log"),
+    hl.Transformed(hl.AR(), transform="log"),
+    hl.PConvex(hl.AR(), hl.Persistence()),
+    hl.ResidualHybrid(hl.AR(), hl.Lagged(LinearRegression())),
+    hl.Auto(),
+]
+
+
+@pytest.mark.parametrize("model", FORECASTERS, ids=lambda model: type(model).__name__)
+def test_a_forecasters_wrong_setting_is_named(model):
+    for name in model.get_params(deep=False):
+        for value in ("text", -2.5, hl.AR):
+            with pytest.raises(hl.InputError, match=name):
+                clone(model).set_params(**{name: value}).fit(RECORD[:80])
+
+
+@pytest.mark.parametrize("model", FORECASTERS, ids=lambda model: type(model).__name__)
+def test_a_fitted_forecasters_methods_refuse_wrong_types(model):
+    model, good = clone(model).fit(RECORD[:80]), {"record": RECORD[:90], "steps": 1}
+    methods = "predict predict_interval forecast save weights members trials parts rolling with_p"
+    for name in [*methods.split(), "training_rows"]:
+        if hasattr(model, name):
+            parameters = inspect.signature(getattr(model, name)).parameters
+            given = {key: value for key, value in good.items() if key in parameters}
+            for wrong in parameters:
+                with pytest.raises(hl.InputError):
+                    getattr(model, name)(**given | {wrong: hl.AR})
+
+
+def test_none_is_no_list_and_no_path():
+    with pytest.raises(hl.InputError, match="inputs must be a list"):
+        hl.Auto(inputs=None).fit(RECORD)
+    with pytest.raises(hl.InputError, match="path must be"):
+        hl.load_model(None)

@@ -56,6 +56,7 @@ class AR(Forecaster):
 
     def _fit(self, record: pd.DataFrame) -> None:
         order = require_count("order", self.order)
+        require_count("epochs", self.epochs, minimum=0)
         require_choice("method", self.method, METHODS)
         flow = record["flow"]
         self.mean_, self.deviation_ = float(flow.mean()), float(flow.std()) or 1.0

@@ -15,10 +15,12 @@ from hydrolib.forecasters.parts.memory import forget, remembered
 from hydrolib.forecasters.parts.rolling import Fits, rolling_fits, rolling_forecasts
 from hydrolib.forecasters.parts.scales import is_signed
 from hydrolib.saving import Savable
-from hydrolib_io.errors import InputError, require_count, require_fraction
+from hydrolib_io.errors import InputError, require_count, require_fraction, require_type
 from hydrolib_io.frames import as_record
 from hydrolib_io.history import require_alike, with_future, with_past
 from hydrolib_io.steps import format_period, format_stamps
+
+FLAGS = ("deseasonalise", "difference", "future_rain", "linear_tail")  # "no" would count as True
 
 
 class Forecaster(Savable, BaseEstimator):
@@ -46,6 +48,8 @@ class Forecaster(Savable, BaseEstimator):
         record = as_record(record)
         if record["flow"].count() == 0:
             raise InputError("The training period holds no flow values. Choose another period.")
+        for name in set(FLAGS) & set(vars(self)):
+            require_type(name, vars(self)[name], bool)
         self.record_ = record
         forget(self)
         try:
@@ -274,11 +278,11 @@ def normal_interval(
     return forecast - half_width, forecast + half_width
 
 
-def fitted_copy(model: Any, record: pd.DataFrame) -> Forecaster:
+def fitted_copy(model: Any, record: pd.DataFrame, name: str = "model") -> Forecaster:
     """Fit a fresh copy of a forecaster, leaving the given one as it is."""
     if not isinstance(model, Forecaster):
         raise InputError(
-            f"{model!r} is not a forecaster. Pass an instance such as AR(2), "
+            f"{name}={model!r} is not a forecaster. Pass an instance such as AR(2), "
             "or wrap a regressor: Lagged(regressor, flow_lags=[1, 2])."
         )
     return clone(model).fit(record)

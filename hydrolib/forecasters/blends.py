@@ -82,6 +82,7 @@ class PConvex(Pair):
 
     def with_p(self, p: float) -> Self:
         """Return a fitted copy with another weight, without fitting the parts again."""
+        self._compatible(None)
         other = copy.copy(self).set_params(p=p)
         forget(other, keep=("_trial_fits",))
         other._weigh()
@@ -91,8 +92,8 @@ class PConvex(Pair):
         return self.nonlinear_.outside_range(record, lead)
 
     def _fit(self, record: pd.DataFrame) -> None:
-        self.linear_ = fitted_copy(self.linear, record)
-        self.nonlinear_ = fitted_copy(self.nonlinear, record)
+        self.linear_ = fitted_copy(self.linear, record, "linear")
+        self.nonlinear_ = fitted_copy(self.nonlinear, record, "nonlinear")
         self._weigh()
 
     @remembered()
@@ -160,7 +161,7 @@ class ResidualHybrid(Pair):
         self.nonlinear = nonlinear
 
     def _fit(self, record: pd.DataFrame) -> None:
-        self.linear_ = fitted_copy(self.linear, record)
+        self.linear_ = fitted_copy(self.linear, record, "linear")
         self.nonlinear_ = self._corrector(1)
 
     def _errors(self, record: pd.DataFrame, lead: int) -> pd.DataFrame:
@@ -168,7 +169,7 @@ class ResidualHybrid(Pair):
 
     @remembered()
     def _corrector(self, lead: int) -> Forecaster:
-        return fitted_copy(self.nonlinear, self._errors(self.record_, lead))
+        return fitted_copy(self.nonlinear, self._errors(self.record_, lead), "nonlinear")
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
         corrector = self.nonlinear_ if lead == 1 else self._corrector(lead)

@@ -114,8 +114,8 @@ class Lagged(Forecaster):
     def rules(self) -> pd.DataFrame:
         """Describe a fuzzy regressor's rules in the record's units, from low flow to flood.
 
-        Each input is given by its mean over the training times, weighted by the rule's firing
-        strength. The rule's line itself is on the model's scale.
+        Each word comes with its function's centre, kept within the training data. The rule's line
+        itself is on the model's scale.
         """
         if not isinstance(self.regressor, SugenoRegressor):
             raise InputError(f"{self.regressor!r} has no rules. Use ANFIS or HIS.")
@@ -152,8 +152,10 @@ class Lagged(Forecaster):
 
     def _fit(self, record: pd.DataFrame) -> None:
         if isinstance(self.regressor, Forecaster | type) or not hasattr(self.regressor, "predict"):
-            raise InputError(f"{self.regressor!r} is not a regressor. Pass one such as ANFIS().")
-        further = self.input_lags or {}
+            raise InputError(
+                f"regressor={self.regressor!r} is not a regressor. Pass one such as ANFIS()."
+            )
+        further = {} if self.input_lags is None else self.input_lags
         if not isinstance(further, Mapping):
             raise InputError(f"input_lags must be like {{'upstream': [1, 2]}}, not {further!r}.")
         for name in further:

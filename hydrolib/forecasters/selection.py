@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.dummy import DummyRegressor
@@ -12,7 +13,13 @@ from hydrolib.forecasters.lagged import Lagged
 from hydrolib.fuzzy.growth import GrownANFIS
 from hydrolib.fuzzy.selection import STAGES, Search
 from hydrolib.fuzzy.threads import one_thread
-from hydrolib_io.errors import InputError, require_choice, require_count, require_fraction
+from hydrolib_io.errors import (
+    InputError,
+    require_choice,
+    require_count,
+    require_fraction,
+    require_type,
+)
 
 FEWEST_ROWS = 12
 
@@ -93,6 +100,8 @@ def select_anfis(
     [1]
     """
     require_choice("test", test, ("f", "bootstrap"))
+    require_type("random_state", random_state, int | np.random.Generator | None)
+    require_type("stages", stages, Sequence[str])
     for stage in stages:
         require_choice("stage", stage, STAGES)
     level = require_fraction("level", level)
@@ -129,7 +138,8 @@ def select_anfis(
         )
     candidates = [(name, lag) for name, lags in everything.lags_.items() for lag in lags]
     kept: dict[str, list[int]] = {}
-    for name, lag in (candidates[j] for j in chosen.inputs):
+    for position in chosen.inputs:
+        name, lag = candidates[position]
         kept.setdefault(name, []).append(lag)
     lags, rain = kept.pop("flow", []), kept.pop("precip", [])
     network = GrownANFIS(chosen.n_mfs, extra_rules=chosen.extra_rules, epochs=epochs)

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from hydrolib.fuzzy.possibilistic import Programme, spreads_of
 from hydrolib.saving import Savable
-from hydrolib_io.errors import InputError, require_choice
+from hydrolib_io.errors import InputError, require_choice, require_type
 
 DEFUZZIFIERS = ("centroid", "mean-of-maximum", "centre-of-sums")
 
@@ -23,6 +23,8 @@ class Interval(NamedTuple):
 
 class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
     """Ỹ = Ã₀ + Ã₁x₁ + …, with the least total spread that gives every y a membership of h.
+
+    These are equations 15 and 18 of Parviz et al.
 
     Parameters
     ----------
@@ -70,6 +72,8 @@ class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
 
     def sweep(self, X: Any, y: Any, *, h: Iterable[float], skew: Iterable = (None,)) -> list[Self]:
         """Return a fitted copy for each skew and each h, from one compiled programme."""
+        require_type("h", h, Iterable[float])
+        require_type("skew", skew, Iterable[float])
         template, levels = copy.copy(self), list(h)
         programme, fits = template._compile(X, y), []
         for ratios in skew:
@@ -96,11 +100,15 @@ class FuzzyRegression(Savable, RegressorMixin, BaseEstimator):
     def membership(self, X: Any, y: Any) -> np.ndarray:
         """Return the grade of each observation in its row's output triangle."""
         peak, left, right = self._triangles(X)
-        error = np.asarray(y, dtype=float).reshape(peak.shape) - peak
+        try:
+            error = np.asarray(y, dtype=float).reshape(peak.shape) - peak
+        except (TypeError, ValueError):
+            raise InputError(f"y must hold {len(peak)} numbers, one for each row of X.") from None
         return (1 - np.abs(error) / np.where(error < 0, left, right)).clip(min=0)
 
     def _compile(self, X: Any, y: Any) -> Programme:
         X, y = validate_data(self, X, y, dtype=float, y_numeric=True)
+        require_type("intercept_once", self.intercept_once, bool)
         return Programme(X, y.astype(float), intercept_once=self.intercept_once)
 
     def _solve(self, programme: Programme) -> Self:

@@ -250,9 +250,7 @@ class ARIMA(Forecaster):
     def _outlook(self, extended: pd.DataFrame, known: int) -> tuple[pd.Series, Interval]:
         # Over empty rows the filter learns nothing, so its steps add up to each longer lead.
         values, deviation = self._filter(extended, 1)
-        forecast = pd.Series(
-            np.maximum(values[known:], self._floor()), index=extended.index[known:]
-        )
+        forecast = pd.Series(np.maximum(values, self._floor()), extended.index).iloc[known:]
         return forecast, partial(normal_interval, forecast, deviation[known:])
 
     def _details(self) -> dict[str, Any]:

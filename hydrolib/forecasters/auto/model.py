@@ -24,7 +24,7 @@ from hydrolib.forecasters.parts.bands import ErrorBands, stretches
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.fuzzy.sugeno import Premises
-from hydrolib_io.errors import InputError, require_count
+from hydrolib_io.errors import InputError, require_count, require_type
 from hydrolib_io.history import same_flows
 from hydrolib_io.record import COLUMNS, END_FLOW, require_input, require_precip, require_reach
 from hydrolib_io.steps import steps_per_year
@@ -125,8 +125,7 @@ class Auto(Forecaster):
             raise InputError(f"Auto needs {FEWEST_VALUES} flow values, and has {flow.count()}.")
         if self.future_rain and require_precip(record).count() <= flow.count() / 2:
             raise InputError("Most past rain is missing, so future rain cannot be used. Drop it.")
-        if np.ndim(self.inputs) != 1:
-            raise InputError(f"inputs must be a list such as ['upstream'], not {self.inputs!r}.")
+        require_type("inputs", self.inputs, Sequence[str])
         inputs = [require_input(record, name).name for name in self.inputs]
         usual = [name for name in (*COLUMNS, END_FLOW) if name in record]
         self.columns_ = list(dict.fromkeys([*usual, *inputs]))

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import optimize, special
 
 from hydrolib.forecasters.parts.seasons import SeasonalCycle, has_seasons
-from hydrolib_io.errors import InputError, require_choice, require_non_negative
+from hydrolib_io.errors import InputError, require_choice, require_non_negative, require_type
 
 POWERS = {None: 1.0, "sqrt": 0.5, "log": 0.0, "box-cox": None}
 KNEE = 0.98  # the quantile of the positive values at which a linear tail starts
@@ -50,6 +50,7 @@ class Scale:
         offset: float | None = None,
         linear_tail: bool = False,
     ) -> None:
+        require_type("offset", offset, float | None)
         if isinstance(transform, float | int) and 0 <= transform <= 1:
             power: float | None = float(transform)
         else:
