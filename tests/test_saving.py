@@ -1,4 +1,7 @@
+import base64
+import datetime
 import json
+import re
 import warnings
 
 import numpy as np
@@ -7,7 +10,11 @@ import pytest
 from helpers import river
 
 import hydrolib as hl
+from hydrolib.forecasters.auto.features import Features
 from hydrolib_io.checksums import digest
+from hydrolib_io.content import CONTENT
+from hydrolib_io.models import version_1
+from hydrolib_io.models.layout import MODELS, PIECES, attributes
 
 X = np.random.default_rng(0).normal([50, -2], [20, 0.1], (200, 2))
 Y = np.sin(X[:, 0] / 20) * 100 + X[:, 1]
@@ -48,9 +55,10 @@ def test_what_is_refused(tmp_path):
         model.fit(river(50)).save(tmp_path / "river.csv")
     model.save(file)
     model.save(file)
-    stored, foreign = json.loads(file.read_text()), ["object", "Popen", ["dict"]]
+    stored, foreign = json.loads(file.read_text()), {"type": "object", "class": "Popen"}
+    foreign |= {"settings": {}, "learned": {}}
     for change, message in [
-        ({"format_version": 2}, "later"),
+        ({"format_version": 3}, "later"),
         ({"model": foreign, "sha256": digest(foreign)}, "damaged"),
     ]:
         file.write_text(json.dumps(stored | change))
@@ -77,3 +85,71 @@ def test_a_damaged_copy_gives_a_model_or_a_clear_error(tmp_path, name):
         else:
             assert name == "m.fis" or (output == model.predict(X)).all()
     assert refused > 100
+
+
+@pytest.mark.parametrize(
+    "model", [hl.Auto(), hl.PConvex(hl.AR(), hl.Lagged(hl.HIS(2, epochs=1)))], ids=["Auto", "blend"]
+)
+def test_a_file_has_public_keys_and_nothing_that_a_forecast_left(model, tmp_path):
+    model.fit(river(600)).save(before := tmp_path / "before.json")
+    model.forecast(16, threshold=5)
+    model.save(after := tmp_path / "after.json")
+    assert after.read_bytes() == before.read_bytes()
+    assert not re.search(r'"_\w*"|"\w*_"', after.read_text())
+
+
+def test_features_are_found_by_name_in_any_order(tmp_path, monkeypatch):
+    model = hl.Auto().fit(river(600))
+    model.save(file := tmp_path / "m.json")
+    expected, tables = model.forecast(2), Features.tables
+
+    def changed(change):
+        def patched(*arguments):
+            return {power: change(table) for power, table in tables(*arguments).items()}
+
+        monkeypatch.setattr(Features, "tables", patched)
+        return hl.load_model(file).forecast(2)
+
+    pd.testing.assert_frame_equal(changed(lambda table: table.iloc[:, ::-1]), expected)
+    with pytest.raises(hl.InputError, match="soil"):
+        changed(lambda table: table.drop(columns="soil"))
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        datetime.timezone(datetime.timedelta(hours=10), "AEST"),
+        datetime.timezone(datetime.timedelta(hours=-3, minutes=-30)),
+        "dateutil/Europe/Paris",
+        "Europe/Paris",
+        "UTC",
+    ],
+    ids=str,
+)
+def test_any_time_zone_opens_again(zone, tmp_path):
+    record = river(200).tz_localize(zone)
+    model = hl.AR(2).fit(record[:150])
+    model.save(file := tmp_path / "m.json")
+    ours, loaded = (m.forecast(2, history=record[150:]) for m in (model, hl.load_model(file)))
+    pd.testing.assert_frame_equal(loaded, ours)
+
+
+@pytest.mark.parametrize("zone", ["AEST", "tzfile('/usr/share/zoneinfo/Australia/Brisbane')"])
+def test_zones_that_format_1_could_not_name_open(zone):
+    packed = base64.b64encode(np.array(["1999-12-31T14"], "M8[s]").tobytes()).decode()
+    stamps = ["array", "<M8[s]", ["tuple", 1], packed]
+    dates = version_1.read(["dates", stamps, 2, "D", zone, "date"])
+    assert list(map(str, dates)) == [f"2000-01-0{day} 00:00:00+10:00" for day in (1, 2)]
+
+
+def test_what_could_not_be_opened_is_not_saved(tmp_path):
+    odd = pd.date_range("2000-01-15", periods=40, freq=pd.DateOffset(days=3, hours=1))
+    with pytest.raises(hl.InputError, match="cannot be saved"):
+        hl.AR().fit(river(40).set_axis(odd)).save(tmp_path / "m.json")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_manual_states_every_key():
+    page = (CONTENT / "docs/saved-models.md").read_text(encoding="utf-8")
+    names = [name for kind in MODELS | PIECES for name in (kind, *attributes(kind))]
+    assert [name for name in names if f"`{name}`" not in page] == []

@@ -82,8 +82,7 @@ class Forecaster(Savable, BaseEstimator):
         interval = partial(self._interval, whole, forecast, lead)
         table = self._with_interval(forecast, interval, level, threshold)
         if threshold is not None:
-            latest = whole["flow"].ffill().shift(lead)
-            table["chance"] = self._if_it_dries(table, latest, lead, threshold)
+            table["chance"] = self._if_it_dries(table, whole["flow"], lead, threshold)
         table = table.iloc[first:]
         table.attrs = {**whole.attrs, "lead": lead}
         return table
@@ -105,7 +104,8 @@ class Forecaster(Savable, BaseEstimator):
         """
         steps = require_count("steps", steps)
         record = self._with_past(history)[0]
-        forecast, interval = self._outlook(self._extended(record, steps, precip), len(record))
+        extended = self._extended(record, steps, precip)
+        forecast, interval = self._outlook(extended, len(record))
         if forecast.hasnans:
             raise InputError(
                 f"{type(self).__name__} cannot forecast from the record's end, "
@@ -114,9 +114,8 @@ class Forecaster(Savable, BaseEstimator):
             )
         table = self._with_interval(forecast, interval, level, threshold)
         if threshold is not None:
-            latest = record["flow"].ffill().iloc[-1]
             table["chance"] = [
-                self._if_it_dries(table[lead - 1 : lead], latest, lead, threshold).item()
+                self._if_it_dries(table[lead - 1 : lead], extended["flow"], lead, threshold).item()
                 for lead in range(1, steps + 1)
             ]
         table.attrs = {**record.attrs, "notes": self.notes() + self._notes_on_the_end(record)}
@@ -198,16 +197,16 @@ class Forecaster(Savable, BaseEstimator):
         return table
 
     def _if_it_dries(
-        self, table: pd.DataFrame, latest: pd.Series | float, lead: int, threshold: float
+        self, table: pd.DataFrame, flow: pd.Series, lead: int, threshold: float
     ) -> np.ndarray:
         """Correct a table's chances for a river that can run dry: no flow passes no threshold."""
-        flow, chance = self.record_["flow"], table["chance"].to_numpy()
-        if self._floor() < 0 or flow.min() > 0 or threshold < 0:
+        chance, training = table["chance"].to_numpy(), self.record_["flow"]
+        if self._floor() < 0 or threshold < 0 or min(flow.min(), training.min()) > 0:
             return chance
-        past = pd.DataFrame({"forecast": self._past_forecasts(lead), "flow": flow})
-        past = past.assign(was_dry=flow.ffill().shift(lead) == 0, flowed=flow > 0).dropna()
-        flowing = chance_of_flowing(past, table.assign(was_dry=latest == 0))
-        return flowing if threshold == 0 else np.minimum(chance, flowing)
+        past = self._past_forecasts(lead)
+        flowing = chance_of_flowing(flow, table["forecast"], training, past, lead)
+        corrected = flowing if threshold == 0 else np.minimum(chance, flowing)
+        return np.where(np.isnan(corrected), chance, corrected)
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float

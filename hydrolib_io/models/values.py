@@ -145,8 +145,9 @@ def _zone_name(zone: datetime.tzinfo) -> str:
 
 def _listed(values: np.ndarray | pd.Series) -> list:
     """Return nested lists, with None for NaN."""
-    array = np.asarray(values)
-    return np.where(pd.isna(array), None, array.astype(object)).tolist()
+    array = np.array(values, dtype=object)
+    array[pd.isna(array)] = None
+    return array.tolist()
 
 
 def _array(values: list) -> np.ndarray:

@@ -4,7 +4,7 @@ import pytest
 from helpers import arma, river
 
 import hydrolib as hl
-from hydrolib.forecasters.auto.ensemble import skill_weights
+from hydrolib.forecasters.auto.weights import skill_weights
 from hydrolib.forecasters.auto.wetness import wetness
 
 RECORD = hl.load_record("au-saumon")["1990":"1995"]
@@ -184,11 +184,13 @@ def test_chances_are_those_of_the_normal_curve_for_a_normal_model():
     assert chance == pytest.approx(0.1587, abs=0.003)
 
 
-def test_a_year_ahead_needs_few_fits_and_agrees_with_predict(model):
+def test_a_year_ahead_agrees_with_predict_and_ends_at_the_usual_flow(model):
     outlook = model.forecast(365)
-    assert len(model._mix._fits) < 25
-    expected = model.predict_interval(RECORD, 100).iloc[len(TRAINING) + 99]
-    pd.testing.assert_series_equal(outlook.iloc[99], expected)
+    for lead in (14, 15, 100):
+        expected = model.predict_interval(RECORD, lead).iloc[len(TRAINING) + lead - 1]
+        pd.testing.assert_series_equal(outlook.iloc[lead - 1], expected)
+    usual = hl.Climatology().fit(TRAINING).forecast(365)["forecast"]
+    np.testing.assert_allclose(outlook["forecast"][200:], usual[200:], atol=0.01)
     with pytest.raises(hl.InputError, match="fewer steps"):
         model.forecast(100_000)
 
@@ -209,3 +211,29 @@ def test_snow_conserves_water():
     assert (stores["rain"] + stores["melt"]).sum() == pytest.approx(
         RECORD["precip"][:"1995-09"].sum()
     )
+
+
+@pytest.mark.parametrize("rain", [None, [0] * 40])
+def test_a_past_flood_is_not_replayed_far_ahead(rain):
+    leaf = hl.load_record("leaf-river")["1966":"1974-04-20"]
+    curve = hl.Auto(future_rain=bool(rain)).fit(leaf).forecast(40, precip=rain)["forecast"][13:]
+    assert curve.diff().diff().abs().max() < 0.02 * curve.max()
+
+
+def test_no_refit_looks_ahead_by_a_single_row():
+    """Each time of issue in turn is made the last, so that every edge of a refit is met."""
+    record = river(640)
+    model = hl.Auto().fit(record[:560])
+    for lead in (1, 3):
+        whole = model.predict(record, lead)
+        for known in range(590, 602):  # the first refit follows 34 new rows
+            altered = record[: known + 5].copy()
+            altered.iloc[known:, 0] *= 3
+            row = known - 1 + lead
+            assert model.predict(altered, lead).iloc[row] == pytest.approx(whole.iloc[row], 1e-9)
+
+
+def test_rounding_the_history_leaves_the_interval_alone(model):
+    exact = model.forecast(1)
+    for history in (TRAINING.astype("float32"), TRAINING.round(2)):
+        np.testing.assert_allclose(model.forecast(1, history=history), exact, rtol=0.01)

@@ -89,3 +89,20 @@ def test_intervals_widen_with_the_flow_and_hold_in_floods():
     low, high = table.nsmallest(500, "forecast"), table.nlargest(500, "forecast")
     assert (high["upper"] - high["lower"]).min() > 10 * (low["upper"] - low["lower"]).max()
     assert high["observed"].between(high["lower"], high["upper"]).mean() > 0.83
+
+
+def test_the_work_of_a_forecast_grows_in_proportion_to_its_steps():
+    rows = []
+
+    class Counted(LinearRegression):
+        def predict(self, X):
+            rows.append(len(X))
+            return super().predict(X)
+
+    def work(steps):
+        rows.clear()
+        model = hl.Lagged(Counted(), precip_lags=[0, 1]).fit(river(600))
+        model.forecast(steps, precip=[0] * steps)
+        return sum(rows)
+
+    assert work(16) < 2.2 * work(8)

@@ -18,7 +18,7 @@ from hydrolib.forecasters.arima.statespace import (
 from hydrolib.forecasters.base import Forecaster, normal_interval
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.correlograms import acf
-from hydrolib_io.errors import InputError, require_choice, require_count
+from hydrolib_io.errors import InputError, require_choice, require_count, require_type
 
 TAU_E = 2 * np.pi * np.exp(1)  # the constant in a normal likelihood at its best variance
 METHODS = ("moments", "conditional", "unconditional", "exact")
@@ -118,6 +118,7 @@ class ARIMA(Forecaster):
     @property
     def _structure(self) -> Structure:
         require_choice("method", self.method, METHODS)
+        require_type("constant", self.constant, bool | None)
         p, d, q = _whole_numbers("order", self.order, ["p", "d", "q"])
         seasonal: tuple[int, ...] = (0, 0, 0, 0)
         if self.seasonal_order is not None:

@@ -173,7 +173,8 @@ class RuleEnsemble:
         first = int(record.index.searchsorted(self.training.index[-1], side="right"))
         last_issue = np.flatnonzero(record["flow"].notna()).max(initial=0)
         sudden = wild_values(record, self.training, sides=1)["flow"].to_numpy()
-        stages, size = [], float(len(self.training))
+        stages: list[tuple[int, int, int]] = []
+        size = float(len(self.training))
         while True:
             stop = first + math.ceil(size * GROWTH)
             start = stop - 1 + lead
@@ -244,7 +245,7 @@ class RuleEnsemble:
         return found
 
     @remembered()
-    def _moments(self, lead: int) -> dict[float, tuple[np.ndarray, ...]]:
+    def _moments(self, lead: int) -> dict[float, Any]:
         """Return each training input's mean, spread, lowest and highest value."""
         found = {}
         for power, table in self.features.tables(self.training, lead).items():

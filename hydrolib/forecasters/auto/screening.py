@@ -10,11 +10,7 @@ from hydrolib_io.record import END_FLOW
 from hydrolib_io.steps import format_stamps, steps_per_year
 
 HELD = 3  # steps for which an old value may stand in for a missing one
-# A real flood recedes. Of the large ones on 29 rivers, none was 6 times both days beside it.
-LONE = 7
-# A lone value must also be large, in units of its column's fifth highest training value. Rain
-# comes in lone days by nature, and so can a month's flow.
-LARGE_FLOW, LARGE = 0.5, 5.0
+LONE = 7  # times both neighbours: a slipped decimal point is more, and most real floods are less
 
 
 def wild_values(record: pd.DataFrame, training: pd.DataFrame, *, sides: int = 2) -> pd.DataFrame:
@@ -23,13 +19,30 @@ def wild_values(record: pd.DataFrame, training: pd.DataFrame, *, sides: int = 2)
     With `sides=1` only the earlier neighbour counts, as at a time when the later one is unknown.
     """
     size, seen = record.abs(), training.abs()
-    large = pd.Series({name: seen[name].nlargest(5).min() for name in seen}) * LARGE
+    # To matter, a flow must be half as high as the highest floods. Weather, and a month's flow,
+    # may well be lone, and must be far beyond all that was seen.
+    share = pd.Series(5.0, index=seen.columns)
     if steps_per_year(training.index) > 12:
-        large["flow"] *= LARGE_FLOW / LARGE
+        share[~seen.columns.isin(["precip", "temp"])] = 0.5
+    # Where lone values are natural, as in a desert stream, it must dwarf those too.
+    natural = seen.where(_is_lone(seen, 2), 0)
+    excess = size / np.maximum(share * _highest(seen, 5), 5 * _highest(natural, 3))
+    if "precip" in record:  # a storm can explain a flash flood, though not one of any size
+        storm = record["precip"].rolling(3, 1).max() > training["precip"].quantile(0.98)
+        excess.loc[storm, "flow"] /= 20
+    return _is_lone(size, sides) & (excess > 1)
+
+
+def _is_lone(size: pd.DataFrame, sides: int) -> pd.DataFrame:
     neighbour = size.ffill().shift()
     if sides == 2:
         neighbour = np.fmax(neighbour, size.shift(-1))
-    return (size > LONE * neighbour) & size.gt(large)
+    return size > LONE * neighbour
+
+
+def _highest(table: pd.DataFrame, rank: int) -> pd.Series:
+    """Return each column's value of this rank from the top, which a mistake or two cannot move."""
+    return pd.Series({name: table[name].nlargest(rank).min() for name in table})
 
 
 def doubts_about(record: pd.DataFrame, wild: pd.DataFrame) -> list[str]:

@@ -29,22 +29,31 @@ def chance_above(threshold: float, interval: Interval, floor: float) -> np.ndarr
     return np.where(np.isnan(quantiles[:, 0]), np.nan, found)
 
 
-def chance_of_flowing(past: pd.DataFrame, now: pd.DataFrame) -> np.ndarray:
-    """Return how often a river that can run dry has flowed, at times like those of `now`.
+def chance_of_flowing(
+    flow: pd.Series, forecast: pd.Series, training: pd.Series, past: pd.Series, lead: int
+) -> np.ndarray:
+    """Return the chance of any flow at each time of `forecast`, or NaN where nothing tells.
 
     Quantiles of errors cannot show that much of the probability lies at exactly zero. So this is
-    counted apart: for a river that `was_dry` at the time of issue and for one that was not, as a
-    curve that rises with the `forecast`. `past` also says whether it `flowed`.
+    counted apart, from the `past` forecasts of the `training` flows: for a river that was dry at
+    the time of issue and for one that was not, as a curve that rises with the forecast.
     """
     from sklearn.isotonic import IsotonicRegression
 
-    chance = np.full(len(now), np.nan)
-    for was_dry in (True, False):
-        rows = ((now["was_dry"] == was_dry) & now["forecast"].notna()).to_numpy()
-        alike = past[past["was_dry"] == was_dry]
-        if len(alike) < FEWEST_ALIKE:
-            alike = past
-        if rows.any():
-            curve = IsotonicRegression(out_of_bounds="clip").fit(alike["forecast"], alike["flowed"])
-            chance[rows] = curve.predict(now["forecast"][rows])
-    return chance.clip(SMALLEST, 1 - SMALLEST)
+    was_dry = _was_dry(flow, lead)
+    # For a river that first dries after the training period, count what it has done since.
+    outcomes = (flow > 0).where(was_dry & flow.notna()).astype(float)
+    so_far = ((outcomes.fillna(0).cumsum() + 0.5) / (outcomes.notna().cumsum() + 1)).shift(lead)
+    chance = so_far.where(was_dry)[forecast.index]
+    if (training == 0).sum() >= FEWEST_ALIKE:
+        for dry in (True, False):
+            alike = (_was_dry(training, lead) == dry) & (training + past).notna()
+            rows = (was_dry[forecast.index] == dry) & forecast.notna()
+            if alike.sum() >= FEWEST_ALIKE and rows.any():
+                curve = IsotonicRegression(out_of_bounds="clip")
+                chance[rows] = curve.fit(past[alike], training[alike] > 0).predict(forecast[rows])
+    return chance.where(forecast.notna()).clip(SMALLEST, 1 - SMALLEST).to_numpy()
+
+
+def _was_dry(flow: pd.Series, lead: int) -> pd.Series:
+    return flow.ffill().shift(lead) == 0
