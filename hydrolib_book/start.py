@@ -19,6 +19,6 @@ def main() -> None:
         print(CLASH, file=sys.stderr)
         sys.exit(2)
 
-    from hydrolib.cli import main as commands
+    from hydrolib_book.cli import main as commands
 
     commands(prog_name="hydrolib")
