@@ -24,6 +24,7 @@ def wild_values(record: pd.DataFrame, training: pd.DataFrame, *, sides: int = 2)
     share = pd.Series(5.0, index=seen.columns)
     if steps_per_year(training.index) > 12:
         share[~seen.columns.isin(["precip", "temp"])] = 0.5
+    share[seen.columns == END_FLOW] = 50.0  # one day of a month, which may fall in a record flood
     # Where lone values are natural, as in a desert stream, it must dwarf those too.
     natural = seen.where(_is_lone(seen, 2), 0)
     excess = size / np.maximum(share * _highest(seen, 5), 5 * _highest(natural, 3))

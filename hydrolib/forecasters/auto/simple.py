@@ -31,7 +31,7 @@ class SimpleMix:
     reach = sys.maxsize  # each lead is forecast in its own right
 
     def __init__(self, record: pd.DataFrame, inputs: Sequence[str], *, future_rain: bool) -> None:
-        self.record, self._fits, self._rolling = record, {}, {}
+        self.training, self._fits, self._rolling = record, {}, {}
         for name, model in _simple_models(record, inputs, future_rain).items():
             try:
                 self._rolling[name] = rolling_fits(model, record)
@@ -51,19 +51,19 @@ class SimpleMix:
         return self._combine(self.member_trials(lead), lead)
 
     def weights(self, lead: int) -> pd.Series:
-        weights = skill_weights(self.member_trials(lead), self.record["flow"])
+        weights = skill_weights(self.member_trials(lead), self.training["flow"])
         weights[weights.index.str.startswith("carryover")] *= FAVOUR
         return weights / weights.sum()
 
     def choices(self) -> dict[str, Any]:
-        if self.record["flow"].count() < FEWEST_FOR_AR:
+        if self.training["flow"].count() < FEWEST_FOR_AR:
             return {"method": "baselines alone, as the record is short"}
         return {"method": "a mix of simple models"}
 
     @remembered()
     def member_trials(self, lead: int) -> pd.DataFrame:
         trials = {
-            n: rolling_forecasts(fits, self.record, lead) for n, fits in self._rolling.items()
+            n: rolling_forecasts(fits, self.training, lead) for n, fits in self._rolling.items()
         }
         return pd.DataFrame(trials)
 
