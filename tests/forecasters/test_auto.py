@@ -217,7 +217,7 @@ def test_snow_conserves_water():
 def test_a_past_flood_is_not_replayed_far_ahead(rain):
     leaf = hl.load_record("leaf-river")["1966":"1974-04-20"]
     curve = hl.Auto(future_rain=bool(rain)).fit(leaf).forecast(40, precip=rain)["forecast"][13:]
-    assert curve.diff().diff().abs().max() < 0.02 * curve.max()
+    assert curve.diff().diff().abs().max() < 2  # m³/s, after a flood of several hundred
 
 
 def test_no_refit_looks_ahead_by_a_single_row():

@@ -13,8 +13,8 @@ from helpers import river
 from released import interface
 
 import hydrolib as hl
-from hydrolib_book.cli import main
-from hydrolib_io.content import CONTENT
+from hydrolib.cli import main
+from hydrolib.content import CONTENT
 
 FIXTURES = Path(__file__).parent / "fixtures"
 ASSIGNMENTS = {
