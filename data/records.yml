@@ -63,3 +63,18 @@ sample:
     file: allrfc438.gls
     url: https://raw.githubusercontent.com/feng-ecohydro/MOPEX/5f1fbb6a4fa7b120be36d366c1b1b7781f95d51e/Basin_characteristics/allrfc438.gls
     sha256: 6b01b56648dd4b1c51c24b35632d2042bb0bc94379b43f51ecae6af3d2fdc4ce
+# The world's rivers are listed in world_basins.csv. These are the options that read each data set.
+world:
+  pygme:
+    {flow_column: "runoff[mm/d]", precip_column: "rain[mm/d]", temp_column: none, missing: [-9.999]}
+  CAMELS-CH:
+    flow_column: discharge_spec(mm/d)
+    precip_column: precipitation(mm/d)
+    temp_column: temperature_mean(degC)
+  CAMELS-GB: {flow_column: discharge_spec, precip_column: precipitation, temp_column: temperature}
+  CAMELS-DE:
+    {flow_column: discharge_spec_obs, precip_column: precipitation_mean, temp_column: temperature_mean}
+  CAMELS-BR:
+    {date_column: date, flow_column: streamflow_m3s, precip_column: precipitation, temp_column: temperature}
+  CAMELS-CL:
+    {flow_column: escorrentia_mm, precip_column: precipitacion, temp_column: temperatura_media}

@@ -13,6 +13,7 @@ from .forecasters.baselines import Climatology as Climatology
 from .forecasters.baselines import Persistence as Persistence
 from .forecasters.blends import PConvex as PConvex
 from .forecasters.blends import ResidualHybrid as ResidualHybrid
+from .forecasters.gr4j.model import GR4J as GR4J
 from .forecasters.lagged import Lagged as Lagged
 from .forecasters.selection import select_anfis as select_anfis
 from .forecasters.transformed import Transformed as Transformed

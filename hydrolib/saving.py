@@ -14,6 +14,7 @@ HOMES = {
     "hydrolib.forecasters.auto.model": "Auto",
     "hydrolib.forecasters.baselines": "Climatology Persistence",
     "hydrolib.forecasters.blends": "PConvex ResidualHybrid",
+    "hydrolib.forecasters.gr4j.model": "GR4J",
     "hydrolib.forecasters.lagged": "Lagged",
     "hydrolib.forecasters.parts.scales": "Scale",
     "hydrolib.forecasters.parts.seasons": "SeasonalCycle",

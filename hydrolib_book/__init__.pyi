@@ -5,6 +5,8 @@ from .answers import check as check
 from .markup import number as number
 from .outlook import coming_rain as coming_rain
 from .outlook import horizon as horizon
+from .regressors import paper_networks as paper_networks
+from .regressors import rivals as rivals
 from .replication import Replication as Replication
 from .rivers import Evidence as Evidence
 from .rivers import claims_on as claims_on

@@ -4,6 +4,7 @@ import os
 from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 import platformdirs
@@ -14,8 +15,9 @@ from hydrolib_io.content import CONTENT
 from hydrolib_io.errors import InputError, require_choice
 from hydrolib_io.reading.reader import read_record
 
-SAMPLE = "sample"
+SAMPLE, WORLD = "sample", "world"
 IN_SAMPLE = "mopex-"  # how the name of each of its rivers starts
+RAW_FILES = "https://raw.githubusercontent.com"
 
 
 @cache
@@ -25,22 +27,48 @@ def _listing() -> dict[str, dict[str, Any]]:
 
 @cache
 def catalogue() -> dict[str, dict[str, Any]]:
-    """Return each named record's entry in data/records.yml, with one for each sample river."""
+    """Return each named record's entry in data/records.yml, with one for each sampled river."""
     entries = dict(_listing())
-    sample = entries.pop(SAMPLE)
+    sample, layouts = entries.pop(SAMPLE), entries.pop(WORLD)
     for gauge, sha256 in pd.read_csv(CONTENT / "data" / "sample_basins.csv", dtype=str).to_numpy():
-        own = {"title": f"USGS {gauge}", "file": f"{gauge}.dly", "sha256": sha256}
-        entries[IN_SAMPLE + gauge] = sample | own | {"url": f"{sample['url']}{gauge}.dly"}
+        entries[IN_SAMPLE + gauge] = sample | {
+            "title": f"USGS {gauge}",
+            "file": f"{gauge}.dly",
+            "url": f"{sample['url']}{gauge}.dly",
+            "sha256": sha256,
+            "group": SAMPLE,
+            "country": "United States",
+            "region": gauge[:2],
+        }
+    for river in pd.read_csv(CONTENT / "data" / "world_basins.csv").itertuples():
+        member = {"sheet": river.member} if isinstance(river.member, str) else {}
+        entries[river.id] = {
+            "title": river.name,
+            "file": river.file,
+            "url": f"{RAW_FILES}/{river.repository}/{river.commit}/{quote(river.path)}",
+            "sha256": river.sha256,
+            "units": "mm/day",
+            "period": [river.first, river.last],
+            "reading": layouts[river.dataset] | member,
+            "area_to_divide_by": river.area_km2 if river.dataset == "CAMELS-BR" else None,
+            "place": [river.longitude, river.latitude, river.area_km2],
+            "group": WORLD,
+            "country": river.country,
+            # An Australian gauge's number starts with its drainage division or its state. The
+            # other countries are small enough to share their weather.
+            "region": river.id[:4] if river.country == "Australia" else river.country,
+        }
     return entries
 
 
-def sample_names() -> list[str]:
-    return [name for name in catalogue() if name.startswith(IN_SAMPLE)]
+def names_in(group: str) -> list[str]:
+    """Name the rivers of `sample` or of `world`."""
+    return [name for name, entry in catalogue().items() if entry.get("group") == group]
 
 
 def listed_names() -> list[str]:
-    """Return the names to offer a user: all but the sample's."""
-    return [name for name in catalogue() if not name.startswith(IN_SAMPLE)]
+    """Return the names to offer a user: all but those of the two samples."""
+    return [name for name, entry in catalogue().items() if "group" not in entry]
 
 
 def downloadable() -> list[dict[str, Any]]:
@@ -53,7 +81,7 @@ def sample_rivers() -> pd.DataFrame:
 
     The table is empty until all of them have been downloaded.
     """
-    entry, names = _listing()[SAMPLE]["places"], sample_names()
+    entry, names = _listing()[SAMPLE]["places"], names_in(SAMPLE)
     columns, path = ["longitude", "latitude", "area"], download_folder() / entry["file"]
     if not (path.is_file() and all(record_path(name).is_file() for name in names)):
         return pd.DataFrame(columns=columns)
@@ -87,12 +115,25 @@ def named_record(name: str) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib download")
     _require_intact(path, entry)
-    unconverted = None if entry["units"] == "mm/day" else "m3/s"  # the Nile stays in 10⁸ m³
-    record = read_record(path, flow_column=entry.get("column"), units=unconverted)
+    if "reading" in entry:
+        record = _world_record(path, entry)
+    else:
+        unconverted = None if entry["units"] == "mm/day" else "m3/s"  # the Nile stays in 10⁸ m³
+        record = read_record(path, flow_column=entry.get("column"), units=unconverted)
     record = record.loc[slice(*entry.get("period", [record["flow"].last_valid_index()]))]
     record.attrs["name"] = entry["title"]
     record.attrs["units"]["flow"] = entry["units"]
     record.attrs["quantity"] = entry.get("quantity", "Flow")
+    return record
+
+
+def _world_record(path: Path, entry: dict[str, Any]) -> pd.DataFrame:
+    area = entry["area_to_divide_by"]
+    record = read_record(
+        path, units="m3/s" if area else "mm", precip_units="mm", **entry["reading"]
+    )
+    if area:
+        record["flow"] *= 86.4 / area
     return record
 
 

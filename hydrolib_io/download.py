@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,31 +16,49 @@ from hydrolib_io.errors import InputError
 
 TIMEOUT = 30  # seconds of silence from the server
 RETRIES = 2
+GIVE_UP = 2  # failed files, after which a source's others are not tried
 
 
 def download(tell: Callable[[str], None] = print) -> list[Path]:
-    """Fetch what is missing or damaged, and return the path of every file."""
+    """Fetch what is missing or damaged, and return the path of every file.
+
+    A source that fails costs only its own files. The error comes once the others are in.
+    """
     pooch.get_logger().setLevel(logging.WARNING)
     entries = {download_folder() / entry["file"]: entry for entry in downloadable()}
     wanted = [p for p, e in entries.items() if not p.is_file() or checksum(p) != e["sha256"]]
+    failures: dict[str, list[str]] = defaultdict(list)  # the causes, by source
+    missing = 0
     for path in tqdm(wanted, "Downloading", unit="file", disable=not wanted):
-        try:
-            if path.exists():  # it may be the user's own file, so it is not overwritten
-                spare = (path.with_name(f"{path.name}.{n}.damaged") for n in itertools.count(1))
-                aside = path.rename(next(name for name in spare if not name.exists()))
-                tell(f"{path.name} was not the published file, and is kept as {aside.name}.")
-            _fetch(path, entries[path])
-        except (OSError, ValueError) as error:
-            cause = (
-                f"{type(error).__name__}. Check the connection, and that the folder is writable"
-                if isinstance(error, OSError)
-                else "its hash differs. A proxy or a login page may have answered"
-            )
-            raise InputError(
-                f"Could not fetch {entries[path]['url']} into {path.parent}: {cause}. "
-                "The files so far were kept, and the same command resumes."
-            ) from None
+        source = "/".join(entries[path]["url"].split("/")[:5])  # as far as a repository's name
+        if len(failures[source]) < GIVE_UP:
+            try:
+                _put_aside(path, tell)
+                _fetch(path, entries[path])
+                continue
+            except OSError as error:
+                failures[source].append(type(error).__name__)
+            except ValueError:
+                failures[source].append("its hash differs, so a proxy or a login page may answer")
+        missing += 1
+    if missing:
+        causes = "".join(
+            f"\n  {source}: {found[-1]}" for source, found in failures.items() if found
+        )
+        raise InputError(
+            f"Could not fetch {missing} of the {len(entries)} files:{causes}\nCheck the "
+            f"connection, and that {download_folder()} is writable. The other files were kept, "
+            "and the same command resumes. The book builds without them."
+        )
     return list(entries)
+
+
+def _put_aside(path: Path, tell: Callable[[str], None]) -> None:
+    """A file with the wrong hash may be the user's own, so it is not overwritten."""
+    if path.exists():
+        spare = (path.with_name(f"{path.name}.{n}.damaged") for n in itertools.count(1))
+        aside = path.rename(next(name for name in spare if not name.exists()))
+        tell(f"{path.name} was not the published file, and is kept as {aside.name}.")
 
 
 def _fetch(path: Path, entry: dict[str, Any]) -> None:

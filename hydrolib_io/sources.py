@@ -11,11 +11,12 @@ import pandas as pd
 
 from hydrolib_io.catalogue import (
     SAMPLE,
+    WORLD,
     catalogue,
     listed_names,
     named_record,
+    names_in,
     record_path,
-    sample_names,
 )
 from hydrolib_io.checksums import checksum, digest
 from hydrolib_io.errors import InputError, checks_arguments
@@ -116,8 +117,10 @@ def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _expanded(source: str) -> list[str]:
-    if source == SAMPLE:
-        return sample_names()
+    if source in (SAMPLE, WORLD):
+        if Path(source).is_file():
+            raise InputError(f"{source!r} is both a set of rivers and a file. Write ./{source}.")
+        return names_in(source)
     pattern = re.search(r"[*?]", source) and not Path(source).exists()
     return (sorted(glob.glob(source)) if pattern else []) or [source]
 
@@ -125,10 +128,9 @@ def _expanded(source: str) -> list[str]:
 def distinct_names(sources: Sequence[str]) -> dict[str, str]:
     """Name each record by its file's stem, or by its whole path if another has the same stem.
 
-    "sample" stands for the 60 rivers, and a pattern that the shell left alone for its files.
+    "sample" and "world" stand for their rivers, and a pattern that the shell left alone for its
+    files.
     """
-    if SAMPLE in sources and Path(SAMPLE).is_file():
-        raise InputError(f"{SAMPLE!r} is both the book's 60 rivers and a file. Write ./{SAMPLE}.")
     sources = [name for s in sources for name in _expanded(s)]
     stems = {source: Path(source).stem for source in sources}
     counts = Counter(stem.casefold() for stem in stems.values())

@@ -135,6 +135,7 @@ FORECASTERS = [
     hl.PConvex(hl.AR(), hl.Persistence()),
     hl.ResidualHybrid(hl.AR(), hl.Lagged(LinearRegression())),
     hl.Auto(),
+    hl.GR4J(),
 ]
 
 

@@ -27,6 +27,7 @@ def scores(
 
     ===================  ==================================================================
     `nse`                1 − Σe² / Σ(observed − mean)², the efficiency (CE, EFF)
+    `nse_log`            the same on ln(flow + 1% of the observed mean), which low flows rule
     `kge`                1 − √((r − 1)² + (ratio of deviations − 1)² + (ratio of means − 1)²)
     `skill`              1 − Σe² / the same sum for the reference
     `rmse`, `mse`        the root of the mean of e², and that mean
@@ -94,6 +95,7 @@ def scores(
             "r2_uncentred": _ratio((obs @ sim) ** 2, (obs @ obs) * (sim @ sim)),
             "noise_to_signal": _ratio(noise, obs.std(ddof=1) if spread else 0.0),
             "n": n,
+            "nse_log": _nse_of_logs(obs, sim),
         }
     return pd.Series(values, dtype=float)
 
@@ -104,6 +106,15 @@ def interval_scores(table: pd.DataFrame) -> pd.Series:
     rows = table.dropna(subset=["observed", "lower", "upper"])
     inside = rows["observed"].between(rows["lower"], rows["upper"])
     return pd.Series({"coverage": inside.mean(), "width": (rows["upper"] - rows["lower"]).mean()})
+
+
+def _nse_of_logs(obs: np.ndarray, sim: np.ndarray) -> float:
+    """The offset gives a dry day a logarithm (Pushpalatha et al. 2012)."""
+    if obs.min() < 0 or not np.ptp(obs):
+        return np.nan
+    offset = obs.mean() / 100
+    observed, forecast = np.log(obs + offset), np.log(sim.clip(min=0) + offset)
+    return 1 - _ratio(np.square(forecast - observed).mean(), observed.var())
 
 
 def _checked(name: str, values: Any) -> Any:

@@ -121,13 +121,17 @@ class Search:
             options = [replace(current, n_mfs=current.n_mfs + 1)]
         else:
             options = self._best_new_rule(current, parent.premises, y)
-        # Tuning can end in a poor local minimum. The addition is then left switched off, so
-        # that a larger network never fits worse than the one that it extends.
-        return parent, {
-            option: min(self._sse(parent), self._sse(self._fit(option, y, parent)))
+        larger = {
+            option: self._sse(self._fit(option, y, parent))
             for option in options
             if ROWS_PER_PARAMETER * option.k <= len(y)
         }
+        if stage == "rules":
+            # A new rule is tuned on from the parent, so the parent gets as many further epochs.
+            parent = growth.tune(self._data(current, y), parent.premises, self.epochs)
+        # Tuning can end in a poor local minimum. The addition is then left switched off, so
+        # that a larger network never fits worse than the one that it extends.
+        return parent, {option: min(self._sse(parent), sse) for option, sse in larger.items()}
 
     def _best_new_rule(
         self, current: Architecture, premises: sugeno.Premises, y: np.ndarray

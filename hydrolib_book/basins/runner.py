@@ -15,7 +15,8 @@ from hydrolib_io.checksums import digest
 from hydrolib_io.errors import InputError
 from hydrolib_io.sources import describe_input, distinct_names, open_record
 
-NUMERICAL = ("hydrolib/", "hydrolib_io/", "hydrolib_book/basins/")  # no other code moves a result
+# No other code moves a result.
+NUMERICAL = ("hydrolib/", "hydrolib_io/", "hydrolib_book/basins/", "hydrolib_book/regressors.py")
 
 
 @dataclass

@@ -56,6 +56,7 @@ class Commands(click.Group):
     cls=Commands,
     commands=[
         book.build,
+        book.keep,
         book.run,
         coursework.assignment,
         coursework.mark,

@@ -1,5 +1,7 @@
 """Build the whole book: run what has changed, gather the verdicts, make the pages."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import joblib
@@ -7,6 +9,7 @@ from tqdm import tqdm
 
 from hydrolib_book.chapters import read_chapter
 from hydrolib_book.folders import exclusive, library_digest, swap
+from hydrolib_book.kept import rivers
 from hydrolib_book.running.execute import in_parallel
 from hydrolib_book.site import jupyter_book, reference, scoreboard
 from hydrolib_book.site.plan import Page, pages_of
@@ -16,8 +19,8 @@ from hydrolib_io.errors import InputError
 MARKER = ".hydrolib-build"
 
 
-def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -> list[Page]:
-    """Write `out`/html, and return the pages. A failed build leaves the earlier HTML in place."""
+@contextmanager
+def _build_folder(out: Path) -> Iterator[Path]:
     out = out.resolve()
     if out.exists() and not (out / MARKER).exists() and (out.is_file() or any(out.iterdir())):
         raise InputError(
@@ -25,6 +28,19 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
             "It was left as it is. Give --out a new or empty folder."
         )
     with exclusive(out / MARKER, out):
+        yield out
+
+
+def keep_results(parts: Sequence[str], out: Path, *, jobs: int | None, tell: Callable) -> None:
+    """Write data/results from the downloaded records."""
+    with _build_folder(out) as out:
+        if "rivers" in parts:
+            rivers.keep_rivers(out / "runs" / "basins", jobs, tell)
+
+
+def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -> list[Page]:
+    """Write `out`/html, and return the pages. A failed build leaves the earlier HTML in place."""
+    with _build_folder(out) as out:
         library = library_digest()
         chapters = [
             read_chapter(content / "chapters" / name)

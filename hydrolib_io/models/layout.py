@@ -16,6 +16,7 @@ MODELS = {
     "Transformed": "record scale model",
     "PConvex": "record linear nonlinear p a b",
     "ResidualHybrid": "record linear nonlinear",
+    "GR4J": "record parameters flow_per_mm",
     "Auto": "record columns features premises",
     "ANFIS": f"{_INPUTS} {_SUGENO} ridge",
     "HIS": f"{_INPUTS} {_SUGENO} cv_rmse",

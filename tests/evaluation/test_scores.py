@@ -120,3 +120,12 @@ def test_a_lead_is_not_borrowed_from_a_neighbour():
 def test_a_year_is_no_row_number():
     with pytest.raises(hl.InputError, match="no dates"):
         hl.backtest(hl.AR(1), arma(n=3000), split="1975")
+
+
+def test_the_efficiency_of_logarithms_weighs_low_flows():
+    observed = np.array([0.0, 1, 10, 389])  # the offset is 1
+    logs = np.log([1, 2, 11, 390])
+    low, high = (hl.scores(observed, observed + error) for error in ([0, 2, 0, 0], [0, 0, 0, 2]))
+    assert low["nse_log"] == pytest.approx(1 - np.log(2) ** 2 / (4 * logs.var()))
+    assert low["nse"] == high["nse"] and high["nse_log"] > 0.9999
+    assert np.isnan(hl.scores([-1, 2], [1, 2])["nse_log"])

@@ -38,7 +38,9 @@ def test_a_storm_on_the_leaf_rises_and_recedes(model):
     assert (added[peak + 1 : 7] > 0.4 * added[peak:6]).all()  # it does not fall off a cliff
 
 
-@pytest.mark.parametrize("model", RAIN_MODELS, ids=lambda model: type(model).__name__)
+@pytest.mark.parametrize(
+    "model", [*RAIN_MODELS, hl.GR4J(future_rain=True)], ids=lambda model: type(model).__name__
+)
 def test_known_rain_lets_in_no_later_flow_and_no_rain_after_the_target(model):
     record = river(800)
     altered = record.copy()

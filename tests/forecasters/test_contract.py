@@ -29,6 +29,7 @@ MODELS = [
     hl.PConvex(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2)), p="auto"),
     hl.ResidualHybrid(hl.AR(1), hl.Lagged(hl.ANFIS(epochs=2))),
     hl.Auto(),
+    hl.GR4J(),
     hl.Auto(inputs=["upstream"]),
     hl.Lagged(LinearRegression(), input_lags={"upstream": "auto"}, transform="sqrt"),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
@@ -105,7 +106,7 @@ def test_a_series_or_a_single_column_will_do(model):
         with pytest.raises(hl.InputError, match="--input"):
             model.fit(RECORD["flow"])
         return
-    if getattr(model, "precip_lags", None):
+    if getattr(model, "precip_lags", None) or isinstance(model, hl.GR4J):
         with pytest.raises(hl.InputError, match="--precip"):
             model.fit(RECORD["flow"])
         return

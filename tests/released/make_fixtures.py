@@ -10,11 +10,11 @@ from pathlib import Path
 
 import nbformat
 from helpers import river
+from hydrolib.cli import main
+from hydrolib.content import CONTENT
 from released import interface
 
 import hydrolib as hl
-from hydrolib.cli import main
-from hydrolib.content import CONTENT
 
 FIXTURES = Path(__file__).parent / "fixtures"
 ASSIGNMENTS = {

@@ -11,7 +11,6 @@ from hydrolib.forecasters.auto.features import Features
 from hydrolib.forecasters.auto.intervals import Intervals
 from hydrolib.forecasters.auto.issuing import Issuer
 from hydrolib.forecasters.auto.screening import (
-    HELD,
     doubts_about,
     notes_on_gaps,
     wild_values,
@@ -20,6 +19,7 @@ from hydrolib.forecasters.auto.simple import SimpleMix
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
+from hydrolib.forecasters.parts.weather import HELD
 from hydrolib.fuzzy.sugeno import Premises
 from hydrolib_io.errors import InputError, require_count, require_type
 from hydrolib_io.history import same_flows

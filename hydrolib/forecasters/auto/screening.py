@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.parts.seasons import SeasonalCycle
+from hydrolib.forecasters.parts.weather import HELD
 from hydrolib_io.record import END_FLOW
 from hydrolib_io.steps import format_stamps, steps_per_year
 
-HELD = 3  # steps for which an old value may stand in for a missing one
 LONE = 7  # times both neighbours: a slipped decimal point is more, and most real floods are less
 
 
@@ -96,11 +95,3 @@ def steps_since_known(series: pd.Series) -> pd.Series:
     """Count the steps since the last value: 0 where there is one, and NaN before the first."""
     position = pd.Series(np.arange(len(series)), index=series.index)
     return position - position.where(series.notna()).ffill()
-
-
-def with_usual(series: pd.Series, training: pd.Series) -> pd.Series:
-    """Fill a gap with the last value at first, and then with the usual one for the season."""
-    held = series.ffill(limit=HELD)
-    if not held.hasnans:
-        return held
-    return held.fillna(pd.Series(SeasonalCycle(training).mean(series.index), index=series.index))

@@ -1,6 +1,7 @@
 """Indices of the snow and water that a basin holds, from past rain and temperature.
 
 They are inputs for a regression, which finds their weight, so none of their constants is fitted.
+The soil is a simpler form of GR4J's production store (Perrin, Michel and Andréassian 2003).
 """
 
 import math
@@ -8,14 +9,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.auto.screening import with_usual
+from hydrolib.forecasters.parts import weather
 from hydrolib_io.errors import require_columns
-from hydrolib_io.steps import steps_per_year
 
 MELT_RATE = 3.0  # mm per degree and day
-ELEVATION_BANDS = np.array([-4.0, -2, 0, 2, 4])  # °C from the basin's mean
 SOIL_CAPACITY = 200.0  # mm
-USUAL_RAIN = 2.7  # mm a day; rain whose mean is no likely number of mm is scaled to this
 
 
 def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
@@ -26,33 +24,17 @@ def wetness(record: pd.DataFrame, training: pd.DataFrame) -> pd.DataFrame:
     """
     require_columns("record", record, ["precip"])
     require_columns("training", training, ["precip"])
-    days = 365.25 / steps_per_year(record.index)
-    mean = float(training["precip"].clip(lower=0).mean()) or 1.0
-    to_mm = 1.0 if 0.35 < mean / days < 20 else USUAL_RAIN * days / mean
-    precip = to_mm * record["precip"].clip(lower=0).fillna(mean).to_numpy()
-    columns = {"rain": precip}
-    demand = np.full(len(record), 0.7 * to_mm * mean)
-    if "temp" in training and -30 < training["temp"].mean() < 35:  # else it is not in °C
-        temp = with_usual(record["temp"], training["temp"]).to_numpy()
-        columns = _snow(precip, temp, days)
+    days, precip = weather.days_per_step(record), weather.rain_in_mm(record, training)
+    temp = weather.temperature(record, training)
+    if temp is None:
+        columns = {"rain": precip}
+        demand = 0.7 * weather.rain_in_mm(training, training).mean()
+    else:
+        columns = weather.snow(precip, temp, MELT_RATE * days)
+        columns["snow"] = np.tanh(columns.pop("pack") / 100)
         demand = 0.13 * days * (temp + 5).clip(min=0)
     columns["soil"] = _soil(columns["rain"] + columns.get("melt", 0) - demand, days)
     return pd.DataFrame(columns, index=record.index)
-
-
-def _snow(precip: np.ndarray, temp: np.ndarray, days: float) -> dict[str, np.ndarray]:
-    """Run a degree-day snowpack in each band."""
-    bands = temp[:, None] + ELEVATION_BANDS
-    snowfall = precip[:, None] * ((2 - bands) / 3).clip(0, 1)
-    balance = np.cumsum(snowfall - MELT_RATE * days * bands.clip(min=0), axis=0)
-    pack = balance - np.minimum.accumulate(balance.clip(max=0), axis=0)  # it cannot go below zero
-    melt = snowfall - np.diff(pack, axis=0, prepend=0)
-    return {
-        "rain": (precip - snowfall.mean(axis=1)).clip(min=0),
-        # Rounded, so that a basin with no snow has a column of zeros rather than of noise.
-        "melt": melt.mean(axis=1).round(6).clip(min=0),
-        "snow": np.tanh(pack.mean(axis=1).round(6) / 100),
-    }
 
 
 def _soil(surplus: np.ndarray, days: float) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""GR4J: its stores, its evaporation, and the forecaster made of them."""

@@ -1,0 +1,231 @@
+"""GR4J as a forecaster: calibrated on the training flows, and corrected by its recent errors."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from hydrolib.forecasters.base import Forecaster
+from hydrolib.forecasters.gr4j import evaporation
+from hydrolib.forecasters.gr4j.stores import Basin
+from hydrolib.forecasters.parts import weather
+from hydrolib.forecasters.parts.memory import remembered
+from hydrolib.forecasters.parts.scales import is_signed
+from hydrolib.forecasters.parts.seasons import has_seasons
+from hydrolib.fuzzy.ridge import solve_ridge
+from hydrolib_io.errors import InputError, require_columns
+from hydrolib_io.record import require_precip
+from hydrolib_io.steps import format_stamps
+
+FEWEST_VALUES = 24
+# Each parameter's lowest, usual and highest value, by the day.
+RANGES = {
+    "x1": (10.0, 350.0, 3000.0),
+    "x2": (-20.0, 0.0, 10.0),
+    "x3": (3.0, 90.0, 1500.0),
+    "x4": (0.5, 1.7, 20.0),
+    "melt rate": (0.5, 3.0, 12.0),  # mm a degree
+    "warmth": (-5.0, 0.0, 5.0),  # °C that the snow is warmer than the record says
+    "demand": (0.3, 2.5, evaporation.MOST),
+    "cosine": (-1.0, 0.01, 1.0),
+    "sine": (-1.0, 0.01, 1.0),
+}
+OTHER_STARTS = ({"x1": 100.0, "x3": 20.0, "x4": 1.2}, {"x1": 800.0, "x3": 300.0}, {"x4": 5.0})
+
+
+class GR4J(Forecaster):
+    """A conceptual model: a soil store, two delays and a routing store (Perrin et al. 2003).
+
+    It needs rain. With temperature it has degree-day snow, and estimates evaporation from
+    temperature and season. Without, it takes evaporation from the long-term water balance.
+    `summary` says which. It was made for days; other steps get the same stores.
+
+    It is calibrated by least squares on √flow, after a first year in which the stores fill. Flow
+    that is not a depth in mm is multiplied by a fitted factor, which stands for the area.
+
+    To forecast, the stores run on with the usual rain, and a regression on the last three errors
+    corrects the result.
+
+    Parameters
+    ----------
+    future_rain : bool
+        Take the rain up to the forecast's own time as known. `forecast` then needs `precip`.
+
+    Attributes
+    ----------
+    parameters_ : dict
+        The paper's `x1` to `x4`, in mm and steps, and those of the snow or the evaporation.
+    flow_per_mm_ : float
+
+    Examples
+    --------
+    >>> import hydrolib as hl
+    >>> model = hl.GR4J().fit(hl.load_record("au-saumon")["1990":"1993"])
+    >>> model.summary()["evaporation"]
+    'from temperature and season'
+    """
+
+    def __init__(self, *, future_rain: bool = False) -> None:
+        self.future_rain = future_rain
+
+    @property
+    def rain_known(self) -> bool:
+        return self.future_rain
+
+    def simulate(self, record: Any) -> pd.DataFrame:
+        """Run the model on the weather alone, with no correction by the observed flow.
+
+        `flow` is in the record's units. `water` (rain and melt), `demand` and `runoff` are in mm,
+        and `soil` and `routing` are the shares of those stores that are full.
+        """
+        whole, first = self._with_past(record)
+        table = pd.DataFrame(self._run(whole), index=whole.index).drop(columns="melt")
+        return table.assign(flow=self.flow_per_mm_ * table["flow"]).iloc[first:]
+
+    def _fit(self, record: pd.DataFrame) -> None:
+        flow = record["flow"]
+        require_precip(record)
+        if is_signed(record):
+            raise InputError("GR4J models a flow, which is never negative. Use another model.")
+        if flow.count() < FEWEST_VALUES:
+            raise InputError(f"GR4J needs {FEWEST_VALUES} flow values, and has {flow.count()}.")
+        warm_up = min(round(365.25 / weather.days_per_step(record)), len(record) // 4)
+        scored = flow.notna().to_numpy() & (np.arange(len(record)) >= warm_up)
+        observed, names = np.sqrt(flow.to_numpy()[scored]), self._free_parameters()
+        lowest, usual, highest = self._ranges(names)
+
+        def errors(free: np.ndarray) -> np.ndarray:
+            self.parameters_ = dict(zip(names, np.sinh(free).tolist(), strict=True))
+            simulated = np.sqrt(self._run(record)["flow"][scored])
+            self.flow_per_mm_ = 1.0
+            if not self._is_depth():
+                self.flow_per_mm_ = float(observed @ observed / (simulated @ simulated or 1.0))
+            return np.sqrt(self.flow_per_mm_) * simulated - observed
+
+        # The search is on asinh, which is a logarithm for capacities and also allows for signs.
+        starts = [usual, *(self._ranges(names, other)[1] for other in OTHER_STARTS)]
+        start = min(starts, key=lambda free: np.square(errors(free)).sum())
+        best = optimize.least_squares(
+            errors, start, bounds=(lowest, highest), ftol=1e-4, max_nfev=40
+        )
+        errors(best.x)  # leaves the model at the best parameters
+
+    def _free_parameters(self) -> list[str]:
+        names = ["x1", "x2", "x3", "x4"]
+        if self._weather(self.record_)[1] is not None:
+            return [*names, "melt rate", "warmth"]
+        if not self._is_depth():
+            names.append("demand")
+        return [*names, "cosine", "sine"] if has_seasons(self.record_["flow"]) else names
+
+    def _ranges(self, names: list[str], usual: dict[str, float] | None = None) -> np.ndarray:
+        """Return the lowest, starting and highest values, on the scale of the search."""
+        ranges = {name: np.array(RANGES[name]) for name in names}
+        for name, value in (usual or {}).items():
+            ranges[name][1] = value
+        days = weather.days_per_step(self.record_)
+        ranges["x2"] *= days
+        ranges["x3"][1:] /= min(days, 1.0) ** 0.25  # a store that drains more often must be larger
+        ranges["x4"][1:] /= min(days, 1.0) ** 0.5
+        return np.arcsinh(np.column_stack(list(ranges.values())))
+
+    def _is_depth(self) -> bool:
+        units = self.record_.attrs["units"]
+        per_day = units["flow"] == "mm/day" and weather.days_per_step(self.record_) == 1
+        return per_day and units["precip"] == "mm"
+
+    @remembered(last=3)
+    def _weather(self, record: pd.DataFrame) -> tuple[np.ndarray, np.ndarray | None, Any]:
+        """Return the rain, the temperature, and the daily demand that needs no parameter."""
+        training = self.record_
+        require_precip(record)
+        if "temp" in training:
+            require_columns("This record, like the training record,", record, ["temp"])
+        rain, temp = weather.rain_in_mm(record, training), weather.temperature(record, training)
+        if temp is not None:
+            latitude = evaporation.latitude_from(training["temp"])
+            return rain, temp, evaporation.from_temperature(temp, record.index, latitude)
+        means = training[["precip", "flow"]].mean()
+        return rain, None, evaporation.from_water_balance(*means) if self._is_depth() else None
+
+    def _basin(self) -> Basin:
+        x = self.parameters_
+        return Basin(x["x1"], x["x2"], x["x3"], x["x4"], weather.days_per_step(self.record_))
+
+    def _run(self, record: pd.DataFrame) -> dict[str, np.ndarray]:
+        x, basin = self.parameters_, self._basin()
+        rain, temp, demand = self._weather(record)
+        melt = np.zeros(len(record))
+        if temp is None:
+            season = evaporation.through_the_year(
+                record.index, x.get("cosine", 0), x.get("sine", 0)
+            )
+            demand = x.get("demand", demand) * season
+        else:
+            snow = weather.snow(rain, temp + x["warmth"], x["melt rate"] * basin.days)
+            rain, melt = snow["rain"], snow["melt"]
+        inputs = {"water": rain + melt, "melt": melt, "demand": demand * basin.days}
+        return inputs | basin.run(inputs["water"], inputs["demand"])
+
+    @remembered(last=3)
+    def _states(self, record: pd.DataFrame) -> dict[str, np.ndarray]:
+        return self._run(record)
+
+    def _inputs(self, record: pd.DataFrame, lead: int) -> tuple[pd.DataFrame, pd.Series]:
+        """Return what is known of the errors at each time of issue, and the model's own √flow."""
+        states, (rain, temp, _) = self._states(record), self._weather(record)
+        # The coming temperature is unknown, so the last step's melt, demand and frost go on.
+        thawed = 1.0 if temp is None else ((temp + self.parameters_["warmth"] + 2) / 5).clip(0, 1)
+        usual = np.median(self._weather(self.record_)[0])
+        water = []
+        for step in range(1, lead + 1):
+            coming = np.append(rain, np.zeros(step))[step:] if self.future_rain else usual
+            water.append(thawed * coming + states["melt"] * 0.9**step)
+        ahead = self._basin().ahead(states, water, [states["demand"]] * lead)
+        own = pd.Series(np.sqrt(self.flow_per_mm_ * ahead), record.index)
+        simulated = pd.Series(np.sqrt(self.flow_per_mm_ * states["flow"]), record.index)
+        error = np.sqrt(record["flow"].clip(lower=0)) - simulated
+        columns = {
+            "constant": 1.0,
+            **{f"error {lag}": error.shift(lag) for lag in range(3)},
+            "level": simulated,
+            "last change": simulated.diff(),
+            "coming change": own - simulated,
+        }
+        return pd.DataFrame(columns), own
+
+    @remembered()
+    def _correction(self, lead: int) -> np.ndarray:
+        inputs, own = self._inputs(self.record_, lead)
+        error = np.sqrt(self.record_["flow"]).shift(-lead) - own
+        rows = inputs.notna().all(axis=1) & error.notna()
+        if rows.sum() < 2 * inputs.shape[1]:
+            raise InputError(f"The record is too short for a lead of {lead}. Forecast fewer steps.")
+        X = inputs[rows].to_numpy()
+        return solve_ridge(
+            X.T @ X, X.T @ error[rows].to_numpy(), 1e-9 * np.square(X).sum() + 1e-300
+        )
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        inputs, own = self._inputs(record, lead)
+        root = own + inputs.to_numpy() @ self._correction(lead)
+        return (root.clip(lower=0) ** 2).shift(lead)
+
+    def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
+        notes = []
+        for name in record.columns.intersection(["precip", "temp"]):
+            if pd.isna(record[name].iloc[-1]) and record[name].count():
+                last = format_stamps(record.index)[np.flatnonzero(record[name].notna())[-1]]
+                notes.append(f"The last {name} is of {last}. After it, usual values stand in.")
+        if len(record) < min(len(self.record_), 365.25 / weather.days_per_step(record)):
+            notes.append("The stores have had under a year to fill. Begin the record earlier.")
+        return notes
+
+    def _details(self) -> dict[str, Any]:
+        source = "from the long-term water balance"
+        if "melt rate" in self.parameters_:
+            source = "from temperature and season"
+        elif "demand" in self.parameters_:
+            source += ", fitted with the area as the flow is not in mm"
+        return {**self.parameters_, "evaporation": source, "rain taken as known": self.future_rain}

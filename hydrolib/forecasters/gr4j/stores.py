@@ -1,0 +1,83 @@
+"""The equations of GR4J (Perrin, Michel and Andréassian 2003). All water is in mm a step.
+
+A store's step is plain arithmetic. So it serves one number, in the loop over time, and also an
+array with the state at every time of issue.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+SLOW_SHARE = 0.9  # of the runoff; it goes through the routing store, and the rest goes past it
+PERCOLATION = 4 / 9  # for a step of one day
+
+
+@dataclass(frozen=True)
+class Basin:
+    """The four parameters, and the length of a step."""
+
+    x1: float  # the soil's capacity
+    x2: float  # the most that groundwater brings in a step; it is negative for a leaking basin
+    x3: float  # the routing store's capacity
+    x4: float  # the delay of the runoff, in steps
+    days: float = 1.0
+
+    def run(self, water: np.ndarray, demand: np.ndarray) -> dict[str, np.ndarray]:
+        """Return `soil`, `runoff`, `routing` and `flow`, from stores 30% and 50% full."""
+        fill, soil, runoff = 0.3, [], []
+        for forcing in zip(*(part.tolist() for part in self.forcing(water, demand)), strict=True):
+            fill, leaving = self.soil_step(fill, *forcing)
+            soil.append(fill)
+            runoff.append(leaving)
+        slow, quick = (np.convolve(runoff, shares)[: len(runoff)] for shares in self.delays())
+        fill, routing, flow = 0.5, [], []
+        for arriving, passing in zip(slow.tolist(), quick.tolist(), strict=True):
+            fill, leaving = self.routing_step(fill, arriving, passing)
+            routing.append(fill)
+            flow.append(leaving)
+        found = {"soil": soil, "runoff": runoff, "routing": routing, "flow": flow}
+        return {name: np.array(values) for name, values in found.items()}
+
+    def ahead(self, past: dict[str, np.ndarray], water: list, demand: list) -> np.ndarray:
+        """From every time of a `run`, go on with each coming step's weather to the last flow."""
+        soil, routing, delays = past["soil"], past["routing"], self.delays()
+        coming: list[np.ndarray] = []  # the runoff of each step so far, the latest first
+        for step, weather in enumerate(zip(water, demand, strict=True), start=1):
+            soil, runoff = self.soil_step(soil, *self.forcing(*weather))
+            coming.insert(0, runoff)
+            arriving = []
+            for shares in delays:
+                new = sum(share * runoff for share, runoff in zip(shares, coming, strict=False))
+                on_its_way = np.convolve(past["runoff"], np.append(shares[step:], 0))[: len(soil)]
+                arriving.append(new + on_its_way)
+            routing, flow = self.routing_step(routing, *arriving)
+        return flow
+
+    def forcing(self, water: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return the net rain Pn, and the tanh of Pn and of the net evaporation En over x1."""
+        net_rain, net_demand = (water - demand).clip(min=0), (demand - water).clip(min=0)
+        return net_rain, np.tanh(net_rain / self.x1), np.tanh(net_demand / self.x1)
+
+    def soil_step(self, fill: Any, net_rain: Any, wetting: Any, drying: Any) -> tuple[Any, Any]:
+        """Return the production store's share that is full, and the runoff Pr."""
+        soaked = (1 - fill * fill) * wetting / (1 + fill * wetting)  # Ps / x1
+        dried = fill * (2 - fill) * drying / (1 + (1 - fill) * drying)  # Es / x1
+        fill = fill + soaked - dried
+        left = fill * (1 + self.days * (PERCOLATION * fill) ** 4) ** -0.25
+        return left, net_rain + self.x1 * (fill - left - soaked)
+
+    def routing_step(self, fill: Any, slow: Any, quick: Any) -> tuple[Any, Any]:
+        """Return the routing store's share that is full, and the flow Qr + Qd."""
+        exchange = self.x2 * fill**3.5
+        fill, direct = fill + (slow + exchange) / self.x3, quick + exchange
+        fill, direct = (fill + abs(fill)) / 2, (direct + abs(direct)) / 2  # never below zero
+        left = fill * (1 + fill**4) ** -0.25
+        return left, self.x3 * (fill - left) + direct
+
+    def delays(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the two unit hydrographs: the share of the runoff that arrives at each lag."""
+        time = np.arange(np.ceil(2 * self.x4) + 1) / self.x4
+        slow = time.clip(max=1) ** 2.5
+        quick = np.where(time < 1, time**2.5 / 2, 1 - (2 - time.clip(max=2)) ** 2.5 / 2)
+        return SLOW_SHARE * np.diff(slow), (1 - SLOW_SHARE) * np.diff(quick)

@@ -1,0 +1,84 @@
+"""Nayak's daily model, which knows the day's own rain; then true forecasts, which do not."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+import hydrolib as hl
+from hydrolib_book.basins.claims import MAIN
+from hydrolib_book.basins.measures import Rows, flood_error, gain, skills
+from hydrolib_book.regressors import paper_networks, rivals
+from hydrolib_io.record import require_precip
+
+UNDAMPED = "no ridge on either"
+# What the paper leaves open, as changes to the main reading. The chosen sizes stay.
+READINGS: dict[str, dict[str, Any]] = {
+    MAIN: {},
+    UNDAMPED: {"regressor__ridge": 0.0},
+    "seasons left in": {"deseasonalise": False},
+    "the mean added before the logarithm": {"offset": 1.0},
+    "60 epochs": {"regressor__epochs": 60},
+}
+
+
+def daily(data: pd.DataFrame) -> Rows:
+    yield from _traits(data)
+    yield from _the_papers_comparison(data)
+    yield from _forecasts(data)
+
+
+def _traits(data: pd.DataFrame) -> Rows:
+    rain, flow = require_precip(data), data["flow"]
+    in_depth = data.attrs["units"]["flow"] == "mm/day" and data.attrs["units"]["precip"] == "mm"
+    traits = {
+        "dryness": 1 - flow.mean() / rain.mean() if in_depth else np.nan,
+        "snow": rain[data["temp"] < 0].sum() / rain.sum() if "temp" in data else np.nan,
+        "flashiness": flow.diff().abs().mean() / flow.mean(),  # of Baker et al. (2004)
+        "dry days": (flow.dropna() == 0).mean(),
+    }
+    yield from ({"trait": name, "value": float(value)} for name, value in traits.items())
+
+
+def _the_papers_comparison(data: pd.DataFrame) -> Rows:
+    guarded = hl.Lagged(hl.HIS(4), precip_lags=[0, 1, 2], transform="log")
+    plain = clone(guarded).set_params(offset=None, linear_tail=False, deseasonalise=True)
+    chosen = paper_networks(plain, hl.split_record(data, 0.5)[0])
+    for reading, changes in READINGS.items():
+        pair = {name: clone(model).set_params(**changes) for name, model in chosen.items()}
+        result = hl.compare(pair, data, split=0.5)
+        nse, mse = result.scores["nse"], result.scores["mse"]
+        yield {"key": "variance", "reading": reading, "effect": float(nse["HIS"])}
+        yield {"key": "comparable", "reading": reading, "effect": float(nse["HIS"] - nse["ANFIS"])}
+        yield gain("validates", mse["HIS"], mse["ANFIS"], reading)
+        for key, column in {
+            "peaks": "error at the peak (%)",
+            "volumes": "volume error (%)",
+        }.items():
+            errors = [flood_error(result, name, column) for name in ("HIS", "ANFIS")]
+            yield gain(key, errors[0], errors[1], reading)
+        for name, model in pair.items():
+            size = model.regressor.n_rules if name == "HIS" else model.regressor.epochs
+            about = {"network": name, "reading": reading, "nse": float(nse[name])}
+            yield about | {"ridge": model.regressor.ridge, "size": size}
+
+    grid = clone(guarded).set_params(regressor=hl.ANFIS(membership="gaussian", epochs=20))
+    scores = hl.compare({"HIS": guarded, "ANFIS": grid}, data, split=0.5).scores
+    yield gain("validates-guarded", scores["mse"]["HIS"], scores["mse"]["ANFIS"])
+    for name in ("HIS", "ANFIS"):
+        yield {"network": name, "reading": "guarded", "nse": float(scores["nse"][name])}
+
+
+def _forecasts(data: pd.DataFrame) -> Rows:
+    """The regressors share their inputs and scale. GR4J and Auto read the whole record."""
+    regressors = rivals() | {"HIS": hl.HIS(4), "ANFIS": hl.ANFIS(membership="gaussian", epochs=20)}
+    models: dict[str, hl.Forecaster] = {"AR": hl.AR(3)}
+    for name, regressor in regressors.items():
+        models[name] = hl.Lagged(regressor, precip_lags=[1, 2], transform="sqrt")
+    result = hl.compare(models | {"GR4J": hl.GR4J(), "Auto": hl.Auto()}, data, split=0.5)
+    mse = result.scores["mse"]
+    for rival in [*rivals(), "GR4J"]:
+        yield gain(f"beats-{rival.lower()}", mse["HIS"], mse[rival])
+    yield gain("auto-beats-gr4j", mse["Auto"], mse["GR4J"])
+    yield from skills(result, list(result.models), "Persistence", floods=True)

@@ -1,0 +1,1 @@
+"""Results that need downloads, kept in data/results so that any build gives the whole book."""
