@@ -7,7 +7,7 @@ INSTALLED := .venv/.installed
 .PHONY: book test lint bench download wheels colab
 
 book: $(INSTALLED)
-	$(BIN)/hydrolib build
+	$(BIN)/hydrolib build $(BUILD)
 
 download: $(INSTALLED)
 	$(BIN)/hydrolib download

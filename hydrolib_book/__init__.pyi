@@ -2,6 +2,7 @@ from . import prose as prose
 from . import show as show
 from .answers import answer as answer
 from .answers import check as check
+from .kept.cases import kept_table as kept_table
 from .markup import number as number
 from .outlook import coming_rain as coming_rain
 from .outlook import horizon as horizon
@@ -16,4 +17,5 @@ from .rivers import open_record as open_record
 from .rivers import require_precip as require_precip
 from .rivers import require_values as require_values
 from .rivers import sample_rivers as sample_rivers
+from .samples import Samples as Samples
 from .start import main as main

@@ -55,6 +55,12 @@ def load_chapter(name: str, content: Path = CONTENT) -> Chapter:
     return read_chapter(content / "chapters" / name)
 
 
+def loose_pages(content: Path) -> Chapter:
+    """Return the notebooks that belong to no chapter, such as the front page."""
+    names = sorted(path.stem for path in content.glob("chapters/*.py"))
+    return Chapter(content / "chapters", "", "", {}, {}, names, [])
+
+
 def read_chapter(folder: Path) -> Chapter:
     text = (folder / "chapter.yml").read_text(encoding="utf-8")
     settings = yaml.safe_load(text)

@@ -15,6 +15,8 @@ from hydrolib_io.steps import format_stamps
 
 # MathJax leaves these classes alone, so that a dollar sign in a file's name is not mathematics.
 PLAIN = "tex2jax_ignore mathjax_ignore"
+EXPLODED = 1e15  # more than any river's yearly volume in m³
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -29,8 +31,13 @@ def number(value: Any, decimals: int | None = None) -> str:
     if not isinstance(value, Real):
         return str(value)
     size = abs(float(value))
-    if size >= 1e9 or (decimals is None and 0 < size < 1e-3):
-        return f"{value:.1e}".replace("-", "−")
+    if size >= EXPLODED:
+        return "exploded"
+    if decimals is None and 0 < size < 1e-3:
+        digits, exponent = f"{value:.1e}".split("e")
+        if size < 1e-5:
+            return f"{digits}×10{str(int(exponent)).translate(RAISED)}".replace("-", "−")
+        decimals = 1 - int(exponent)
     if decimals is None:
         decimals = 0 if size.is_integer() else max(0, 2 - math.floor(math.log10(size)))
     return f"{value:z,.{decimals}f}".replace("-", "−")

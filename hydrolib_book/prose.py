@@ -12,6 +12,7 @@ from hydrolib_io.record import UNKNOWN_UNITS
 from hydrolib_io.steps import format_period, format_stamps, step_unit
 
 FEW_FORECASTS = 10
+EXPLODED = -10  # an efficiency below this
 
 
 def listing(items: Iterable[object]) -> str:
@@ -54,6 +55,36 @@ def versus(result: Comparison, model: str, rival: str) -> str:
     chance = "by more than chance" if p < 0.05 else "but within chance"
     p_value = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
     return f"{start}: {side}, {chance} (Diebold-Mariano {p_value})."
+
+
+def score(value: float, decimals: int = 2) -> str:
+    """Write an efficiency or a skill. Far below zero, its size says nothing more."""
+    return "exploded" if value < EXPLODED else number(value, decimals)
+
+
+def outcome(result: Comparison, model: str, rivals: Iterable[str]) -> list[str]:
+    """Say in plain words how a model of a comparison did, and which gaps may be chance."""
+    scores, forecasts = result.scores, result.forecasts
+    rmse, units = scores["rmse"], forecasts.attrs["units"]["flow"]
+    tested = f"{count(result.lead, step(forecasts))} ahead on {period(forecasts)}"
+    if scores["nse"][model] < EXPLODED:
+        return [f"Tested {tested}, {model} exploded. Do not use it on this record."]
+    error = number(rmse[model]) + ("" if units == UNKNOWN_UNITS else f" {units}")
+    said = [f"Tested {tested}, after its fit, {model} has a typical error (RMSE) of {error}."]
+    groups: dict[bool | None, list[str]] = {True: [], None: [], False: []}
+    for rival in rivals:
+        beats = result.beats(model, rival) if scores["n"][model] >= FEW_FORECASTS else None
+        gap = rmse[model] / rmse[rival] - 1 if rmse[rival] else 0.0
+        size = f"{abs(gap):.0%} {'less' if gap < 0 else 'more'} error"
+        if abs(gap) < 0.005:
+            size = "the same error"
+        groups[beats].append(f"{rival} ({size})")
+    starts = {
+        True: "It does clearly better than",
+        None: "Chance could explain its gap to",
+        False: "It does clearly worse than",
+    }
+    return said + [f"{starts[kind]} {listing(names)}." for kind, names in groups.items() if names]
 
 
 def memory(series: pd.Series, max_lag: int) -> str:
@@ -100,7 +131,7 @@ def evidence(claims: pd.DataFrame) -> pd.DataFrame:
             "holds on": share({"share": row.holds, "low": row.low, "high": row.high})
             if row.basins
             else None,
-            "verdict": row.verdict,
+            "verdict": row.verdict + (f": turns on {row.turns_on}" if row.turns_on else ""),
             "median effect": effect(row._asdict()),
         }
         for row in claims.itertuples()

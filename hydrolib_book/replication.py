@@ -15,6 +15,8 @@ import pandas as pd
 from hydrolib_book import markup, prose, show
 from hydrolib_book.basins.claims import CONSISTENT, DIFFERS, INCONCLUSIVE, NOT_RUN, verdict
 from hydrolib_book.chapters import load_chapter
+from hydrolib_book.kept.cases import CASES
+from hydrolib_io.catalogue import catalogue
 from hydrolib_io.content import CONTENT
 from hydrolib_io.errors import BookError
 
@@ -26,12 +28,17 @@ CONTENT_VARIABLE = "HYDROLIB_CONTENT"
 
 
 class Replication:
-    """The published results of one chapter, which a replication page settles one by one."""
+    """The published results of one chapter, which a replication page settles one by one.
 
-    def __init__(self, chapter: str) -> None:
+    Each verdict is shown as it is reached. In an `essay` none is, until `show_verdicts`.
+    """
+
+    def __init__(self, chapter: str, *, essay: bool = False) -> None:
         self.chapter = load_chapter(chapter, Path(os.environ.get(CONTENT_VARIABLE, CONTENT)))
+        self.essay = essay
         show.series = "R"
         self.verdicts: dict[str, dict[str, str]] = {}
+        self._compared: dict[str, pd.DataFrame] = {}
         self._scratch: tempfile.TemporaryDirectory | None = None
 
     def printed(self, item: str) -> pd.DataFrame:
@@ -45,18 +52,19 @@ class Replication:
 
     def study_table(self, case: str, name: str) -> pd.DataFrame:
         """Return a table of one of the study's cases. Outside a build, that case is run first."""
-        if STUDIES_VARIABLE in os.environ:
-            folder = Path(os.environ[STUDIES_VARIABLE], f"study-{case}")
-        else:
-            from hydrolib_book.running.run import run_study
+        return pd.read_csv(self._study(case) / "tables" / f"{name}.csv", index_col=0)
 
-            self._scratch = self._scratch or tempfile.TemporaryDirectory()
-            folder, settings = Path(self._scratch.name, case), self.chapter.cases[case]
-            if not folder.exists():
-                run_study(self.chapter, settings.record, folder, settings.parameters)
-        return pd.read_csv(folder / "tables" / f"{name}.csv", index_col=0)
+    def show_study_figure(self, case: str, name: str, caption: str, *, alt: str) -> None:
+        """Show a figure of one of the study's cases. Markdown refers to it as @figure:CASE-NAME."""
+        png = (self._study(case) / "figures" / f"{name}.png").read_bytes()
+        show.picture(f"{case}-{name}", png, caption, alt=alt)
+
+    def name(self, case: str) -> str:
+        """Return the name of a case's river or series."""
+        return catalogue()[self.chapter.cases[case].record]["title"]
 
     def available_cases(self) -> list[str]:
+        """Name the cases whose record is at hand. Any other may still have kept results."""
         return [name for name, case in self.chapter.cases.items() if case.available]
 
     def compare(self, item: str, recomputed: pd.DataFrame, *, reason: str = "") -> None:
@@ -80,14 +88,23 @@ class Replication:
             agreed.append(bool(abs(value - float(target)) <= tolerance * (1 + 1e-9)))
             shown = f"{text.loc[row, column].replace('-', '−')} | {markup.number(value, decimals)}"
             cells.loc[row, column] = shown + ("" if agreed[-1] else " ✗")
-        marks = "" if all(agreed) else " ✗ marks a difference."
-        show.table(item, cells, f"{entry['label']} of the paper: printed | recomputed.{marks}")
+        self._compared[item] = cells
+        if not self.essay:
+            self.show_compared(item)
         within = f"within {entry['tolerance']}" if "tolerance" in entry else "to the printed digits"
         evidence = [f"{sum(agreed)} of {len(agreed)} values agree {within}.", *remarks]
         if all(agreed):
             self._settle(item, REPRODUCED, " ".join(evidence))
         else:
             self._settle(item, DIFFERS, " ".join([*evidence, reason]).strip())
+
+    def show_compared(self, item: str, remark: str = "") -> None:
+        """Show the printed and the recomputed values of a table that was compared."""
+        cells, label = self._compared[item], self.chapter.published[item]["label"]
+        caption = f"{label} of the paper: printed | recomputed."
+        if "✗" in cells.to_string():
+            caption += " ✗ marks a difference."
+        show.table(item, cells, f"{caption} {remark}".strip())
 
     def claim(self, item: str, holds: Any, evidence: str) -> None:
         """Settle a qualitative result from a computed condition. None means inconclusive."""
@@ -122,7 +139,9 @@ class Replication:
         words = {True: "holds on", False: "fails on", None: "is within chance on"}
         cases: dict[str, list[str]] = {word: [] for word in words.values()}
         for name, held in holds.items():
-            cases[words[None if pd.isna(held) else bool(held)]].append(name)
+            cases[words[None if pd.isna(held) else bool(held)]].append(
+                self.name(name) if name in self.chapter.cases else name
+            )
         parts = [f"{word} {prose.listing(names)}" for word, names in cases.items() if names]
         self._settle(item, NOT_PUBLIC, f"Among the stand-ins, it {'; it '.join(parts)}. {evidence}")
 
@@ -139,6 +158,34 @@ class Replication:
             elif "not_public" in entry:
                 self._settle(item, NOT_PUBLIC, entry["not_public"])
 
+    def show_verdicts(self) -> None:
+        """Show every published item with its verdict, in one table."""
+        rows = []
+        for item, entry in self.chapter.published.items():
+            found = self.verdicts[item]
+            rows.append(
+                f'<tr id="verdict-{item}"><td class="left"><strong>{html.escape(entry["label"])}:'
+                f"</strong> {html.escape(entry['what'])}.<br>"
+                f'<span class="why">{html.escape(found["evidence"])}</span></td>'
+                f'<td class="left">{badge(found["verdict"])}</td></tr>'
+            )
+        plain = "\n".join(f"{item}: {found['verdict']}" for item, found in self.verdicts.items())
+        show.raw(verdict_table(["Published item", "Verdict"], rows), plain)
+
+    def _study(self, case: str) -> Path:
+        if STUDIES_VARIABLE in os.environ:
+            return Path(os.environ[STUDIES_VARIABLE], f"study-{case}")
+        settings = self.chapter.cases[case]
+        if not settings.available:
+            return CASES / self.chapter.name / f"study-{case}"
+        from hydrolib_book.running.run import run_study  # a student's notebook does not carry it
+
+        self._scratch = self._scratch or tempfile.TemporaryDirectory()
+        folder = Path(self._scratch.name, case)
+        if not folder.exists():
+            run_study(self.chapter, settings.record, folder, settings.parameters)
+        return folder
+
     def _printed_text(self, item: str) -> pd.DataFrame:
         entry = self.chapter.published[item]
         rows = {
@@ -154,6 +201,8 @@ class Replication:
         self.verdicts[item] = {"verdict": found, "evidence": evidence}
         if path := show.saved_as(VERDICTS_FILE):
             path.write_text(json.dumps(self.verdicts, indent=1), encoding="utf-8")
+        if self.essay:
+            return
         show.raw(
             f'<p class="verdict {markup.PLAIN}" id="verdict-{item}">{badge(found)} '
             f"<strong>{html.escape(entry['label'])}: {html.escape(entry['what'])}.</strong> "
@@ -164,3 +213,11 @@ class Replication:
 
 def badge(found: str) -> str:
     return f'<span class="mark {found.replace(" ", "-")}">{found}</span>'
+
+
+def verdict_table(headings: list[str], rows: list[str]) -> str:
+    """Wrap rows of escaped HTML."""
+    head = "".join(f'<th class="left">{heading}</th>' for heading in headings)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    scroll = f'<div class="scroll" tabindex="0">{table}</div>'
+    return f'<figure class="result verdicts {markup.PLAIN}">{scroll}</figure>'

@@ -1,7 +1,6 @@
 """What a notebook shows: numbered tables and figures, and computed sentences.
 
 In a run, each table and figure is also saved in the run folder. In plain Jupyter nothing is saved.
-`shows` finishes the sentence "Table 2 shows ...", which then follows the table or figure.
 """
 
 import base64
@@ -11,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import display, update_display
 
 from hydrolib import plots
 from hydrolib.evaluation.comparison import Comparison
-from hydrolib.evaluation.scores import scores
+from hydrolib.evaluation.scores import scores as score_table
 from hydrolib.plots.style import STYLE
 from hydrolib_book import markup, prose
 from hydrolib_book.folders import FOLDER_VARIABLE
@@ -55,11 +55,21 @@ def table(
     *,
     decimals: int | None = None,
     shows: str = "",
+    scores: Sequence[str] = (),
 ) -> None:
-    """Show a table, and save it as tables/NAME.csv. Markdown refers to it as @table:NAME."""
+    """Show a table, and save it as tables/NAME.csv. Markdown refers to it as @table:NAME.
+
+    `scores` names columns of efficiencies. A row in which one has exploded says just that. `shows`
+    finishes a sentence "Table 2 shows ...", which then follows.
+    """
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     save(name, frame)
     caption = f"{_numbered('Table', name)}. {caption}"
+    exploded = (frame[list(scores)] < prose.EXPLODED).any(axis=1)
+    if exploded.any():
+        frame = frame.copy()
+        frame.loc[exploded, frame.select_dtypes("float").columns] = np.nan
+        frame.loc[exploded, scores[0]] = -np.inf
     page = markup.table_html(frame, caption, decimals, f"table-{name}")
     raw(page, f"{caption}\n{frame.to_string()}")
     text(shows and f"{_numbered('Table', name)} shows {shows}")
@@ -73,8 +83,13 @@ def save(name: str, data: pd.DataFrame) -> None:
 
 def figure(name: str, axes: Any, caption: str, *, alt: str, shows: str = "") -> None:
     """Show the figure that holds `axes`, and save it. Markdown refers to it as @figure:NAME."""
-    display(_figure(name, markup.png(axes), caption, alt), raw=True)
+    picture(name, markup.png(axes), caption, alt=alt)
     text(shows and f"{_numbered('Figure', name)} shows {shows}")
+
+
+def picture(name: str, png: bytes, caption: str, *, alt: str) -> None:
+    """Show a figure that is drawn already."""
+    display(_figure(name, png, caption, alt), raw=True)
 
 
 def knob(
@@ -120,20 +135,13 @@ def answer(sentences: Sequence[str], axes: Any, caption: str, *, alt: str) -> No
 
 def record(data: pd.DataFrame) -> None:
     """Show what was read, what was changed, and a plot."""
-    flow = data["flow"]
-    missing = f"{flow.isna().mean():.1%}" if flow.hasnans else "none"
-    length = f"{prose.count(len(data), prose.step(data))}, of which {missing} lack a value."
-    table("record", summarise(data).rename("as read"), "The record.", shows=length)
+    table("record", summarise(data).rename("as read"), "The record.")
     for line in data.attrs["notes"]:
         note(line)
-    figure(
-        "record",
-        plots.hydrograph(data),
-        "The whole record." + " Gaps are shaded." * flow.hasnans,
-        alt="The series against time, over the whole record.",
-        shows=f"values from {prose.span([flow.min(), flow.max()])}, with a median of "
-        f"{markup.number(flow.median())}. The highest is dated {prose.date(flow.idxmax(), data)}.",
-    )
+    caption = "The whole record."
+    if data["flow"].hasnans:
+        caption += " Gaps are shaded."
+    figure("record", plots.hydrograph(data), caption, alt="The series against time.")
 
 
 def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
@@ -143,14 +151,8 @@ def changes(before: pd.DataFrame, after: pd.DataFrame) -> None:
 
 def comparison(result: Comparison) -> None:
     """Show a comparison's scores, and save its forecasts."""
-    level = result.scores.index[result.scores["p_best"] >= 0.05]
     note(*result.notes)
-    _scores(
-        result.scores,
-        result.forecasts,
-        f"that {result.scores['rmse'].idxmin()} has the lowest RMSE."
-        + (f" Within chance of it: {'; '.join(level)}." if len(level) else ""),
-    )
+    _scores(result.scores, result.forecasts)
 
 
 def contest(
@@ -159,7 +161,9 @@ def contest(
     """Score and plot a table of forecasts. Chapters written for version 0.1 call this."""
     observed, lead = forecasts["observed"], forecasts.attrs["lead"]
     found = {
-        name: scores(observed, forecasts[name], reference=forecasts.get("Persistence"), lead=lead)
+        name: score_table(
+            observed, forecasts[name], reference=forecasts.get("Persistence"), lead=lead
+        )
         for name in forecasts.columns[1:]
     }
     _scores(pd.DataFrame(found).T.rename_axis("model"), forecasts)
@@ -177,12 +181,7 @@ def verdict(result: Comparison, model: str, rivals: Sequence[str], *sentences: s
     shown = _around(forecasts[["observed", model, *rivals[:2]]], known.idxmax())
     ahead = _ahead(forecasts)
     answer(
-        [
-            *sentences,
-            f"Forecasting {prose.period(forecasts)}, {ahead} and out of sample:",
-            *(prose.versus(result, model, rival) for rival in rivals),
-            prose.errors_in(forecasts),
-        ],
+        [*sentences, " ".join(prose.outcome(result, model, rivals))],
         plots.forecasts(shown),
         f"Forecasts {ahead}, around the highest value of the test period.",
         alt=FORECASTS,
@@ -197,8 +196,7 @@ def selection(name: str, chosen: Any, caption: str) -> None:
     legend = "Q1 is the series at lag 1, and MFs are membership functions."
     if chosen.test == "bootstrap":
         legend += " Only each step's best is tested, and a large p is rough: its trials stop early."
-    ending = f"a search that ends at {prose.network(chosen)}."
-    table(name, steps.rename(columns=names), f"{caption} {legend}", shows=ending)
+    table(name, steps.rename(columns=names), f"{caption} {legend}")
 
 
 def raw(page: str, plain: str) -> None:
@@ -223,17 +221,18 @@ def _around(forecasts: pd.DataFrame, when: Any) -> pd.DataFrame:
     return forecasts[: max(PLOTTED, forecasts.index.get_loc(when) + PLOTTED // 2)][-PLOTTED:]
 
 
-def _scores(found: pd.DataFrame, forecasts: pd.DataFrame, shows: str = "") -> None:
-    names = {"nse": "NSE", "kge": "KGE", "skill": "skill", "rmse": "RMSE", "mae": "MAE"}
+def _scores(found: pd.DataFrame, forecasts: pd.DataFrame) -> None:
+    names = {"nse": "NSE", "nse_log": "NSE of logs", "kge": "KGE", "skill": "skill"}
+    names |= {"rmse": "RMSE", "mae": "MAE"}
     save("out-of-sample-forecasts", forecasts)
     table(
         "out-of-sample",
         found[list(names)].rename(columns=names).assign(forecasts=found["n"].astype(int)),
-        f"Out of sample, {_ahead(forecasts)}, {prose.period(forecasts)}. NSE and KGE are "
-        "efficiencies, for which 1 is perfect. Skill is the share of persistence's squared error "
-        "that is removed. RMSE and MAE are the root mean squared and the mean absolute error. "
-        f"{prose.errors_in(forecasts)}",
-        shows=shows,
+        f"Out of sample, {_ahead(forecasts)}, {prose.period(forecasts)}. For NSE and KGE, 1 is "
+        "perfect. Floods rule the NSE, and low flows the NSE of logarithms. Skill is the share of "
+        "persistence's squared error that is removed. RMSE and MAE are the root mean squared and "
+        f"the mean absolute error. {prose.errors_in(forecasts)}",
+        scores=["NSE"],
     )
 
 
@@ -244,14 +243,14 @@ def _numbered(kind: str, name: str) -> str:
     return f"{kind} {series}{_shown[kind].index(name) + 1}"
 
 
-def _figure(name: str, picture: bytes, caption: str, alt: str) -> dict[str, str]:
+def _figure(name: str, png: bytes, caption: str, alt: str) -> dict[str, str]:
     if path := saved_as(f"figures/{name}.png"):
-        path.write_bytes(picture)
+        path.write_bytes(png)
     caption = f"{_numbered('Figure', name)}. {caption}"
     return {
-        "text/html": markup.figure_html(picture, caption, alt, f"figure-{name}"),
+        "text/html": markup.figure_html(png, caption, alt, f"figure-{name}"),
         # Viewers that drop inline images from HTML fall back on the plain picture.
-        "image/png": base64.b64encode(picture).decode(),
+        "image/png": base64.b64encode(png).decode(),
         "text/plain": caption,
     }
 

@@ -20,7 +20,9 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make download book
+      - run: make download
+        continue-on-error: true # a source that has gone costs only its own rivers
+      - run: make book
       - name: Push the pages
         working-directory: _build/html
         env:

@@ -12,13 +12,19 @@ from hydrolib_io.errors import InputError
 @click.command()
 @out_option("The build folder.", default="_build", show_default=True)
 @jobs_option
-def build(out: Path, jobs: int | None) -> None:
+@click.option(
+    "--rivers",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Recompute only so many downloaded rivers of each sample.  [default: all]",
+)
+def build(out: Path, jobs: int | None, rivers: int | None) -> None:
     """Build the whole book, as DIR/html/index.html."""
     from hydrolib_book.site.build import build_book
 
-    for page in build_book(out, jobs=jobs):
-        if not page.runnable:
-            tell(f"Not run: {page.document}. Fetch its record with: hydrolib download")
+    pages = build_book(out, jobs=jobs, most_rivers=rivers, tell=tell)
+    if not all(page.runnable for page in pages):
+        tell("Kept results stand in for records that are not downloaded. See: hydrolib download")
     click.echo(out / "html" / "index.html")
 
 

@@ -10,6 +10,8 @@ from hydrolib_io.files import write_whole
 
 RESULTS = CONTENT / "data" / "results"
 FORMAT_VERSION = 1
+RIVERS_VARIABLE = "HYDROLIB_RIVERS"  # names a build's own file of the rivers' outcomes
+KEEPING_VARIABLE = "HYDROLIB_KEEPING"  # set while the results are replaced, and so not checked
 AGAIN = "If the change is meant, run `hydrolib keep`, and read the pages again."
 
 

@@ -15,7 +15,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from hydrolib_book.folders import FOLDER_VARIABLE, ONE_THREAD
-from hydrolib_book.running import kernels
+from hydrolib_book.running import kernels, written
 from hydrolib_io.errors import BookError, InputError
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -45,7 +45,7 @@ def execute(
     where = f"{source.parent.name}/{source.name}"
     try:
         notebook = papermill.execute_notebook(
-            read_notebook(source),
+            written.with_fillers(read_notebook(source)),
             None,
             parameters=parameters,
             kernel_name="python3",
@@ -63,6 +63,7 @@ def execute(
         ) from None
     except DeadKernelError:
         raise BookError(f"Python died while running {where}. Was memory short?") from None
+    written.fill_in(notebook)
     # papermill's timings and paths would make two runs of the same thing differ.
     notebook.metadata.pop("papermill", None)
     for position, cell in enumerate(notebook.cells):

@@ -1,18 +1,24 @@
 """Build the whole book: run what has changed, gather the verdicts, make the pages."""
 
+import os
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import joblib
+import pandas as pd
 from tqdm import tqdm
 
-from hydrolib_book.chapters import read_chapter
+from hydrolib_book.chapters import loose_pages, read_chapter
 from hydrolib_book.folders import exclusive, library_digest, swap
-from hydrolib_book.kept import rivers
+from hydrolib_book.kept import cases, rivers
+from hydrolib_book.kept.origin import KEEPING_VARIABLE, write_origin
 from hydrolib_book.running.execute import in_parallel
 from hydrolib_book.site import jupyter_book, reference, scoreboard
-from hydrolib_book.site.plan import Page, pages_of
+from hydrolib_book.site.plan import RIVERS_FILE, Page, pages_of
+from hydrolib_io.catalogue import record_path
+from hydrolib_io.checksums import checksum
 from hydrolib_io.content import CONTENT
 from hydrolib_io.errors import InputError
 
@@ -36,28 +42,59 @@ def keep_results(parts: Sequence[str], out: Path, *, jobs: int | None, tell: Cal
     with _build_folder(out) as out:
         if "rivers" in parts:
             rivers.keep_rivers(out / "runs" / "basins", jobs, tell)
+        if "cases" in parts:
+            _gather_rivers(out / "runs", 0, jobs, tell)
+            os.environ[KEEPING_VARIABLE] = "1"
+            _keep_cases(_pages(CONTENT, out / "runs"), jobs)
 
 
-def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -> list[Page]:
-    """Write `out`/html, and return the pages. A failed build leaves the earlier HTML in place."""
+def _keep_cases(pages: list[Page], jobs: int | None) -> None:
+    downloaded = [page for page in pages if page.is_downloaded_case]
+    for page in downloaded:
+        if not page.runnable:
+            raise InputError(f"{page.document} needs its record. Run: hydrolib download")
+    essays = [p for p in pages if "kept_table(" in p.source.read_text(encoding="utf-8")]
+    studies = [p for p in pages if p.case and any(p.chapter is e.chapter for e in essays)]
+    run_stale([p for p in pages if p in (*downloaded, *essays, *studies)], jobs)
+    for page in downloaded:
+        cases.keep_case(page.folder, page.kept)
+    shutil.rmtree(cases.TABLES, ignore_errors=True)
+    for page in essays:
+        shutil.copytree(page.folder / "kept", cases.TABLES, dirs_exist_ok=True)
+    inputs = {p.source.relative_to(CONTENT).as_posix(): checksum(p.source) for p in downloaded}
+    inputs |= {p.case.record: checksum(record_path(p.case.record)) for p in downloaded if p.case}
+    write_origin(cases.CASES, "hydrolib keep cases", inputs)
+
+
+def build_book(
+    out: Path,
+    *,
+    jobs: int | None = None,
+    most_rivers: int | None = None,
+    content: Path = CONTENT,
+    tell: Callable[[str], None] = print,
+) -> list[Page]:
+    """Write `out`/html, and return the pages. A failed build leaves the earlier HTML in place.
+
+    Of each sample's downloaded rivers, `most_rivers` are recomputed, or all.
+    """
     with _build_folder(out) as out:
-        library = library_digest()
-        chapters = [
-            read_chapter(content / "chapters" / name)
-            for name in jupyter_book.listed_chapters(content)
-        ]
-        pages = [page for chapter in chapters for page in pages_of(chapter, out / "runs", library)]
-        run_stale(pages, jobs or joblib.cpu_count())
-        results = [
-            (page.chapter, scoreboard.read_verdicts(page.chapter, page.folder))
-            for page in pages
-            if page.name == "replication"
-        ]
+        has_rivers = "rivers" in jupyter_book.listed_chapters(content)
+        rows = _gather_rivers(out / "runs", most_rivers, jobs, tell) if has_rivers else None
+        pages = _pages(content, out / "runs")
+        for page in pages:
+            if not page.runnable:
+                page.restore()
+        run_stale(pages, jobs)
+        for page in pages:
+            if page.case and page.runnable and page.kept.is_dir():
+                cases.check_case(page.folder, page.kept)
+        studied = [page.chapter for page in pages if page.name == "method" and page.chapter.cases]
         generated = {
             "versions.inc": reference.version_table(),
-            "parameters.inc": reference.parameter_tables([c for c in chapters if c.cases]),
-            **scoreboard.includes(
-                results, out / "runs" / "rivers" / "method", out / "findings.png"
+            "parameters.inc": reference.parameter_tables(studied),
+            "scoreboard.inc": scoreboard.sections(
+                [p for p in pages if p.name == "replication"], rows
             ),
         }
         jupyter_book.stage(content, out / "source", pages, generated)
@@ -66,13 +103,32 @@ def build_book(out: Path, *, jobs: int | None = None, content: Path = CONTENT) -
     return pages
 
 
-def run_stale(pages: list[Page], jobs: int) -> None:
+def _gather_rivers(runs: Path, most: int | None, jobs: int | None, tell: Callable) -> pd.DataFrame:
+    """Write the outcomes that the pages read: the kept ones, with those that were recomputed."""
+    rows, names = rivers.read_rows(), rivers.at_hand(most)
+    if names:
+        rows = rivers.checked_against(rows, rivers.recompute(names, runs / "basins", jobs, tell))
+    runs.mkdir(exist_ok=True)
+    rivers.write_rows(rows.assign(fresh=rows["basin"].isin(names)), runs / RIVERS_FILE)
+    return rows
+
+
+def _pages(content: Path, runs: Path) -> list[Page]:
+    library, names = library_digest(), jupyter_book.listed_chapters(content)
+    chapters = [
+        *(read_chapter(content / "chapters" / name) for name in names),
+        loose_pages(content),
+    ]
+    return [page for chapter in chapters for page in pages_of(chapter, runs, library)]
+
+
+def run_stale(pages: list[Page], jobs: int | None) -> None:
     """Run the pages whose inputs changed. Replications wait for the studies that they read."""
     stale = [page for page in pages if page.runnable and not page.fresh]
+    studies = [page for page in stale if page.case]
     # The long pages go first, so that no core is left alone with one at the end.
-    long = [page for page in stale if page.name in page.chapter.pages or not page.chapter.cases]
-    long += [page for page in stale if page.case]
-    rest = sorted((p for p in stale if p not in long), key=lambda p: p.name != "replication")
+    rest = sorted((p for p in stale if not p.case), key=lambda p: p.name != "replication")
     with tqdm(total=len(stale), desc="Notebooks", unit="page", disable=not stale) as progress:
-        for batch in (long, rest):
-            in_parallel([page.run for page in batch], jobs=jobs, on_done=progress.update)
+        for batch in (studies, rest):
+            tasks = [page.run for page in batch]
+            in_parallel(tasks, jobs=jobs or joblib.cpu_count(), on_done=progress.update)

@@ -36,7 +36,7 @@ def stage(content: Path, source: Path, pages: list[Page], generated: dict[str, s
     for page in pages:
         path = source / f"{page.document}.ipynb"
         path.parent.mkdir(parents=True, exist_ok=True)
-        is_report = page.case is not None or page.name == "replication"
+        is_report = page.case is not None or page.name == "replication" or not page.chapter.title
         nbformat.write(
             layout.as_page(_notebook(page), page.chapter.name, is_report=is_report), path
         )
@@ -116,6 +116,10 @@ def _notebook(page: Page) -> nbformat.NotebookNode:
         return page.executed()
     if page.runnable:
         return layout.retitled(page.executed(), page.case.title)
+    if page.kept.is_dir():
+        notebook = layout.retitled(page.executed(), page.case.title)
+        notebook.cells[0].source += f"\n\n{layout.KEPT}"
+        return notebook
     cells = [layout.not_downloaded(page.case)]
     return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNELSPEC})
 

@@ -14,6 +14,9 @@ from hydrolib_book.running.report import unlinked, untitled
 DISPLAY_CALL = re.compile(r"\b(show|plots|paper)\.\w+\(")
 # A given number, with the range that a class draws it from: "mean = 30  # 20 to 60".
 RANGE = re.compile(r"^(\w+ = )(-?[\d.]+) +# (-?\d+(?:\.\d+)?) to (-?\d+(?:\.\d+)?) *$", re.M)
+KEPT = (
+    "*This page shows results that are kept with the book. To run it, first `hydrolib download`.*"
+)
 INSTALL = """# Set-up: this installs the book's library, unless it is here already.
 import importlib.util
 import subprocess
@@ -96,8 +99,8 @@ def not_downloaded(case: Case) -> NotebookNode:
 
 
 def _is_plumbing(cell: NotebookNode) -> bool:
-    """Whether a cell only imports, lists the defaults, lays results out, or is tagged plumbing."""
+    """Whether a cell only imports, checks the text, lays results out, or is tagged to be folded."""
     statements = ast.parse(cell.source).body
-    imports = all(isinstance(node, ast.Import | ast.ImportFrom) for node in statements)
+    imports = all(isinstance(node, ast.Import | ast.ImportFrom | ast.Assert) for node in statements)
     marked = tagged(cell, "parameters") or tagged(cell, "plumbing")
     return imports or marked or bool(DISPLAY_CALL.search(cell.source))

@@ -9,14 +9,17 @@ from typing import Any
 import nbformat
 
 from hydrolib_book.chapters import Case, Chapter
+from hydrolib_book.kept.cases import restore_case
+from hydrolib_book.kept.origin import RIVERS_VARIABLE
 from hydrolib_book.replication import CONTENT_VARIABLE, STUDIES_VARIABLE
 from hydrolib_book.running.execute import execute, warnings_in
 from hydrolib_book.running.parameters import resolve
-from hydrolib_io.catalogue import catalogue, download_folder, record_path, sample_rivers
+from hydrolib_io.catalogue import catalogue, download_folder, record_path
 from hydrolib_io.checksums import checksum, digest
 from hydrolib_io.errors import BookError, InputError
 
 STAMP = "inputs.sha256"
+RIVERS_FILE = "rivers.csv"  # in the folder of runs
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,26 @@ class Page:
 
     @property
     def document(self) -> str:
+        if self.chapter.folder.name == "chapters":  # the front page, and others of no chapter
+            return f"chapters/{self.name}"
         return f"chapters/{self.chapter.name}/{self.name}"
+
+    @property
+    def content(self) -> Path:
+        return next(p.parent for p in self.source.parents if p.name == "chapters")
 
     @property
     def runnable(self) -> bool:
         return self.case is None or self.case.available
+
+    @property
+    def kept(self) -> Path:
+        """Where a downloaded case's results are kept."""
+        return self.content / "data" / "results" / "cases" / self.chapter.name / self.name
+
+    @property
+    def is_downloaded_case(self) -> bool:
+        return self.case is not None and "url" in catalogue()[self.case.record]
 
     @property
     def fresh(self) -> bool:
@@ -47,12 +65,20 @@ class Page:
     def executed(self) -> nbformat.NotebookNode:
         return nbformat.read(self.folder / "page.ipynb", as_version=4)
 
+    def restore(self) -> None:
+        """Stand in for a run with the kept results, if there are any."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        if self.kept.is_dir():
+            self.folder.mkdir(parents=True)
+            restore_case(self.kept, self.folder)
+
     def run(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
         environment = {
             STUDIES_VARIABLE: str(self.folder.parent),
-            CONTENT_VARIABLE: str(self.chapter.folder.parents[1]),
+            CONTENT_VARIABLE: str(self.content),
+            RIVERS_VARIABLE: str(self.folder.parents[1] / RIVERS_FILE),
             "HYDROLIB_DATA": str(download_folder()),  # absolute, as the kernel starts elsewhere
         }
         try:
@@ -76,10 +102,9 @@ def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
         else:
             parameters, quoted = {}, re.findall(r'"([a-z-]+)"', source.read_text(encoding="utf-8"))
             records = sorted(set(quoted) & set(catalogue()))
-            also = (
-                also,
-                "sample_rivers" in source.read_text(encoding="utf-8") and len(sample_rivers()),
-            )
+            rivers = runs / RIVERS_FILE
+            if "Samples(" in source.read_text(encoding="utf-8") and rivers.exists():
+                also = also, checksum(rivers)
         key = digest(library, checksum(source), parameters, list(map(_data_state, records)), also)
         return Page(chapter, name, source, runs / chapter.name / name, key, parameters, case)
 
@@ -87,7 +112,8 @@ def pages_of(chapter: Chapter, runs: Path, library: str) -> list[Page]:
         page(f"study-{name}", chapter.notebook("study"), case)
         for name, case in chapter.cases.items()
     ]
-    pages = [page(name, chapter.notebook(name)) for name in ("method", *chapter.lessons)] + studies
+    lessons = ["method", *chapter.lessons] if chapter.notebook("method").exists() else []
+    pages = [page(name, chapter.notebook(name)) for name in lessons] + studies
     pages += [page(name, chapter.notebook(name)) for name in chapter.pages]
     if chapter.published:
         also = chapter.published, [study.key for study in studies]

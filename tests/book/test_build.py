@@ -23,7 +23,7 @@ def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book
     build_book(out, content=tiny_book)
     html = out / "html"
     front = (html / "chapters/index.html").read_text()
-    assert "1 of 1 values agree" in front
+    assert ">reproduced<" in front and "mean/replication.html#verdict-table-1" in front
     assert "hydrolib download" in (html / "chapters/mean/study-births.html").read_text()
     assert "flow.max" not in (html / "_sources/chapters/mean/exercises.ipynb").read_text()
     assert str(tmp_path) not in (html / "chapters/mean/study-nile.html").read_text()

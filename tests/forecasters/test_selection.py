@@ -26,8 +26,11 @@ def test_candidates_share_rows_and_never_fit_worse(seed):
     steps = hl.select_anfis(series(seed), max_lag=4, max_mfs=4, level=0.3).steps
     assert (steps["n"] == 196).all()
     assert (steps["increment"].dropna() >= 0).all()
-    path = steps[steps["chosen"]]
-    np.testing.assert_allclose(path["R2"].diff()[1:], path["increment"][1:])
+    path = steps[steps["chosen"]][1:]
+    rises, is_rule = steps["R2"][steps["chosen"]].diff()[1:], path["stage"] == "rules"
+    np.testing.assert_allclose(rises[~is_rule], path["increment"][~is_rule])
+    # A new rule gets no credit for what further training of the smaller network gains.
+    assert (path["increment"][is_rule] <= rises[is_rule] + 1e-12).all()
 
 
 def test_the_model_is_the_chosen_network_and_can_be_backtested():
