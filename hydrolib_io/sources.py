@@ -107,6 +107,8 @@ def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
         named_record(source)  # says how to download it
     try:
         described = {"source": source, "sha256": checksum(path), "options": dict(reading)}
+        if "sheet" in catalogue().get(source, {}).get("reading", {}):  # several rivers share a zip
+            described["member"] = catalogue()[source]["reading"]["sheet"]
         if reading.get("precip"):
             described["precip_sha256"] = checksum(Path(reading["precip"]))
     except OSError as error:

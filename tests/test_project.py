@@ -56,7 +56,7 @@ def test_the_manual_covers_every_public_name():
     assert public - documented() == {"hydrolib_book.main"}  # that is the command
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("chapters/*/*.py")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("chapters/**/*.py")), ids=lambda p: p.stem)
 def test_chapters_use_only_documented_names(path):
     nodes, known = list(ast.walk(ast.parse(path.read_text()))), documented()
     homes = {"hl": ""}
@@ -82,7 +82,7 @@ def test_import_and_help_load_nothing_heavy():
 
 def test_the_data_page_credits_every_record():
     page = (ROOT / "docs/data.md").read_text()
-    assert [name for name in [*listed_names(), "sample"] if f"`{name}`" not in page] == []
+    assert [name for name in [*listed_names(), "sample", "world"] if f"`{name}`" not in page] == []
 
 
 @pytest.mark.slow
@@ -91,7 +91,7 @@ def test_the_wheel_runs_a_chapter_outside_the_checkout(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
-    for needed in ("_config.yml", "_toc.yml", "chapters/index.md", "docs/data.md"):
+    for needed in ("_config.yml", "_toc.yml", "chapters/index.py", "docs/data.md"):
         assert (site / "hydrolib_io/_content" / needed).is_file()
     # The unpacked copy comes first on the path, and its own chapter is the one that must run.
     study = site / "hydrolib_io/_content/chapters/ar-anfis/study.py"

@@ -15,6 +15,7 @@ from hydrolib.forecasters.auto.model import Auto
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Climatology, Persistence
 from hydrolib.forecasters.blends import PConvex, ResidualHybrid
+from hydrolib.forecasters.gr4j.model import GR4J
 from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.seasons import has_seasons
@@ -28,7 +29,7 @@ from hydrolib_io.errors import InputError
 from hydrolib_io.record import further_inputs, longest_stretch, require_values
 from hydrolib_io.steps import step_name, steps_per_year
 
-MEASURES = ["nse", "kge", "skill", "rmse", "mae", "n"]
+MEASURES = ["nse", "kge", "skill", "rmse", "mae", "n", "nse_log"]
 
 
 def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
@@ -59,7 +60,7 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
     candidates: dict[str, Any] = {"precip_lags": rain, "input_lags": further, "max_rules": 4}
     candidates |= {"test": "bootstrap", "n_boot": 19}
     small_anfis = lagged(anfis, **fewest)  # a grid doubles with each input
-    return {
+    makers: dict[str, Callable[[], Forecaster]] = {
         "Persistence": Persistence,
         "Climatology": Climatology,
         "AR": lambda: Transformed(AR(3 if fine else 2), **seasons),
@@ -73,6 +74,9 @@ def book_methods(training: pd.DataFrame) -> dict[str, Callable[[], Forecaster]]:
         "Additive hybrid": lambda: ResidualHybrid(linear_part, Lagged(anfis, **fewest)),
         "Auto": lambda: Auto(inputs=list(further)),
     }
+    if fine and has_rain and positive:
+        makers["GR4J"] = GR4J
+    return makers
 
 
 def score_methods(record: pd.DataFrame, split: Any, lead: int) -> list[dict[str, Any]]:

@@ -151,7 +151,7 @@ def compare(
 ) -> None:
     """Score every method of the book on each of RECORDS. If stopped, the same command resumes.
 
-    The word sample stands for the book's 60 rivers.
+    The word sample stands for the book's 60 US rivers, and world for its 47 others.
     """
     if jobs and scheduler:
         raise InputError("--jobs and --scheduler exclude each other. Drop one.")

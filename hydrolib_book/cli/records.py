@@ -53,7 +53,7 @@ def fetch(gauge: str, out: Path, weather: bool | None) -> None:
 def download() -> None:
     """Fetch the records that the book may not carry, into HYDROLIB_DATA or your cache.
 
-    They are 75 MB, nearly all of it the sample of 60 rivers. If stopped, the command resumes.
+    They are about 100 MB, nearly all of it the 107 sampled rivers. If stopped, the command resumes.
     """
     from hydrolib_io.download import download as fetch_all
 

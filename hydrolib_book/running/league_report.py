@@ -54,8 +54,9 @@ def _claims(folder: Path, result: Basins) -> tuple[str, pd.DataFrame, list[str]]
         ),
         markup.paragraph(
             "Each claim was tested at its paper's time step, one step ahead and out of sample, as "
-            "in the book's chapter on 60 rivers. It is consistent if its whole 95% interval lies "
-            "above half of the rivers, and differs if it lies below. Basins whose names hold USGS "
+            "in the book's chapter on many rivers. It is consistent if its whole 95% interval lies "
+            "above half of the rivers, and differs if it lies below. Ties are left out, and a "
+            "verdict that flips with our reading of the paper is inconclusive. Basins with USGS "
             "gauge numbers are grouped by region. Any others count as independent, so the "
             "intervals are too narrow if they are neighbours."
         ),

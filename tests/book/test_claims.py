@@ -5,7 +5,7 @@ from helpers import command, river
 from scipy import stats
 
 import hydrolib as hl
-from hydrolib_book.basins.claims import CLAIMS, Evidence, verdict
+from hydrolib_book.basins.claims import CLAIMS, Evidence, region_of, verdict
 from hydrolib_book.basins.protocols import try_claims
 from hydrolib_book.basins.runner import Basins
 
@@ -48,12 +48,48 @@ def test_each_claim_has_its_own_bounds():
     assert claims.loc["fuzzy", "verdict"] == "not run"
 
 
+def evidence(key, **readings):
+    rows = [
+        {"basin": f"river {n}", "key": key, "reading": reading, "effect": effect}
+        for reading, effects in readings.items()
+        for n, effect in enumerate(effects)
+    ]
+    return Evidence(Basins(rows)).claims.loc[key]
+
+
+def test_a_tie_is_neither_a_win_nor_a_loss():
+    claim = evidence("blend-arima", main=[0.1] * 19 + [-0.1] * 12 + [1e-12, -1e-12, 0.0] * 10)
+    assert claim[["wins", "basins", "ties", "verdict"]].tolist() == [19, 31, 30, "inconclusive"]
+
+
+def test_a_verdict_that_flips_is_inconclusive_and_says_on_what_it_turns():
+    most, weaker, few = ([1.0] * wins + [-1.0] * (60 - wins) for wins in (47, 33, 16))
+    assert evidence("symmetric", main=most, weaker=weaker)["verdict"] == "consistent"
+    claim = evidence("symmetric", main=most, weaker=weaker, other=few)
+    assert claim[["verdict", "turns_on"]].tolist() == ["inconclusive", "other"]
+
+
+def test_rivers_abroad_are_grouped_by_region_too():
+    found = region_of(pd.Index(["ch_2018", "ch_2112", "au_601001", "au_603005", "au_120002C", "x"]))
+    assert found.factorize()[0].tolist() == [0, 0, 1, 1, 2, 3]
+
+
+def test_the_interval_of_the_median_is_that_of_plain_resampling():
+    values = pd.Series(np.random.default_rng(1).normal(size=24), [f"river {n}" for n in range(24)])
+    found = hl.stats.over_rivers(values, values > 0)
+    plain = stats.bootstrap([values], np.median, method="percentile", random_state=0)
+    ends = found["effect_low"], found["effect_high"]
+    assert ends == pytest.approx(tuple(plain.confidence_interval), abs=0.08)
+
+
 def test_an_effect_is_that_of_a_plain_backtest():
     nile = hl.load_record("nile")
-    effects = {row["key"]: row.get("effect") for row in try_claims(nile) if "key" in row}
+    effects = {
+        row["key"]: row.get("effect") for row in try_claims(nile) if row.get("reading") == "main"
+    }
     tables = (
         hl.backtest(m, nile[-50:], level=None)
-        for m in (hl.Lagged(hl.FuzzyRegression()), hl.ARIMA())
+        for m in (hl.Lagged(hl.FuzzyRegression(intercept_once=True)), hl.ARIMA())
     )
     fuzzy, arima = (((t["forecast"] - t["observed"]) ** 2).mean() for t in tables)
     assert effects["fuzzy"] == pytest.approx(1 - fuzzy / arima)

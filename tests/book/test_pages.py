@@ -1,5 +1,6 @@
 """The built book, as a reader's browser shows it with no network."""
 
+import copy
 import functools
 import http.server
 import os
@@ -15,6 +16,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
 from hydrolib_book.chapters import chapter_names
+from hydrolib_io.catalogue import catalogue
 
 pytestmark = pytest.mark.slow
 HTML = Path(__file__).parents[2] / "_build" / "html"
@@ -168,6 +170,23 @@ def test_no_page_shows_a_machine_path_a_warning_or_a_progress_bar(pages):
         rf"{re.escape(str(HTML.parents[1]))}/|site-packages|\wWarning:|it/s\]|\bnan\b"
     )
     assert [path for path, page in pages.items() if unwanted.search(page.article.get_text())] == []
+
+
+def test_pages_read_as_written(pages):
+    keys = "|".join(name for name in catalogue() if "-" in name or "_" in name)
+    unwanted = re.compile(
+        rf"(?:Table|Figure) R?\d+ shows|\de[+−-]\d\d|{{{{|Skipped in this|\b(?:{keys})\b"
+    )
+    found = []
+    for path, page in pages.items():
+        if "chapters" in path.parts and path.stem != "exercises":
+            article = copy.copy(page.article)
+            for code in article.select("pre, code, .math"):
+                code.extract()
+            found += [
+                (path.parent.name, path.stem, m) for m in unwanted.findall(article.get_text())
+            ]
+    assert found == []
 
 
 def test_downloads_are_plain_notebooks(pages):

@@ -4,7 +4,7 @@ import pytest
 
 import hydrolib as hl
 from hydrolib_io import catalogue
-from hydrolib_io.sources import distinct_names
+from hydrolib_io.sources import describe_input, distinct_names
 
 BUNDLED = {
     "zayandehrud": (33, 60.89),
@@ -85,3 +85,37 @@ def test_the_samples_places(downloads):
     places = catalogue.sample_rivers()
     assert places["area"].agg(["min", "max"]).tolist() == pytest.approx([174, 9886], abs=1)
     assert places.loc["mopex-01060000", "latitude"] == 43.7992
+
+
+def test_the_world_is_47_pinned_rivers_of_six_countries():
+    entries = [catalogue.catalogue()[name] for name in distinct_names(["world"])]
+    assert (len(entries), len({entry["country"] for entry in entries})) == (47, 6)
+    assert all(len(entry["url"].split("/")[5]) == 40 for entry in entries)  # a commit
+
+
+def test_a_brazilian_flow_becomes_a_depth(stand_in):
+    rows = "".join(f"1980-01-0{day},{day},15,10.04\n" for day in (1, 2, 3))
+    stand_in("br_71200000", "date,precipitation,temperature,streamflow_m3s\n" + rows)
+    record = hl.load_record("br_71200000")  # its area is 1,004 km²
+    assert record.iloc[0].tolist() == pytest.approx([0.864, 1, 15])
+
+
+@pytest.mark.parametrize(
+    ("name", "first_day"),
+    [
+        ("au_120002C", [0.0214, 1.2967]),
+        ("ch_2018", [1.303, 4.27, -1.91]),
+        ("gb_21009", [1.08, 0.01, 5.8]),
+        ("cl_9116001", [0.700082, 0, 14.673295]),
+    ],
+)
+def test_the_worlds_files(downloads, name, first_day):
+    assert hl.load_record(name).iloc[0].tolist() == pytest.approx(first_day, abs=1e-6)
+
+
+def test_rivers_that_share_a_zip_are_told_apart(stand_in):
+    stand_in("au_120002C", "a zip")
+    first, second = (
+        describe_input(name, {}) | {"source": ""} for name in ("au_120002C", "au_204046")
+    )
+    assert first != second

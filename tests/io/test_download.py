@@ -89,3 +89,13 @@ def test_a_damaged_file_is_never_used_nor_lost_and_is_fetched_again(server):
         assert ".damaged" in command("download").stderr
     assert hl.load_record("a")["flow"].tolist() == [1, 2]
     assert {path.read_text() for path in server.cache.glob("*.damaged")} == {"mine", "mine too"}
+
+
+def test_a_source_that_has_gone_costs_only_its_own_files(server, monkeypatch):
+    gone = {"url": "http://127.0.0.1:9/owner/gone/file", "sha256": "0" * 64}
+    entries = [*(gone | {"file": f"gone-{n}"} for n in range(4)), *download.downloadable()]
+    monkeypatch.setattr(download, "downloadable", lambda: entries)
+    result = command("download")
+    assert result.exit_code == 2
+    assert "4 of the 6" in result.stderr and "owner/gone" in result.stderr
+    assert sorted(path.name for path in server.cache.iterdir()) == list(FILES)
