@@ -1,2 +1,2 @@
 title: Primer
-lessons: [rivers]
+lessons: [rivers, basin]

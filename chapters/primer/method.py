@@ -5,8 +5,9 @@
 # is judged on data that it has not seen. You need some Python and a first course in statistics.
 #
 # The code that builds a method is always in view. The code that draws is folded, and opens with a
-# click. [The next page](rivers.ipynb) introduces the rivers, and the [glossary](../glossary.md)
-# lists the terms and the notation.
+# click. [The next page](rivers.ipynb) introduces the rivers, and the one after it shows
+# [how a basin turns rain into flow](basin.ipynb). The [glossary](../glossary.md) lists the terms
+# and the notation.
 
 # %%
 import numpy as np
@@ -57,9 +58,10 @@ r.round(2)
 # %% [markdown]
 # The plot of $r_k$ against $k$ is the *correlogram*, or **ACF**, in the middle of @figure:memory.
 # Some of $r_2$ is only an echo: this year resembles last year, which resembled the year before.
-# That alone would give $r_2 = r_1^2 = 0.25$. The **partial autocorrelation**, or **PACF**, removes
-# the echo. It is the coefficient of lag $k$ in a regression on lags 1 to $k$. For pure noise, 95%
-# of either kind lie within $\pm 1.96/\sqrt n$, which is the blue band.
+# That alone would give $r_2 = r_1^2$, which is {{ r[0] ** 2:.2f }}. The **partial
+# autocorrelation**, or **PACF**, removes the echo. It is the coefficient of lag $k$ in a regression
+# on lags 1 to $k$. For pure noise, 95% of either kind lie within $\pm 1.96/\sqrt n$, which is the
+# blue band.
 #
 # ## The past must be a guide
 #
@@ -104,7 +106,7 @@ show.figure(
 # is a degree, and not a probability.
 #
 # A **Sugeno rule** joins such a condition, its *premise*, to a straight line, its *consequent*. A
-# hat marks a forecast.
+# hat marks a forecast, and the numbers in this example are made up.
 #
 # > If $Q_{t-1}$ is *low*, then $\hat Q_t = 0.9\,Q_{t-1}$.
 # >
@@ -161,7 +163,8 @@ show.figure(
 # It is 1 for a perfect forecast, and 0 for one that is no better than the mean. But the mean is a
 # weak rival on a daily river. **Persistence**, the forecast that tomorrow will equal today, does
 # well with no model at all. So we also report **skill**, which is the same formula with persistence
-# in place of $\bar Q$.
+# in place of $\bar Q$. We try it on **AR(3)**, a regression of the flow on its last three values.
+# Three days is about the time that a flood on the Leaf River takes to rise.
 
 # %%
 leaf = hl.load_record("leaf-river")
@@ -185,10 +188,39 @@ show.figure(
     "A flood on the Leaf River, forecast one day ahead. Both forecasts are a day late.",
     alt="An observed flood, and two forecasts that peak a day after it.",
 )
+tops = table["1979-04-01":"1979-04-30"].idxmax()
+late = (tops[["AR", "Persistence"]] - tops["observed"]).dt.days
+assert (late == 1).all(), "the text says that both forecasts are a day late"
+assert nse["Persistence"] > 0.8 * nse["AR"], "the text says that persistence is near"
 
 # %% [markdown]
-# Most of the model's efficiency was there for the taking. And @figure:late shows what a high score
-# can hide: neither forecast sees the flood coming, because neither knows the rain.
+# Persistence alone reaches most of the model's efficiency. And a high score can hide a fault. In
+# @figure:late neither forecast sees the flood coming, because neither knows the rain.
+#
+# The NSE also says little about droughts. An error of 100 m³/s in a flood counts as much as 10,000
+# errors of 1 m³/s, though 1 m³/s may be half of the river in a dry autumn. So we also report the
+# **[NSE of logarithms](#term-nse-log)**, which the library calls `nse_log`. It is the same formula
+# on $\ln Q$. A forecast that is twice too high then costs the same at any flow, so low flows count.
+# Zero has no logarithm, so we first add a hundredth of the mean flow, as
+# [Pushpalatha et al. (2012)](#pushpalatha-2012) advise.
+
+# %%
+logs = np.log(table.clip(lower=0) + table["observed"].mean() / 100)
+log_errors = (logs.sub(logs["observed"], axis=0) ** 2).mean()
+nse_log = 1 - log_errors / logs["observed"].var(ddof=0)
+np.testing.assert_allclose(nse_log["AR"], result.scores.loc["AR", "nse_log"])
+
+# %% tags=["plumbing"]
+low = table[table["observed"] < table["observed"].quantile(0.25)].mean()
+assert nse["AR"] > nse["Persistence"], "the text says that AR leads on the NSE"
+assert nse_log["AR"] < nse_log["Persistence"] - 0.05, "the text says the order turns"
+assert low["AR"] > 1.5 * low["observed"], "the text says that AR is too high"
+
+# %% [markdown]
+# Now the order is reversed: AR scores {{ nse_log["AR"]:.2f }}, and persistence
+# {{ nse_log["Persistence"]:.2f }}. AR was fitted by squared errors, so it serves the floods. On the
+# driest quarter of the days it forecasts {{ low["AR"]:.1f }} m³/s on average, when the river
+# carries {{ low["observed"]:.1f }}. Choose the score that suits the use of the forecast.
 #
 # A few floods can decide a sum of squares, so a gain may be luck. The **Diebold-Mariano test** asks
 # whether two forecasts' squared errors differ, on average, by more than their scatter allows. Its

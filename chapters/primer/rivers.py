@@ -6,12 +6,16 @@
 # sources and the cautions.
 
 # %%
+import pandas as pd
+
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib_book import number, prose, show
+from hydrolib_book import prose, show
+
+# %% tags=["plumbing"]
+facts = {}
 
 
-# %%
 def introduce(name: str, caption: str, period: slice = slice(None)) -> None:
     record = hl.load_record(name)
     flow, units = record["flow"], record.attrs["units"]["flow"]
@@ -19,12 +23,16 @@ def introduce(name: str, caption: str, period: slice = slice(None)) -> None:
         name,
         plots.hydrograph(record.loc[period], ax=plots.panels(height=2.4)),
         caption,
-        alt=f"The flow of the {record.attrs['name']} against time.",
-        shows=f"{'the' if period == slice(None) else 'part of the'} record of "
-        f"{prose.period(record)}. Its mean is {number(flow.mean())} {units}, and its highest value "
-        f"is {number(flow.max() / flow.mean())} times that. From one {prose.step(record)} to the "
-        f"next, the correlation is {stats.acf(flow, 1)[1]:.2f}.",
+        alt=f"{record.attrs['name']}: the flow against time.",
     )
+    facts[record.attrs["name"]] = {
+        "step": prose.step(record),
+        "years": f"{flow.index[0].year} to {flow.index[-1].year}",
+        "mean": flow.mean(),
+        "unit": units,
+        "highest ÷ mean": flow.max() / flow.mean(),
+        "memory": f"{stats.acf(flow, 1)[1]:.2f}",
+    }
 
 
 # %% [markdown]
@@ -75,7 +83,8 @@ introduce(
 #
 # **The Leaf River** drains 1,949 km² of humid, lowland Mississippi. Rain drives it, and a flood
 # takes a few days to rise and a week or more to fall. Hydrologists have tested models on it for
-# decades. The rain hangs from the top of the plot.
+# decades. The rain hangs from the top of the plot. [The next page](basin.ipynb) explains why the
+# seasons differ so much.
 
 # %% tags=["plumbing"]
 introduce(
@@ -99,8 +108,9 @@ introduce(
 # ## Hour by hour
 #
 # **The Black River** drains 255 km² of tropical Queensland. It is often dry, and a storm can raise
-# it within hours. Such a river is called *flashy*. A few floods hold nearly all that a model can
-# learn, and the next may be larger than any of them.
+# it within hours. Such a river is called *flashy*, and [Baker et al. (2004)](#baker-2004) give an
+# [index](#term-flashiness) for that. A few floods hold nearly all that a model can learn, and the
+# next may be larger than any of them.
 
 # %% tags=["plumbing"]
 introduce(
@@ -109,6 +119,27 @@ introduce(
 )
 
 # %% [markdown]
-# Two more sets have to be downloaded: the South Fork Kentucky, a daily river near one paper's own
-# gauge, and [a sample of 60 rivers](../rivers/method.ipynb). One paper also uses two series that
-# are not rivers, daily births and monthly airline passengers.
+# ## Side by side
+#
+# In @table:rivers, the daily and hourly records differ from the rest in two ways. Each value is
+# much like the last, so forecasts score higher. And the floods stand further above the mean, since
+# no averaging hides them. So compare scores only between records with the same step.
+
+# %%
+table = pd.DataFrame.from_dict(facts, orient="index").rename_axis("river")
+show.table(
+    "rivers",
+    table,
+    "The seven records. Memory is the correlation of each value with the one before.",
+)
+long = table["step"].isin(["year", "month"])
+for column in ("memory", "highest ÷ mean"):
+    values = table[column].astype(float)
+    assert values[~long].min() > values[long].max(), (
+        "the text says that short steps have more memory and higher floods"
+    )
+
+# %% [markdown]
+# Other records have to be downloaded: the South Fork Kentucky, a daily river near one paper's own
+# gauge, and [two samples of many rivers](../rivers/method.ipynb). One paper also uses two series
+# that are not rivers, daily births and monthly airline passengers.
