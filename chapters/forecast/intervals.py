@@ -40,10 +40,10 @@ show.figure(
 )
 
 # %% [markdown]
-# The textbook interval is the forecast plus or minus 1.645 standard deviations. @figure:errors
-# shows two reasons why that fails on a river. The errors are tiny at low flow and large in floods.
-# And at any flow, a few are many times the usual size, which a normal curve rules out. So we assume
-# no distribution, and read the ends of the interval from the errors themselves.
+# The textbook interval is the forecast plus or minus 1.645 standard deviations. On a river that
+# fails for two reasons (@figure:errors). The errors are tiny at low flow and large in floods.
+# And at any flow, a few are many times the usual size, which a normal curve rules out. So we
+# assume no distribution, and read the ends of the interval from the errors themselves.
 #
 # ## A quantile from a sample
 #
@@ -66,7 +66,8 @@ show.figure(
 #
 # 1. Sort the $n$ trials by their forecast, and cut them into $G$ groups of equal count. Trial
 #    number $i$, counted from 0, goes to group $\lfloor iG/n \rfloor$. The library takes
-#    $G = \lfloor n/150 \rfloor$, from 1 to 20, so that each group has enough errors.
+#    $G = \lfloor n/150 \rfloor$, from 1 to 20. With 150 errors, about seven lie beyond each end of
+#    the interval, so no single one decides it. Twenty groups are enough to follow a smooth curve.
 # 2. In each group, find the median forecast, and the 5% and 95% points of the errors. If the lower
 #    point is above zero, set it to zero, and likewise if the upper is below, so that the
 #    interval holds the forecast.
@@ -146,6 +147,10 @@ show.knob(
     "The spring flood of 1997, and the coverage from 1996 to 2002. The dotted line is the promise.",
     alt="A hydrograph inside a band, and five bars of coverage.",
 )
+one, five = (observed.between(*interval(forecast, groups)) for groups in (1, 5))
+floods = fifth == "highest"
+assert one.mean() > 0.85 and one[floods].mean() < 0.75, "the text says one group fails"
+assert five[floods].mean() > 0.82, "the text says that a few groups mend that"
 
 # %% [markdown]
 # A single group looks right overall, and fails just when it is needed. A few groups mend that.
@@ -155,22 +160,26 @@ show.knob(
 #
 # $$ \sqrt{0.9 \times 0.1 / n} , $$
 #
-# which is 0.6 points for these seven years. But misses come in runs, during one storm or one thaw.
-# So a few points either way is no cause for alarm.
+# which is {{ 100 * (0.9 * 0.1 / len(observed)) ** 0.5:.1f }} points for these seven years. But
+# misses come in runs, during one storm or one thaw. So a few points either way is no cause for
+# alarm.
 #
 # ## When the river changes
 #
 # All this assumes that the river behaves as it did. Suppose that a power station opens in 1999, and
 # from then on holds back or releases water at will. We mimic that with a random factor on each
-# day's flow. The old errors are now far too small.
+# day's flow, of about 30% either way, which is large enough to see. The old errors are now far too
+# small.
 #
 # The cure is to watch the misses. Give each end of the interval a *stretch* $e^s$, which multiplies
 # its distance from the forecast. Start from $s = 0$, and after each day set
 #
 # $$ s \leftarrow s + 0.05\,(\text{miss} - 0.05), $$
 #
-# where miss is 1 if the flow passed that end, and 0 if not. One miss moves the end out by about 5%,
-# and nineteen quiet days bring it back. Add up the steps of $n$ days, and the share of misses is
+# where miss is 1 if the flow passed that end, and 0 if not. The inner 0.05 is the share of misses
+# that we want at each end. The outer one is the pace: a faster one would adapt sooner, but would
+# also jump with each chance miss. One miss moves the end out by about 5%, and nineteen quiet days
+# bring it back. Add up the steps of $n$ days, and the share of misses is
 # $0.05 + s / (0.05\,n)$. As long as $s$ stays bounded, that tends to 5%, whatever the river does.
 # This is the idea of adaptive conformal prediction, by [Gibbs and Candès (2021)](#gibbs-2021).
 
@@ -216,11 +225,22 @@ show.figure(
     "A river that is regulated from 1999 on. The dotted line is the promise.",
     alt="A stretch that jumps in 1999, and the yearly coverage of two intervals.",
 )
+fixed = flow.between(low["1996":], high["1996":])["1999":].mean()
+adapting = flow.between(library["lower"], library["upper"])["2000":].mean()
+assert fixed < 0.75 and adapting > 0.86, "the text says that only one recovers"
 
 # %% [markdown]
 # In @figure:change the fixed interval fails from 1999 on, and the adapting one recovers. The
-# library stretches both ends, keeps $s$ between −1.5 and 3, and at a lead of $k$ days divides the
-# step by $\sqrt{k}$. When a stretch passes 2, the forecast comes with a warning.
+# library stretches both ends, and adds three guards.
+#
+# - It keeps $s$ between −1.5 and 3, a stretch of about a fifth to twenty. A dry river never passes
+#   its lower end, and without a limit that end would shrink for ever.
+# - At a lead of $k$ days it divides the pace by $\sqrt{k}$, because one surprise then causes
+#   several misses in a row. Beyond two weeks it uses the stretch of two weeks.
+# - When an end has doubled its reach, or both have halved it, the forecast comes with a warning.
+#
+# The pace and these limits were chosen by trial, on the same records as
+# [the rest of `Auto`](method.ipynb).
 #
 # ## The chance of a flood
 #
@@ -231,6 +251,15 @@ show.figure(
 model.forecast(3, history=river[:"1997-04-15"], threshold=8).round(2)
 
 # %% [markdown]
+# Each chance is for that day alone. The chance of passing the threshold on *some* day is at least
+# the largest of them.
+#
+# A river that runs dry needs one more step. Much of its probability lies at exactly zero, and
+# quantiles of errors cannot show that. So the library counts its chance of flowing apart: how often
+# did it flow after past forecasts of this size? It counts separately for a river that was dry on
+# the day of issue, and for one that was not. That is the chance for a threshold of zero, and no
+# higher threshold may get more.
+#
 # ## What to take away
 #
 # - Make an interval from errors on days that the model had not seen.

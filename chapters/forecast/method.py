@@ -14,6 +14,10 @@
 #
 # This page fits it on 1990 to 1995, and opens it up. [The next](intervals.ipynb) makes its
 # intervals, and checks them.
+#
+# `Auto` has many constants. Where no source is given, a constant was chosen by trial, on the book's
+# own rivers and on 29 other records. The Au Saumon was among them, so this page's scores flatter a
+# little. The [benchmarks](../../docs/benchmarks.md) test it on rivers that played no part.
 
 # %%
 import numpy as np
@@ -30,15 +34,19 @@ training = river[:"1995"]
 # %% [markdown]
 # ## What the basin holds
 #
+# The primer showed how [snow and soil](../primer/basin.ipynb) decide what becomes of rain. `Auto`
+# keeps a simple store for each.
+#
 # ### Snow
 #
-# A basin's slopes are not all at the gauge's temperature. So we keep five snowpacks, at 4 and 2 °C
-# below the recorded temperature, at it, and at 2 and 4 °C above. Let $T$ be one such temperature,
-# and $P$ the day's precipitation in mm.
+# A basin's slopes are not all at the gauge's temperature. So we keep five snowpacks, as the model
+# CemaNeige does ([Valéry et al. 2014](#valery-2014)). Ours are at 4 and 2 °C below the recorded
+# temperature, at it, and at 2 and 4 °C above. Air cools by about 0.65 °C in 100 m of height, so
+# they span some 1,200 m. Let $T$ be one such temperature, and $P$ the day's precipitation in mm.
 #
-# All of $P$ falls as snow below −1 °C, and none of it above 2 °C. Between, the share is
-# $(2 - T)/3$. The pack $K$ starts empty. It can lose 3 mm a day for each degree above freezing, but
-# no more than it holds:
+# Near freezing, a day can bring both snow and rain. So all of $P$ falls as snow below −1 °C, and
+# none of it above 2 °C. Between, the share is $(2 - T)/3$. The pack $K$ starts empty. It can lose
+# 3 mm a day for each degree above freezing, which is a usual rate, but no more than it holds:
 #
 # $$ \text{melt} = \min\big(K + \text{snowfall},\; 3 \max(T, 0)\big), \qquad
 # K \leftarrow K + \text{snowfall} - \text{melt} . $$
@@ -64,10 +72,14 @@ water = snow(river["precip"].to_numpy(), river["temp"].to_numpy())
 # %% [markdown]
 # ### Soil
 #
-# The soil is a store of 200 mm, and $S$ is the share of it that is full. It starts at one half.
-# Each day it is offered the rain and the melt, less an evaporation of 0.13 mm for each degree above
-# −5 °C. With the recorded temperature $T$, that is $W = (\text{rain} + \text{melt} - 0.13 \max(T +
-# 5, 0)) / 200$, as a share of the store.
+# The soil is a simpler form of the one in [GR4J](#term-conceptual-model)
+# ([Perrin et al. 2003](#perrin-2003)). GR4J calibrates its capacity, and we fix it at a middling
+# 200 mm. $S$ is the share of it that is full, and starts at one half for want of better knowledge.
+#
+# Each day the soil is offered the rain and the melt, less an evaporation of 0.13 mm for each degree
+# above −5 °C. That is the formula of [Oudin et al. (2005)](#oudin-2005), with the sunshine held at
+# one typical value. With the recorded temperature $T$, the offer is
+# $W = (\text{rain} + \text{melt} - 0.13 \max(T + 5, 0)) / 200$, as a share of the store.
 #
 # A full soil takes in nothing more, and an empty one gives nothing up. These two rules have that
 # shape, and keep $S$ between 0 and 1:
@@ -75,7 +87,9 @@ water = snow(river["precip"].to_numpy(), river["temp"].to_numpy())
 # $$ S \leftarrow \frac{S + \tanh W}{1 + S \tanh W} \quad\text{if } W > 0, \qquad
 # S \leftarrow S\, e^{W (2 - S)} \quad\text{otherwise.} $$
 #
-# After that, a wet soil drains a little: $S \leftarrow S\,(1 - 0.01\,S^4)$.
+# The first is GR4J's own, and the second is close to GR4J's for a day's evaporation. After that, a
+# wet soil drains a little: $S \leftarrow S\,(1 - 0.01\,S^4)$. A full soil so loses 1% a day, as it
+# does in GR4J.
 
 
 # %%
@@ -112,6 +126,8 @@ show.figure(
     "A year on the Au Saumon. The flood comes as the snow goes.",
     alt="Flow, a snowpack that builds through winter and melts in spring, and the soil's water.",
 )
+assert water["pack"]["1997-04-15"] > 100, "the text says that deep snow still lies"
+assert river["flow"].diff()["1997-04-15"] < 0, "the text says that the river falls"
 
 # %% [markdown]
 # None of these constants is fitted to the river, so the stores in @figure:stores are only indices.
@@ -120,6 +136,7 @@ show.figure(
 # ## The members
 #
 # @table:inputs lists what `Auto` reads. All of it is known on the day when the forecast is issued.
+# The spans of days were chosen by trial, to cover both quick and slow parts of a basin's answer.
 
 # %%
 inputs = {
@@ -143,7 +160,7 @@ show.table(
 # %% [markdown]
 # That is over thirty inputs, which is too many for clustering. So each member is a [guarded
 # HIS](../his/tuning.ipynb) whose *lines* use all the inputs, but whose *rules* are told apart by
-# only a few. There are three kinds.
+# only a few. There are three kinds. Four rules each were enough, by trial.
 #
 # | Member | Rules | What decides which rule applies | The idea |
 # |---|---|---|---|
@@ -158,14 +175,20 @@ show.table(
 # ## Weighing them
 #
 # We need each member's error on days that it has not seen. So the training period is cut into four
-# blocks of time. A member's lines are fitted on three and forecasts the fourth, four times over.
-# These forecasts, turned back into flows, are its *trials*. Unlike a rolling origin, this also fits
-# on later blocks, but all of them lie before the test. The rules are placed once, on the whole
-# training period, so the trials flatter a little.
+# blocks of time. A member's lines are fitted on three and forecast the fourth, four times over.
+# This is [cross-validation](#term-cross-validation). More blocks would cost more fits, and fewer
+# would leave each fit less to learn from. The forecasts, turned back into flows, are the member's
+# *trials*. Unlike a rolling origin, this also fits on later blocks, but all of them lie before the
+# test. The rules are placed once, on the whole training period, so the trials flatter a little.
 #
 # For new days, the lines come from all four blocks, and then go on learning. Least squares needs
 # only the sums $A^\top A$ and $A^\top y$ over the rows, and a new day just adds to them. `Auto`
-# solves again whenever the record has grown by 6%, from the days whose outcome is already known.
+# solves again whenever the record has grown by 6%, from the days whose outcome is already known. A
+# smaller step would cost more time, and change the lines very little.
+#
+# One typing error could spoil those sums for good. So `Auto` does not learn from a very large value
+# that is over seven times both of its neighbours, and it warns of that value. A slipped decimal
+# point gives ten times, and most real floods give less than seven.
 
 # %%
 model = hl.Auto().fit(training)
@@ -174,14 +197,15 @@ trial_error = (trials.sub(training["flow"], axis=0) ** 2).mean()
 mse = trial_error.drop("persistence")
 
 # %% [markdown]
-# [The last chapter](../p-convex/method.ipynb) had a formula for the best weights. With nine
+# [The chapter on blends](../p-convex/method.ipynb) had a formula for the best weights. With nine
 # members that are much alike, that formula gives large weights of both signs, which suit one flood
 # and fail on the next. `Auto` uses a steadier rule:
 #
 # $$ \text{weight} \propto \mathrm{MSE}^{-4} . $$
 #
 # A member with 10% more error gets $1.1^{-4} = 0.68$ times the weight. With the power 0 all members
-# would count alike, and with a very high power the best would take all.
+# would count alike, and with a very high power the best would take all. The power 4 lies between,
+# and was chosen by trial.
 #
 # Persistence gets a share of its own, which depends on how much evidence the record holds. Let
 # $\Delta Q$ be the daily changes in the training period:
@@ -192,7 +216,7 @@ mse = trial_error.drop("persistence")
 # If the record had six equal jumps and nothing else, $m$ would be 6, and the share one half. So
 # $m$ counts, in effect, the floods. On a desert river with a handful of them, no fit deserves much
 # trust. The nine members divide the rest. Their slopes are also pulled toward zero, by a
-# ridge that grows as $1/m^4$.
+# [ridge](#term-ridge) that grows as $1/m^4$. The 6 and both powers were chosen by trial.
 
 # %%
 squares = training["flow"].diff() ** 2
@@ -206,8 +230,8 @@ forecast = members @ weights
 np.testing.assert_allclose(forecast, model.predict(river["1996":]))
 
 # %% [markdown]
-# The weighted mean is `Auto`'s forecast, as the check confirms. @table:members shows how each
-# member does on the two years that followed.
+# The weighted mean is `Auto`'s forecast, as the check confirms. Does averaging help? In
+# @table:members, compare its error on the two years that followed with each member's.
 
 # %%
 later = river["flow"]["1996":]
@@ -231,10 +255,13 @@ show.text(
 # %% [markdown]
 # ## Further ahead, and other records
 #
-# For each further day ahead, the members keep their rules and refit their lines, and the weights
-# are found again, with $m$ multiplied by the lead. The forecast does not know the coming weather.
-# Beyond the time that rain takes to reach the gauge, that is nearly all of its error. If you have a
-# forecast of rain, give it with `--future-precip`.
+# For each further day ahead, up to two weeks, the members keep their rules and refit their lines.
+# The weights are found again, with $m$ multiplied by the lead, since persistence is worth less with
+# each day. Beyond two weeks, new fits gain nothing. There the forecast fades toward the usual flow
+# for the season, as quickly as the river's own wet and dry spells fade.
+#
+# The forecast does not know the coming weather. Beyond the time that rain takes to reach the gauge,
+# that is nearly all of its error. If you have a forecast of rain, give it with `--future-precip`.
 
 # %%
 outlook = model.forecast(5, level=0.9, history=river[:"1997-04-15"])
@@ -248,15 +275,22 @@ show.figure(
     "The forecast of 15 April 1997. Crosses mark what then happened.",
     alt="Three weeks of flow, then five forecasts in a widening band, with the observed values.",
 )
+for flows in (outlook["forecast"], river["flow"][outlook.index]):
+    assert flows.iloc[-1] > river["flow"]["1997-04-15"], "the text says that both rise"
 
 # %% [markdown]
 # @figure:fan is the forecast for the day that we began with. It turns upward, as the river did. It
 # cannot know how warm or wet the days will be, so its band is wide. That band is the subject of
 # [the next page](intervals.ipynb).
 #
-# A monthly, annual or short record cannot support all this. It gets a mix of AR models, a
-# regression on rain, persistence and climatology, weighted in a like way. With under 25 values it
-# gets only the last two.
+# Real records have gaps. Up to three missing flows are filled with forecasts, and in a longer gap
+# the forecast fades toward the usual flow. A further input, such as a gauge upstream, may also
+# stop. Its last value stands in for three steps. After that it is too old to trust, and a model
+# that was fitted without it takes over. A note with the forecast says what was done.
+#
+# A monthly or annual record cannot support so many inputs, nor can one with under 500 values. It
+# gets a mix of AR models, a regression on rain, persistence and climatology, weighted in a like
+# way. With under 25 values, too few to fit and test an AR model, it gets only the last two.
 #
 # A month's mean hides how the month ended, and the next one starts from there. So if you average a
 # daily record, keep the last flow of each month. `Auto` then adds regressions on it, as
@@ -274,7 +308,7 @@ for name, columns in {
     gain = 1 - result.scores["mse"]["Auto"] / result.scores["mse"]["usual"]
     print(f"{name}: {gain:.0%} of climatology's squared error is removed on the Leaf.")
 
-# %% [markdown]#
+# %% [markdown]
 # ## What to take away
 #
 # - The state of the basin can be worked out from past rain and temperature, and given to any

@@ -42,6 +42,7 @@ split: str | int | float = 0.7
 # %%
 data = open_record(record)
 unit = prose.step(data)
+units = data.attrs["units"]["flow"].replace("unknown", "in the file's units")
 steps = horizon(data, steps, future_precip)
 whose = (
     "The rain that you gave" if future_precip else "Open-Meteo's rain for those days"
@@ -50,34 +51,34 @@ future_precip = future_precip or coming_rain(data, steps)
 
 # %% [markdown]
 # ## The forecast
+#
+# Plan with the interval, and not with the forecast alone. The flow should fall between *lower* and
+# *upper* as often as the caption says, so now and then it will fall outside. Each value is for a
+# whole time step. If the record holds means, a short peak within a step can be much higher.
 
 # %%
 model = hl.Auto(future_rain=bool(future_precip), inputs=further_inputs(data)).fit(data)
 outlook = model.forecast(steps, level, precip=future_precip, threshold=threshold)
 
 # %%
-show.note(*outlook.attrs["notes"])
+cautions = list(outlook.attrs["notes"])
+show.note(*cautions)
 if data["flow"].iloc[-1] > data["flow"].quantile(0.999) and len(data) > 1000:
-    show.note(
+    cautions.append(
         "The latest flow is among the highest on record, where the fit has least to go on."
     )
-show.table(
-    "forecast",
-    outlook,
-    f"{plots.flow_label(data)}, with a {level:.0%} interval. "
-    + (
-        f"{whose} is taken as certain."
-        if future_precip
-        else "The coming weather is unknown."
+    show.note(cautions[-1])
+caption = f"{plots.flow_label(data)}, with a {level:.0%} interval."
+if future_precip:
+    caption += f" {whose} is taken as certain."
+else:
+    caption += " The coming weather is unknown."
+if threshold is not None:
+    caption += (
+        f" The chance, from 0 to 1, is that of a flow above {number(threshold)} at that time. The "
+        "chance that it happens at some time is at least the largest of them."
     )
-    + (
-        ""
-        if threshold is None
-        else f" The chance is that of a flow above {number(threshold)} at that time."
-    ),
-    shows=f"forecasts of {prose.span(outlook['forecast'])}. The last value observed was "
-    f"{number(data['flow'].dropna().iloc[-1])}.",
-)
+show.table("forecast", outlook, caption)
 
 # %%
 if file := show.saved_as("model.json"):
@@ -94,33 +95,32 @@ if future_precip:
             **{"coming rain": future_precip, "forecast with it": outlook["forecast"]}
         ),
         f"{plots.flow_label(data)} from a model that does not know the coming rain.",
-        shows=f"forecasts of {prose.span(blind['forecast'])} without the rain, against "
-        f"{prose.span(outlook['forecast'])} with it.",
+    )
+    show.text(
+        "Compare the forecast without the rain to the one with it. Where they differ much, the "
+        "outcome depends on whether that rain comes."
     )
     show.note(
         "The intervals and the track record used observed rain, and so they flatter: a real "
         "forecast of rain is less good."
     )
 
-# %%
-inner = model.forecast(steps, level * 5 / 9, precip=future_precip)
-fan = {level: outlook, level * 5 / 9: inner}
-choices = pd.concat(
-    [pd.Series({"units": data.attrs["units"]["flow"]}), model.summary()[1:]]
-)
-show.table(
-    "choices",
-    choices.rename("choice"),
-    "What was chosen, by validation within the record.",
-    shows=f"that this record gets {choices['method']}.",
-)
-
 # %% [markdown]
 # ## Track record
 #
-# The whole procedure is run again on the earlier part of the record alone, and forecasts the rest.
-# Skill is the share of persistence's squared error that it removes. Coverage is the share of
-# observations inside the interval; "in floods" counts only the highest tenth of forecasts.
+# How far can you trust it? The whole procedure is run again on the earlier part of the record
+# alone, and forecasts the rest. The *lead* is how many steps ahead a forecast reaches. Find the
+# lead that you need, and ask three things.
+#
+# - **Is it better than no model?** *Persistence* is the forecast that the flow will stay as it is.
+#   *Skill* is the share of its squared error that is removed, so it should be above 0. RMSE is the
+#   size of a typical error.
+# - **Is it better than the mean flow?** Then the *NSE* is above 0, and 1 would be perfect. Far
+#   ahead, persistence is poor, so a forecast can have skill and still say little.
+# - **Does the interval keep its promise?** *Coverage* is the share of flows that fell inside it,
+#   and should be near the stated level. "In floods" counts only the highest tenth of forecasts.
+#
+# With only a few dozen forecasts, all these scores are rough.
 
 # %%
 try:
@@ -137,8 +137,6 @@ try:
         "rmse": "RMSE",
         "latest": "RMSE of persistence",
         "skill": "skill",
-    }
-    names |= {
         "coverage": "coverage",
         "high_coverage": "coverage in floods",
         "n": "forecasts",
@@ -156,8 +154,7 @@ if past is not None:
         "track-record",
         past,
         f"Out of sample, {prose.period(test)}. {prose.errors_in(data)}",
-        shows=f"a skill of {prose.span(past['skill'], 2)}, by lead. In floods the interval held "
-        f"{prose.span(100 * past['coverage in floods'], 0)} percent of the flows.",
+        scores=["NSE"],
     )
     axes = plots.panels(1, 2, height=2.7)
     axes[0].plot(past["RMSE"], "o-", label="This forecast")
@@ -174,10 +171,9 @@ if past is not None:
     show.figure(
         "track-record",
         axes,
-        "Error and coverage by lead. The dotted line is the stated level.",
+        "Error and coverage by lead. On the left, lower is better. On the right, points well below "
+        "the dotted line mean that the interval is too narrow.",
         alt="RMSE against lead for the forecast and persistence, and coverage against lead.",
-        shows=f"an RMSE of {prose.span(past['RMSE'])}, and a coverage of "
-        f"{prose.span(100 * past['coverage'], 0)} percent, where {level:.0%} was stated.",
     )
     if len(behind := past.index[past["skill"] <= 0]):
         show.note(f"It did not beat persistence at lead {prose.listing(behind)}.")
@@ -200,12 +196,13 @@ if past is not None:
             flow_lags=[1], precip_lags=(), input_lags=None
         ).fit(training)
     result = hl.compare(models, data, split=test.index[0], refit=False)
-    show.comparison(result)
     show.text(
-        *(prose.versus(result, "Auto", rival) for rival in ("Persistence", "Linear")),
-        "Linear is a plain baseline, on the last flows and rains and fitted once. Auto may read "
-        "more and go on learning, so this does not show what its rules alone are worth.",
+        "Would a simpler model do? Below, Auto is this forecast, and Linear is a plain regression "
+        "on the last flows and any rain. Linear is fitted once, while Auto may read more and go on "
+        "learning. If low flows matter to you, read the NSE of logs."
     )
+    show.comparison(result)
+    show.text(*prose.outcome(result, "Auto", ["Persistence", "Linear"])[1:])
 
 # %%
 if past is not None and threshold is not None:
@@ -230,10 +227,14 @@ if past is not None and threshold is not None:
         "chances",
         reliability.rename_axis("chance given"),
         f"The chance of a flow above {number(threshold)}, one {unit} ahead and out of sample, "
-        "beside what happened. The last two columns should agree.",
+        "beside what happened.",
         decimals=3,
-        shows=f"a Brier score (the chances' mean squared error) of {number(brier)}, against "
-        f"{number(plain)} for always giving the usual share.",
+    )
+    show.text(
+        "The last two columns should agree: of all the times that got a chance of 20%, about a "
+        "fifth should pass the threshold. Rows with few forecasts say little.",
+        f"The chances' mean squared error, or Brier score, is {number(brier)}. Always giving the "
+        f"usual share would score {number(plain)}, and lower is better.",
     )
     if passed.sum() < 10:
         show.note(
@@ -242,34 +243,110 @@ if past is not None and threshold is not None:
         )
 
 # %% [markdown]
+# ## How it was made
+#
+# The forecast is a weighted mean of several models. Those that did better on parts of the record
+# that they had not seen get more weight. A long record with short steps gets models with fuzzy
+# rules (HIS), and any other gets simple ones. If your record has rain or temperature, look here to
+# see whether they were used.
+
+# %%
+choices = pd.concat(
+    [pd.Series({"units": data.attrs["units"]["flow"]}), model.summary()[1:]]
+)
+show.table(
+    "choices",
+    choices.rename("choice"),
+    "What was chosen, by validation within the record.",
+)
+
+# %% [markdown]
 # ## The record
+#
+# Check that the dates and the units are what you expect, and above all that the last values are
+# right: the forecast starts from them. Look also for a lasting change, such as a new dam. The years
+# before it are a poor guide to the river now.
 
 # %%
 show.record(data)
-units = data.attrs["units"]["flow"].replace("unknown", "in the file's units")
-ends = outlook.iloc[sorted({0, steps - 1})]
+
+
+# %%
+def percent(chance: float) -> str:
+    """Write a chance. The library gives none below 0.1% or above 99.9%."""
+    if chance < 0.0011:
+        return "0.1% or less"
+    if chance > 0.9989:
+        return "99.9% or more"
+    return f"{chance:.0%}" if 0.01 <= chance <= 0.99 else f"{chance:.1%}"
+
+
+def when(column: str) -> str:
+    return prose.date(outlook[column].idxmax(), outlook)
+
+
+peak_lead = int(outlook["forecast"].argmax()) + 1
+peak = outlook.iloc[peak_lead - 1]
+subject = "The forecast"
+if steps > 1:
+    subject = f"The highest forecast of the next {prose.count(steps, unit)}"
+said = [
+    f"{subject} is {number(peak['forecast'])} {units}, for {when('forecast')}, with a "
+    f"{level:.0%} interval of {prose.span([peak['lower'], peak['upper']])}. The last value "
+    f"observed was {number(data['flow'].dropna().iloc[-1])}."
+]
+if threshold is not None:
+    passing = f"chance of passing {number(threshold)} {units}"
+    chances = outlook["chance"].map(percent)
+    highest = percent(outlook["chance"].max())
+    if chances.nunique() > 1:
+        said.append(f"The highest {passing} is {highest}, for {when('chance')}.")
+    elif steps > 1:
+        said.append(f"The {passing} is {highest} in each {unit}.")
+    else:
+        said.append(f"The {passing} is {highest}.")
+elif number(outlook["upper"].max()) != number(peak["upper"]):
+    said.append(
+        f"The interval reaches highest for {when('upper')}, to {number(outlook['upper'].max())}."
+    )
+
+if past is None:
+    said.append("It has no track record, so treat it with caution.")
+else:
+    # Judge it at the lead of the peak, or else at the next longer one that was tested.
+    lead = min(past.index[past.index >= peak_lead], default=past.index[-1])
+    tested = past.loc[lead]
+    against = "did no better than"
+    if tested["skill"] > 0.01:
+        saved = 1 - tested["RMSE"] / tested["RMSE of persistence"]
+        against = f"had {saved:.0%} less error than"
+    said.append(
+        f"In {tested['forecasts']:,.0f} past forecasts {prose.count(lead, unit)} ahead, the same "
+        f"procedure {against} assuming no change, and its interval held "
+        f"{tested['coverage']:.0%} of the flows."
+    )
+    if tested["forecasts"] < 30:
+        said[-1] += " So few forecasts are only a rough guide."
+    if tested["NSE"] <= 0:
+        said.append(
+            "At that lead it did not beat the mean flow of the test period, so rely on the "
+            "interval alone."
+        )
+
+said += [note for note in data.attrs["notes"] if "long before today" in note]
+if future_precip:
+    said.append(f"{whose} is taken as certain, so the real doubt is greater.")
+if cautions:
+    said.append("Read the caution under “The forecast” before you act on this.")
+
+inner = level * 5 / 9  # a 50% band inside the usual 90%
+bands = {level: outlook, inner: model.forecast(steps, inner, precip=future_precip)}
+ax = plots.fan(data[-max(20, 3 * steps) :], bands)
+caption = "The end of the record, and the forecast."
+# A threshold far above the flows would flatten the picture.
+if threshold is not None and threshold <= 3 * ax.get_ylim()[1]:
+    ax.axhline(threshold, color="C1", ls="--", lw=1)
+    caption += f" The dashed line is the threshold of {number(threshold)}."
 show.answer(
-    [
-        *(
-            f"For {prose.date(when, outlook)} the forecast is {number(row.forecast)} {units}, with "
-            f"a {level:.0%} interval of {prose.span([row.lower, row.upper])}."
-            + (
-                ""
-                if threshold is None
-                else f" The chance of passing {number(threshold)} is {row.chance:.1%}"
-                + (" or less." if row.chance < 0.0011 else ".")
-            )
-            for when, row in ends.iterrows()
-        ),
-        *(note for note in data.attrs["notes"] if "long before today" in note),
-        f"{whose} is taken as certain, so the real doubt is greater."
-        * bool(future_precip),
-        "It has no track record."
-        if past is None
-        else f"One {unit} ahead, the same procedure had a skill of {past['skill'][1]:.2f} over "
-        f"persistence in the past, and its interval held {past['coverage'][1]:.0%} of the flows.",
-    ],
-    plots.fan(data[-max(20, 3 * steps) :], fan),
-    "The end of the record, and the forecast.",
-    alt="The latest flows, followed by a forecast inside two bands.",
+    said, ax, caption, alt="The latest flows, followed by a forecast inside two bands."
 )
