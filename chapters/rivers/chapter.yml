@@ -1,1 +1,1 @@
-title: Do the claims hold on 60 rivers?
+title: Do the claims hold on 107 rivers?

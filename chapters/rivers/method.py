@@ -1,379 +1,353 @@
 # %% [markdown]
-# # Do the claims hold on 60 rivers?
-#
-# Each of the five papers tried its method on one or two series. A method can win on one river by
-# luck, so a reader cannot tell what to expect on their own. This chapter repeats each paper's main
-# comparisons on 60 rivers, and counts how often they come out as claimed.
+# # Do the claims hold on 107 rivers?
 
-# %%
+# %% tags=["plumbing"]
+import numpy as np
 import pandas as pd
 
-from hydrolib import plots, stats
-from hydrolib_book import claims_on, number, prose, sample_rivers, show
+from hydrolib import plots
+from hydrolib_book import Samples, prose, show
 
-places = sample_rivers()
-bundled = [
-    "zayandehrud",
-    "nile",
-    "delaware",
-    "flat-brook-monthly",
-    "leaf-river",
-    "au-saumon",
-]
-found = claims_on(list(places.index) or bundled)
-claims, skills, traits = found.claims, found.skills, found.traits
-show.save("claims-in-full", claims)
+samples = Samples()
+us, world, places = samples.us, samples.world, samples.places
+both = pd.concat([us.claims, world.claims], keys=["us", "world"])
+daily, monthly, annual = (samples.medians(s) for s in ("daily", "monthly", "annual"))
+theirs = us.claims.index[~us.claims["ours"]]
+verdicts = both["verdict"].unstack(0).loc[theirs]
+fail_in_both = verdicts.index[(verdicts == "differs").all(axis=1)]
+curves = ["Quadratic", "Perceptron", "HIS", "ANFIS", "GR4J"]
 
-# %%
-if places.empty:
-    show.note(
-        f"This build does not have the 60 rivers. The page ran on {len(bundled)} records that come",
-        "with the book, and these are too few to decide any claim. To get the rest, run",
-        "“hydrolib download”, and then “hydrolib build”.",
-    )
-authors = {
-    "ar-anfis": "Safavi et al.",
-    "his": "Nayak et al.",
-    "arima-fuzzy": "Parviz et al.",
-    "anfis-selection": "Puspitasari et al.",
-    "p-convex": "Goyo",
-}
-own = claims[~claims.index.str.endswith("-guarded")]
-tally = own["verdict"].value_counts()
-show.finding(
-    f"Of {len(own)} claims, {tally.get('consistent', 0)} hold on most rivers, and "
-    f"{tally.get('differs', 0)} fail on most. For the other "
-    f"{len(own) - tally.get('consistent', 0) - tally.get('differs', 0)}, the evidence allows both."
-)
-show.figure(
-    "claims",
-    plots.claims(own.replace({"paper": authors})),
-    "Each claim, tested with its paper's own model. A claim holds on most rivers if its whole 95% "
-    "interval lies to the right of the dotted line.",
-    alt="A point and an interval for each claim. The tables below give the numbers.",
-)
+
+def total(key: str, reading: str = "main") -> int:
+    """Count the rivers of both samples on which a claim holds."""
+    return sum(found.readings["wins"][key, reading] for found in (us, world))
+
+
+assert len(places) == 107
+assert not (verdicts == "consistent").all(axis=1).any(), "no claim holds in both"
+assert set(fail_in_both) == {"variance", "fuzzy", "additions", "far-better"}
+assert total("beats-linear") > 90, "the text says that rules beat a line nearly always"
+assert (daily.loc[curves].apply(np.ptp) < 0.07).all(), "the curves are nearly level"
+assert (daily.idxmax() == "Auto").all(), "the text says that Auto is ahead"
+assert (monthly.max() < monthly.loc["AR"] + 0.02).all(), "nothing adds much to AR"
+assert (annual.max() < 0.02).all(), "the text says that nothing beats the mean"
 
 # %% [markdown]
-# @figure:claims has the result. The rest of the page says how it was reached.
+# Each of the five papers tried its method on one or two series. A method can win on one river by
+# luck. So we repeated the papers' comparisons on 60 rivers in the United States, and then on 47
+# rivers in six other countries.
 #
+# **In short.** We tested {{ len(theirs) }} claims. None holds on most rivers in both samples,
+# under every fair reading of its paper. Four fail in both, and the rest stay open. From day to
+# day, fuzzy rules beat a straight line on {{ total("beats-linear") }} of the 107 rivers. But
+# other models that can bend do about as well. From month to month, nothing adds much to a simple
+# autoregression. From year to year, nothing beats the mean on a typical river.
+
+# %% tags=["plumbing"]
+samples.show_origin()
+show.figure(
+    "map",
+    samples.map(),
+    "The gauges. Each map has its own scale. One British gauge has no known position.",
+    alt="Four outline maps. Most gauges lie in the eastern United States, in Britain, in "
+    "Switzerland and around the coast of Australia.",
+)
+traits = pd.concat([us.traits, world.traits])
+often_dry = places["country"][traits.index[traits["dry days"] >= 0.2]]
+assert places["latitude"].isna().sum() == 1
+assert (often_dry == "Australia").mean() > 0.5, "most dry rivers are Australian"
+
+# %% [markdown]
 # ## The rivers
 #
-# The sample comes from the MOPEX data set ([Duan et al. 2006](#duan-2006)), which has daily flow,
-# rain and temperature. Its rivers are evenly spaced, by gauge number, among 222 basins with no gap
-# from 1950 to 1999. They were picked by that rule alone, and no setting in this book was tuned on
-# them.
+# The first sample comes from the MOPEX data set ([Duan et al. 2006](#duan-2006)). Its 60 rivers
+# are evenly spaced, by gauge number, among 222 that have no gap from 1950 to 1999. Most lie in
+# the humid east (@figure:map).
 #
-# They do not stand for the whole world. All are in the United States, most are in its humid east,
-# and some are regulated by dams. They drain from 174 to 9,886 km².
+# The second sample is more varied. It has 18 rivers in Australia, 12 each in Switzerland and
+# Great Britain, three in Germany, and one each in Brazil and Chile. Some are fed by glaciers.
+# Others cross a desert: of all our rivers, {{ len(often_dry) }} are dry on one day in five or
+# more, and most of those are Australian. Only the length and completeness of a record decided
+# whether it was taken. [The data page](../../docs/data.md) credits the sources.
 #
-# ## The rules of the test
+# ## The protocol
 #
-# We fixed these rules before we ran them. Each model has its paper's settings, is fitted on the
-# earlier years, and forecasts the later years one step ahead.
+# **What we knew beforehand.** We made a first pass on the 60 US rivers before we wrote this
+# protocol, and we added rivals after we had seen their results. So that sample is not a blind
+# test. The other 47 rivers are one: we fixed the protocol first, ran it on them, and changed no
+# test afterwards. The models' settings were developed on 29 further rivers, which are in neither
+# sample.
 #
-# | Step | Papers | Fit, then test | Models |
+# Each model is fitted on the earlier years, and forecasts the later years one step ahead.
+#
+# | Step | Papers | Record | Models |
 # |---|---|---|---|
-# | Year | Safavi, Parviz | 1950-84, 1985-99 | AR(2), ARIMA(1,1,1), fuzzy regression |
-# | Month | Puspitasari, Goyo | 1950-84, 1985-99 | Up to three lags of √flow, seasons removed |
-# | Day | Nayak | 1974-86, 1987-99 | Two lags of flow, and rain of the same day and two before |
+# | Year | Safavi, Parviz | Up to 50 years; 70% to fit | AR(2), ARIMA(1,1,1), fuzzy regression |
+# | Month | Puspitasari, Goyo | The same | Up to three lags of √flow, seasons removed |
+# | Day | Nayak | Up to 26 years; half to fit | Two lags of flow, and recent rain |
 #
-# Neither Puspitasari nor Goyo used a river. We give them months, which are the step of Goyo's
-# airline series, and make a series about as long as those that they used.
+# Neither Puspitasari nor Goyo used a river. We give them months, which make a series about as
+# long as theirs.
 #
-# On each river a claim has an **effect**. Unless a table says otherwise, it is the share of the
-# rival's squared error that the favoured model removes: 0.1 is 10% less error, and −1 is twice as
-# much. We report the share of rivers on which the claim holds, and the median effect.
+# **Counting.** On each river a claim holds or fails. If two models give the same forecasts, that
+# is a tie, and the river is not counted. Rivers are not independent trials, because one drought
+# reaches many of them. So we draw whole regions at random, 2,000 times, to get a 95% interval for
+# the share on which the claim holds. A region is a large US drainage area, an Australian drainage
+# division or state, or another country. The interval is never narrower than that of [Wilson
+# (1927)](#wilson-1927) for independent trials.
 #
-# Sixty rivers are not sixty independent trials, because one storm or drought reaches many of them.
-# So the intervals come from resampling whole regions. We draw regions at random, with replacement,
-# take all the rivers of each, and recompute the share. The middle 95% of 2,000 such shares is the
-# interval. A region is the first two digits of a gauge's number. If all rivers agree, this gives no
-# width at all, so we widen it where needed to the interval of [Wilson (1927)](#wilson-1927) for
-# independent trials.
+# **Verdicts.** A claim is **consistent** if its whole interval lies above one half, and
+# **differs** if it lies below. Otherwise it is **inconclusive**. "Differs" says that a result
+# does not carry over to these rivers. It does not say that the authors were wrong about theirs.
 #
-# The verdict is **consistent** if the whole interval lies above one half, **differs** if it lies
-# below, and **inconclusive** otherwise. "Differs" says that a result does not carry over to these
-# rivers. It does not say that the authors were wrong about theirs.
-
-
-# %%
-def report(name: str, rows: pd.DataFrame, caption: str) -> None:
-    """Show some claims, and say what they come to."""
-    words = {
-        "consistent": "On most rivers it is true that",
-        "differs": "On most rivers it is not true that",
-        "inconclusive": "The rivers do not decide whether",
-    }
-    said = rows["claim"].str.replace(
-        r"^[A-Z](?=[a-z])", lambda m: m[0].lower(), regex=True
-    )
-    groups = said.str.removesuffix(" (both guarded)").groupby(rows["verdict"])
-    verdicts = [f"{words[v]} {'; '.join(group)}." for v, group in groups if v in words]
-    show.table(
-        name,
-        prose.evidence(rows),
-        f"{caption} Brackets hold 95% intervals.",
-        shows=f"{prose.count(len(rows), 'claim')}. {' '.join(verdicts)}",
-    )
-    left = found.outcomes[found.outcomes["key"].isin(rows.index)].dropna(
-        subset="reason"
-    )
-    for reason, basins in left.groupby("reason")["basin"].nunique().items():
-        show.text(f"Left out of a claim on {prose.count(basins, 'river')}: {reason}")
-
-
-# %% [markdown]
-# ## Safavi et al.: ANFIS as an estimator
+# **Readings.** A paper cannot state every choice. Where one is left open, such as the number of
+# epochs, we run the other fair choices too. If one of them moves the share to the other side of
+# one half, the verdict is inconclusive.
 #
-# The paper says that its [estimator](../ar-anfis/method.ipynb) performs as well as the classical
-# ones, and in its forecasts a little better. Its efficiency of 0.999 would mean that the model is
-# far better than the mean. We ask only that it be better at all.
+# ## What became of the claims
 
 # %% tags=["plumbing"]
-report("ar-anfis", own[own["paper"] == "ar-anfis"], "AR(2) on annual flow.")
-
-# %% [markdown]
-# ## Nayak et al.: a few clustered rules
-#
-# First comes the paper's own comparison: [HIS](../his/method.ipynb) with four rules against a grid
-# of 32, both plain, on logarithms with the seasons removed. The paper does not say how it took the
-# logarithm of a dry day, so we add 1% of the mean to a series with zeros. The grid trains for 20
-# epochs. Both know the day's own rain, so these are simulations. Peaks and volumes are those of the
-# three highest floods of the test period, and a peak is judged on its own day.
-
-# %%
-measures = (
-    "The effects are, in order: squared error removed, the NSE of HIS, its lead in NSE, and the "
-    "shares of the peak and volume errors removed."
-)
-report("his", own[own["paper"] == "his"], f"Plain meets plain. {measures}")
-
-apart = found.outcomes.query("key == 'comparable'")["effect"]
-show.text(
-    "Where the two are not within 0.06, HIS is the better on",
-    f"{apart.gt(0.06).sum()} rivers,",
-    f"and the grid on {apart.lt(-0.06).sum()}.",
-)
-
-# %% [markdown]
-# Next, both networks get this book's guards against explosion, which are the library's defaults.
-# This variant is ours, and not the paper's. It shows how much of the difference comes from where
-# the rules are put, and how much from the grid's having too many free parameters.
-
-# %% tags=["plumbing"]
-report("his-guarded", claims.drop(own.index), f"Guarded meets guarded. {measures}")
-
-# %% [markdown]
-# ## Parviz et al.: ARIMA and fuzzy regression
-#
-# The [fuzzy regression](../arima-fuzzy/method.ipynb) has two lags and symmetric triangles, and the
-# ARIMA is fitted by the unconditional sum, as the paper prefers. The skewed model has the paper's
-# best settings: a skew of 1.1, a level of 0.9, and the objective of its equation 22.
-
-# %% tags=["plumbing"]
-report("arima-fuzzy", own[own["paper"] == "arima-fuzzy"], "Annual flow.")
-
-# %% [markdown]
-# ## Puspitasari et al.: choosing a network
-#
-# The paper calls its [F test](../anfis-selection/method.ipynb) an effective way to choose a network
-# for forecasting. If so, the chosen network should beat the one that the search starts from, with
-# one lag and two rules. It should also beat a network with all three lags and three rules, taken
-# without any test.
-
-# %% tags=["plumbing"]
-report("anfis-selection", own[own["paper"] == "anfis-selection"], "Monthly flow.")
-
-# %% [markdown]
-# ## Goyo: a blend of ARIMA and ANFIS
-#
-# The paper's [blend](../p-convex/method.ipynb) has under a third of the squared error of either
-# rival. We ask for half, and then for any gain at all. The parts are ARIMA(2,0,2) and a plain
-# Gaussian ANFIS on three lags. They are blended before the square root is undone, so that the blend
-# cannot gain by correcting a bias that its rivals are left with.
-
-# %%
-report("p-convex", own[own["paper"] == "p-convex"], "Monthly flow.")
-ties = found.outcomes.query("key == 'blend-arima'")["effect"].abs().lt(1e-9).sum()
-show.text(
-    f"On {prose.count(ties, 'river')} the blend gives all its weight to ARIMA. It then ties, which",
-    "does not count as a win.",
-)
-
-# %% [markdown]
-# ## Where each method helps
-#
-# Now we leave the claims, and ask what a forecaster should use. These are true forecasts, with no
-# knowledge of the coming rain. The daily networks are guarded, and like the linear model they read
-# the square roots of two lags of flow and rain. The monthly ANFIS is Goyo's plain one. For months
-# and years, all models see the flow alone. [`Auto`](../forecast/method.ipynb) takes longer on days,
-# and has [a benchmark of its own](../../docs/benchmarks.md) on the same rivers.
-#
-# **Skill** is the share of a baseline's squared error that a method removes. The baseline is
-# persistence for days. For months and years it is climatology, the mean for the time of year.
-# @figure:skill shows how it varies from river to river.
-
-# %%
-steps = {
-    step: rows.pivot(index="basin", columns="method", values="skill")[
-        rows["method"].unique()
-    ]
-    for step, rows in skills.groupby("step", sort=False)
+authors = {
+    "ar-anfis": "Safavi",
+    "his": "Nayak",
+    "arima-fuzzy": "Parviz",
+    "anfis-selection": "Puspitasari",
+    "p-convex": "Goyo",
 }
-axes = plots.panels(
-    len(steps), height=7, height_ratios=[t.shape[1] for t in steps.values()]
+labels = [
+    f"{authors[claim.paper]}: {claim.claim}"
+    for claim in us.claims.loc[theirs].itertuples()
+]
+show.figure(
+    "claims",
+    samples.plot(theirs, labels),
+    "Few claims lie clearly to the right of one half. The lines are 95% intervals.",
+    alt="A point and an interval for each claim and sample. The next table has the counts.",
 )
-for ax, (step, rows) in zip(axes, skills.groupby("step", sort=False), strict=True):
-    plots.distributions(
-        rows.rename(columns={"method": "model"}), "skill", list(steps[step])[1:], ax=ax
-    )
-    ax.set_title(
-        f"{step.capitalize()} forecasts, against {steps[step].columns[0].lower()}"
-    )
+show.table(
+    "claims",
+    samples.table(theirs),
+    "The rivers on which each claim holds, and its verdict. Ties are left out.",
+)
+show.save("claims-in-full", both)
+
+networks = pd.concat([us.networks, world.networks])
+failed = (networks["nse"] < 0).groupby([networks["reading"], networks["network"]]).sum()
+undamped = "no ridge on either"
+turning = both["turns_on"][both["turns_on"] != ""].index.unique(1)
+opposed = (verdicts == "consistent").any(axis=1) & (verdicts == "differs").any(axis=1)
+assert not opposed.any(), "the text says that the samples never contradict each other"
+assert {"symmetric", "comparable", "unconditional"} <= set(turning)
+assert total("symmetric") > 75 and total("symmetric", "h = 0 with equation 22") < 45
+assert total("unconditional") > 54 > total("unconditional", "no differencing")
+assert total("validates", undamped) > 95 and 45 < total("validates") < 68
+assert failed[undamped, "ANFIS"] > 4 * failed["main", "ANFIS"]
+assert total("far-better") == 0
+
+# %% [markdown]
+# The two samples tell the same story: no claim is confirmed by one and refuted by the other
+# (@figure:claims, @table:claims). Four claims fail in both. Fuzzy regression does not beat ARIMA.
+# What the F test adds to a network makes its forecasts worse. HIS seldom explains 92% of the
+# variance. And the blend does not halve its rivals' squared error on a single river.
+#
+# Several claims look safe until we read their paper in another way.
+#
+# - **HIS against the grid.** With plain least squares, HIS wins on
+#   {{ total("validates", undamped) }} rivers. But on {{ failed[undamped, "ANFIS"] }} rivers the
+#   grid is then worse than the mean flow, often by exploding in one flood. That shows a fragile
+#   rival. The authors cross-validated theirs, so we let
+#   [cross-validation](#term-cross-validation) choose a small [ridge](#term-ridge) for both
+#   networks. The grid then fails on {{ failed["main", "ANFIS"] }} rivers, and HIS wins on
+#   {{ total("validates") }}.
+# - **Symmetric or skewed triangles.** Symmetric ones win on {{ total("symmetric") }} rivers at
+#   the paper's level of h = 0.9, and on {{ total("symmetric", "h = 0 with equation 22") }} at h =
+#   0. The level decides, and the river hardly does.
+# - **Back-forecasting.** It helps on {{ total("unconditional") }} rivers with the paper's
+#   ARIMA(1,1,1), and on {{ total("unconditional", "no differencing") }} when the flow is not
+#   differenced.
+#
+# The essays go through each paper: [Safavi](../ar-anfis/replication.ipynb),
+# [Nayak](../his/replication.ipynb), [Parviz](../arima-fuzzy/replication.ipynb),
+# [Puspitasari](../anfis-selection/replication.ipynb) and [Goyo](../p-convex/replication.ipynb).
+#
+# ## From day to day: do the rules earn their keep?
+#
+# Now we ask a forecaster's question. These are true forecasts, which do not know the coming rain.
+# **Skill** is the share of [persistence](#term-persistence)'s squared error that a method
+# removes.
+#
+# Six models read the same four numbers: the square roots of two days' flow and two days' rain.
+# They are a straight line, a quadratic with all products of the inputs, a small
+# [perceptron](#term-perceptron), [boosting](#term-boosting), HIS and the grid ANFIS. All five
+# curved models have the same guard: beyond the range of the training data, they go on as the
+# straight line. Two more models read the whole history of rain and temperature. They are the
+# conceptual model [GR4J](../primer/basin.ipynb), and the book's own
+# [Auto](../forecast/method.ipynb).
+
+# %% tags=["plumbing"]
+methods = ["Linear", "Quadratic", "Perceptron", "Boosting", "HIS", "ANFIS"]
+methods += ["GR4J", "Auto"]
+axes = plots.panels(1, 2, sharey=True, height=3.6)
+for ax, found, title in zip(
+    axes, (us, world), ("United States", "Elsewhere"), strict=True
+):
+    rows = found.skills.query("step == 'daily'").rename(columns={"method": "model"})
+    plots.distributions(rows, "skill", methods, ax=ax)
+    ax.set(title=title, xlim=(-0.5, 1))
+    assert rows.query("model in @methods")["skill"].lt(-0.5).sum() <= 3
 show.figure(
     "skill",
     axes,
-    "One point for each river, a tick at the median, and a box over the middle half. Skills below "
-    "−1 are drawn at −1.",
-    alt="Three panels with the spread of each method's skill over the rivers.",
+    "One day ahead, the curved models are nearly level, and rivers differ far more than "
+    "methods do. Each point is a river, the tick is the median, and the box holds the "
+    "middle half. The axis stops at −0.5.",
+    alt="The spread of each method's skill over the rivers, in each sample.",
 )
-medians = {step: table.median() for step, table in steps.items()}
-show.text(
-    *(
-        f"The best median skill of the {step} forecasts is {number(m.max(), 2)} ({m.idxmax()})."
-        for step, m in medians.items()
-    )
-)
+ours = us.claims.index[us.claims["ours"]]
+show.table("rivals", samples.table(ours), "HIS and Auto against their rivals.")
+
+assert samples.verdicts("beats-quadratic") == ("inconclusive", "inconclusive")
+assert total("beats-perceptron") < 40, "the text says that the perceptron is ahead"
+assert total("beats-boosting") > 60 and 35 < total("beats-gr4j") < 54
+assert (daily.loc["HIS"] - daily.loc["Linear"] > 0.1).all()
+assert samples.verdicts("auto-beats-gr4j") == ("consistent", "consistent")
+assert (daily.loc["Auto"] - daily.loc[curves].max() > 0.05).all()
 
 # %% [markdown]
-# Do the rules pay more on some kinds of river? We measure three traits from each daily record.
+# A line is an easy rival. A basin answers the same storm weakly when it is dry and strongly when
+# it is wet, and a line cannot follow that. In the US sample, the rules raise the median skill
+# from {{ daily["us"]["Linear"]:.2f }} to {{ daily["us"]["HIS"]:.2f }}.
 #
-# - **Dryness** is the share of the rain that never reaches the gauge.
-# - **Snow** is the share of the precipitation that falls on days below freezing.
-# - **Flashiness** is the mean change of flow from one day to the next, divided by the mean flow.
+# But any model that can multiply rain by flow sees the same thing (@figure:skill, @table:rivals).
+# Against the quadratic, HIS wins on {{ total("beats-quadratic") }} rivers, as a coin would. The
+# perceptron is ahead of HIS on {{ 107 - total("beats-perceptron") }}, and GR4J on
+# {{ 107 - total("beats-gr4j") }}. Only boosting is usually behind. So the gain comes from the
+# curve, and not from its being fuzzy. What the rules add is that [they can be
+# read](../his/method.ipynb).
 #
-# @figure:traits follows two gains. That of a linear model over persistence shows what the rain and
-# the recent flow can tell. That of HIS over the linear model shows what the rules add to the same
-# inputs.
+# The next real step is Auto's, to a median of {{ daily["us"]["Auto"]:.2f }} in the United States
+# and {{ daily["world"]["Auto"]:.2f }} elsewhere. It is made of the same kind of rules. But it is
+# told about the soil, the snow and the season, it averages several models, and it goes on
+# learning through the test years. The others are fitted once, so this is not an equal contest
+# between methods. It shows what care around a method can give.
+#
+# ### Floods and low flows
+#
+# Squared errors are ruled by floods. So @table:flows also gives the skill on
+# [logarithms](#term-nse-log), which low flows rule, and the error at each river's three highest
+# floods.
 
-# %%
-left = 1 - steps["daily"]
-gains = pd.DataFrame(
-    {
-        "linear over persistence": 1 - left["Linear"],
-        "HIS over linear": 1 - left["HIS"] / left["Linear"],
-    }
-)
-kinds = ["dryness", "snow", "flashiness"]
-axes = plots.panels(2, 3, sharex="col", sharey="row", height=4.4)
-for row, gain in zip(axes, gains, strict=True):
-    for ax, kind in zip(row, kinds, strict=True):
-        ax.plot(traits[kind], gains[gain][traits.index], "o", alpha=0.6, mew=0, ms=5)
-        ax.axhline(0, color="#222222", lw=0.8)
-        ax.set(xlabel=kind.capitalize(), ylabel=gain[0].upper() + gain[1:])
-        ax.label_outer()
-show.figure(
-    "traits",
-    axes,
-    "The share of the squared error that is removed one day ahead, against each river's traits.",
-    alt="Six scatter plots of gain against dryness, snow and flashiness.",
-)
-by_kind = {}
-if not places.empty:
-    for kind in kinds:
-        thirds = pd.qcut(traits[kind].rank(method="first"), 3, labels=False)
-        for third, word in {0: "lowest", 2: "highest"}.items():
-            chosen = thirds.index[thirds == third]
-            span = (
-                f"{traits[kind][chosen].min():.2f} to {traits[kind][chosen].max():.2f}"
-            )
-            by_kind[kind, f"{word} ({span})"] = chosen
-    rows = {
-        key: {
-            gain: stats.over_rivers(gains[gain][chosen], gains[gain][chosen] > 0)
-            for gain in gains
-        }
-        for key, chosen in by_kind.items()
-    }
-    show.table(
-        "traits",
-        pd.DataFrame(rows)
-        .T.map(prose.effect)
-        .rename_axis(["trait", "third of the rivers"]),
-        "The median gain, with its 95% interval, in the lowest and highest third by each trait.",
-        shows="the same gains in numbers. Where two intervals overlap widely, the trait tells "
-        "little.",
-    )
-    links = gains.apply(lambda gain: traits[kinds].corrwith(gain, method="spearman"))
-    show.text(
-        *(
-            f"The gain of {gain} goes most closely with {(kind := r.abs().idxmax())}, and "
-            f"{'rises' if r[kind] > 0 else 'falls'} with it "
-            f"(rank correlation {number(r[kind], 2)})."
-            for gain, r in links.items()
-        ),
-        "The traits go together, so none of this shows a cause.",
-    )
-    axes = plots.panels(2, height=6.4)
-    for ax, gain in zip(axes, gains, strict=True):
-        plots.gauges(places, gains[gain], f"Gain of {gain}", ax=ax)
-    show.figure(
-        "map",
-        axes,
-        "The same gains at the gauges. The Pacific coast is on the left and New England at the top "
-        "right.",
-        alt="Two maps of the gauges across the United States, coloured by gain.",
-        shows=f"that the rules add most at gauge {gains.iloc[:, 1].idxmax()[-8:]}, and least at "
-        f"{gains.iloc[:, 1].idxmin()[-8:]}.",
-    )
+# %% tags=["plumbing"]
+low, peaks = (samples.medians("daily", m) for m in ("low_skill", "peak_error"))
+listed = ["Persistence", "AR", *methods]
+columns = {
+    f"{measure}, {where}": table[sample][listed].map(write)
+    for measure, table, write in [
+        ("low-flow skill", low, prose.score),
+        ("peak error", peaks, "{:.0f}%".format),
+    ]
+    for sample, where in {"us": "US", "world": "elsewhere"}.items()
+}
+show.table("flows", pd.DataFrame(columns), "Medians over the rivers, one day ahead.")
+
+assert (low.loc["AR"] < -0.3).all() and (low.loc["Linear"].abs() < 0.1).all()
+assert (low.loc[curves] > 0.15).all(axis=None) and (low.idxmax() == "Auto").all()
+assert peaks.min(axis=None) > 20, "the text says that peaks are missed by over a fifth"
+
+skills = pd.concat([us.skills, world.skills]).query("step == 'daily'")
+by_river = skills.pivot(index="basin", columns="method", values="skill")
+by_country = by_river.groupby(places["country"]).median()
+counts = places["country"].value_counts()
 
 # %% [markdown]
-# ## Which method, for which river?
+# At low flows the line is hardly better than persistence, and an autoregression on the raw flow
+# is far worse. Each has one slope for all days, and floods choose that slope. The curved models
+# can treat a recession in its own way, and they gain at low flows too. In the largest floods no
+# method is good. Even one day ahead, the best of them typically misses the flow at the peak by
+# more than a fifth.
 #
-# For each case @table:advice names the method with the best median skill. We also name the simplest
-# one that comes within 0.03 of it, because a simple model is easier to check and to explain.
+# ### By country
 
-# %%
-cases = {f"{step.capitalize()}, any river": table for step, table in steps.items()}
-for (kind, third), chosen in by_kind.items():
-    cases[f"Daily, {kind} {third}"] = steps["daily"].loc[chosen]
-advice = {}
-for case, table in cases.items():
-    median = table.median()
-    simplest = median.index[median >= median.max() - 0.03][0]
-    advice[case] = {
-        "use": f"{simplest} ({number(median[simplest], 2)})",
-        "best": f"{median.idxmax()} ({number(median.max(), 2)})",
-        "behind the baseline on": f"{(table[simplest] < 0).sum()} of {len(table)}",
-    }
+# %% tags=["plumbing"]
+shown = ["Linear", "Quadratic", "Perceptron", "HIS", "GR4J", "Auto"]
 show.table(
-    "advice",
-    pd.DataFrame(advice).T,
-    "Methods by step and kind of river, with their median skill.",
+    "countries",
+    by_country.loc[counts.index, shown].assign(rivers=counts).rename_axis("country"),
+    "Median skill one day ahead. A country with one river is only an example.",
+    decimals=2,
 )
-show.finding(
-    *(
-        f"For {step} forecasts, use {advice[f'{step.capitalize()}, any river']['use']}."
-        for step in steps
-    ),
-    "These records are too few to rely on." * places.empty,
+gain = by_river["HIS"] - by_river["Linear"]
+links = traits[["dryness", "snow", "flashiness"]].corrwith(gain, method="spearman")
+test_years = traits["test years"].groupby(places["country"])
+lead = by_country["Auto"] - by_country["HIS"]
+
+assert (by_country["HIS"] > by_country["Linear"]).all()
+assert (by_country.idxmax(axis=1) == "Auto").all()
+assert by_country["Auto"].idxmin() == "Australia"
+assert lead[counts >= 10].idxmax() == "Switzerland"
+assert links.abs().max() < 0.25, "the text says that no trait tells where rules help"
+
+assert (monthly.loc["ANFIS"] < -0.1).all() and (monthly.loc["AR"] > 0.05).all()
+assert (annual.loc["Fuzzy regression"] < -0.1).all()
+assert test_years.max()["United Kingdom"] < 10
+
+# %% [markdown]
+# The pattern is the same in every country (@table:countries): the rules beat the line, and Auto
+# is ahead. Australia is the hardest, which we put down to its dry rivers and sudden floods. Among
+# the large groups, Auto's lead over HIS is greatest in Switzerland, where it can follow the
+# melting snow.
+#
+# We also looked for a kind of river on which the rules gain most over the line. We tried dryness,
+# the share of snow, and the [flashiness](#term-flashiness) index of [Baker et al.
+# (2004)](#baker-2004). None tells much: the strongest rank correlation is
+# {{ links.abs().max():.2f }}.
+#
+# ## From month to month, and from year to year
+#
+# At these steps the baseline is climatology, the mean for the time of year, and all models see
+# only the flow.
+
+# %% tags=["plumbing"]
+longer = pd.concat({"month": monthly, "year": annual}, axis=1, sort=False)
+longer.columns = ["month, US", "month, elsewhere", "year, US", "year, elsewhere"]
+show.table(
+    "longer",
+    longer.drop("Climatology"),
+    "Median skill over climatology. A dash marks a method that was not run at that step.",
+    decimals=2,
 )
 
 # %% [markdown]
-# The reasons carry over to other rivers better than the ranks do.
+# A month remembers a little of the month before. An AR(1) model on the deseasonalised flow takes
+# nearly all of that, and removes {{ monthly["us"]["AR"]:.0% }} of the error (@table:longer). The
+# plain ANFIS, with many parameters and a few hundred values, does worse than climatology. A year
+# remembers almost nothing, so the best that a model can do is to stay near the mean. Fuzzy
+# regression does not stay near it, because its line follows the extreme years.
 #
-# - **From year to year** most rivers remember little, and a few dozen values cannot support a
-#   network. Always compare with the long-term mean.
-# - **From month to month** the season does most of the work. Remove it, and fit something small.
-# - **From day to day** rain and the state of the basin matter, and they do not act linearly. This
-#   is where fuzzy rules can help.
+# ## Limits
 #
-# The sample has no hourly records. For those, see the [Black
-# River](../his/study-black-river.ipynb).
+# - **Short records.** Every river passed our minimum of 20 years, but some pass narrowly. A
+#   British river has only {{ test_years.max()["United Kingdom"] }} test years, and one Australian
+#   river has {{ test_years.min()["Australia"] }}. That is too short to judge an annual claim on
+#   any one of them. Only the count over many rivers means something.
+# - **Missing regions.** No river is in Africa, Asia or Canada, and none is hourly.
+#   Regulated rivers were not left out.
+# - **Good rain.** The rain was compiled after the event, and a forecaster would not have had it
+#   on the day. In Switzerland and Germany a day's rain may include the next morning, which would
+#   flatter every model that reads it.
+# - **Filled gaps.** The British records repeat the last value in a gap, which favours
+#   persistence.
+# - **One step ahead.** [The benchmarks](../../docs/benchmarks.md) follow Auto to a week.
 #
-# ## On your own basins
+# ## Advice
 #
-# This command runs the same tests, and writes `claims.csv` and a report. [The
+# | To forecast | Start with | And check |
+# |---|---|---|
+# | Days | Auto; to explain the model, HIS or GR4J | That it beats a quadratic, also at low flows |
+# | Months | AR(1) on √flow, with the seasons removed | That it beats climatology |
+# | Years | The long-term mean | That any model with memory beats it on years that it has not seen |
+#
+# To run these tests on your own basins, use the command below. [The
 # manual](../../docs/commands.md) says what each record needs.
 #
 # ```console

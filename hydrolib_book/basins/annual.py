@@ -17,7 +17,7 @@ def annual(data: pd.DataFrame) -> Rows:
     unbroken = longest_stretch(require_values(training, 10, "The training period")["flow"])
     require_values(unbroken.to_frame(), 10, "The training period's longest run without a gap")
     fitted = {name: model.fit(unbroken) for name, model in _models().items()}
-    fitted |= {"AR": fitted["burg"], "Fuzzy regression": fitted["2 lags, 22"]}
+    fitted |= {"AR": fitted["burg"], "Fuzzy regression": fitted["2 lags, 19"]}
     result = hl.compare(fitted, data[["flow"]], split=test.index[0], refit=False)
     mse = result.scores["mse"]
 
@@ -29,11 +29,12 @@ def annual(data: pd.DataFrame) -> Rows:
 
     yield gain("unconditional", mse["ARIMA"], mse["conditional"])
     yield gain("unconditional", mse["ARMA"], mse["conditional ARMA"], "no differencing")
-    yield gain("fuzzy", mse["2 lags, 22"], mse["ARIMA"])
-    yield gain("fuzzy", mse["2 lags, 19"], mse["ARIMA"], "objective of equation 19")
-    yield gain("fuzzy", mse["2 lags, 22"], mse["ARMA"], "no differencing")
-    yield gain("two-lags", mse["2 lags, 22"], mse["1 lags, 22"])
-    yield gain("two-lags", mse["2 lags, 19"], mse["1 lags, 19"], "objective of equation 19")
+    # The paper's symmetric model has equation 19, and its skewed one equation 22.
+    yield gain("fuzzy", mse["2 lags, 19"], mse["ARIMA"])
+    yield gain("fuzzy", mse["2 lags, 22"], mse["ARIMA"], "objective of equation 22")
+    yield gain("fuzzy", mse["2 lags, 19"], mse["ARMA"], "no differencing")
+    yield gain("two-lags", mse["2 lags, 19"], mse["1 lags, 19"])
+    yield gain("two-lags", mse["2 lags, 22"], mse["1 lags, 22"], "objective of equation 22")
     for equation in OBJECTIVES:
         for h in (0.9, 0.5, 0.0):
             main = (equation, h) == ("22", 0.9)  # the paper's best

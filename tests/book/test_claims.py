@@ -89,7 +89,7 @@ def test_an_effect_is_that_of_a_plain_backtest():
     }
     tables = (
         hl.backtest(m, nile[-50:], level=None)
-        for m in (hl.Lagged(hl.FuzzyRegression(intercept_once=True)), hl.ARIMA())
+        for m in (hl.Lagged(hl.FuzzyRegression()), hl.ARIMA())
     )
     fuzzy, arima = (((t["forecast"] - t["observed"]) ** 2).mean() for t in tables)
     assert effects["fuzzy"] == pytest.approx(1 - fuzzy / arima)
