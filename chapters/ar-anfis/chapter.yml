@@ -13,24 +13,27 @@ cases:
     parameters: {max_order: 3}
 
 published:
+  new-estimator:
+    label: Main claim
+    what: ANFIS gives a new estimator of AR coefficients
   table-1:
     label: Table 1
-    what: the skewness and Hurst coefficient of the record
+    what: the Zayandehrud's skewness and Hurst coefficient
     columns: [skewness, Hurst coefficient]
     rows:
       Zayandehrud: [0.612, 0.638]
   normal:
     label: Section 2
-    what: the record passes the skewness test of normality
+    what: the annual flows pass a test of normality
   memory:
     label: Section 2
-    what: the Hurst coefficient shows that the record has memory
+    what: the Hurst coefficient shows that the river has memory
   trend:
     label: Section 2
-    what: the record falls over time
+    what: the flow has a downward trend
   table-2:
     label: Table 2
-    what: AR(1) to AR(5) by five methods
+    what: the coefficients of AR(1) to AR(5), by five estimators
     tolerance: 0.0001
     columns: [yule-walker, least-squares, burg, forward-backward, anfis]
     rows:
@@ -55,18 +58,17 @@ published:
     label: Sections 2 and 3.4
     what: the coefficients come from 31 detrended years
   close:
-    label: Main claim
-    what: the ANFIS coefficients are close to the classical ones, and perform as well
-    rivers: [as-good]
-  new-estimator:
-    label: Main claim
-    what: ANFIS gives a new estimator of AR coefficients
+    label: Section 4
+    what: the ANFIS coefficients are nearest to those of least squares
   figure-7:
     label: Figure 7
-    what: AIC picks AR(2), and is lowest for ANFIS
+    what: the AIC picks two lags
+  lowest-aic:
+    label: Figure 7
+    what: the ANFIS coefficients have the lowest AIC
   table-3:
     label: Table 3
-    what: errors of the forecasts for 2011 and 2012
+    what: the scores of the forecasts for 2011 and 2012
     rivers: [efficient]
     columns: [least-squares, burg, forward-backward, anfis]
     rows:
@@ -75,7 +77,7 @@ published:
       MAE: [0.668, 0.669, 0.668, 0.669]
   better:
     label: Section 4
-    what: the ANFIS coefficients forecast a little better than the others
+    what: the ANFIS coefficients forecast better than the classical ones
     rivers: [better-estimator]
   figures-1-2:
     label: Figures 1 and 2
@@ -83,5 +85,5 @@ published:
     not_public: The paper does not print the data behind them.
   figures-3-6:
     label: Figures 3 to 6
-    what: the network, the procedure, and the networks for AR(1) and AR(2)
-    redrawn: See the method page.
+    what: diagrams of the network and the procedure
+    redrawn: They are in the lesson “A network of fuzzy rules”.

@@ -8,7 +8,7 @@
 import numpy as np
 import pandas as pd
 from scipy import signal
-from scipy.stats import linregress, skew, t
+from scipy.stats import linregress, skew
 
 import hydrolib as hl
 from hydrolib import stats
@@ -41,7 +41,13 @@ hurst = np.log(np.ptp(noise.cumsum(axis=1), axis=1) / noise.std(axis=1)) / np.lo
 )
 as_high = np.mean(hurst >= statistics["Hurst coefficient"])
 trend = linregress(range(len(flow)), flow)
-reach = t.isf(0.025, len(flow) - 2) * trend.stderr
+shocks = np.random.default_rng(1).normal(size=(10_000, 100 + len(flow)))
+years = np.arange(len(flow)) - (len(flow) - 1) / 2
+chances = [trend.pvalue]
+for p in (1, 2):
+    made = signal.lfilter([1], [1, *-hl.AR(p).fit(flow).coef_], shocks)[:, 100:]
+    correlation = made @ years / (len(flow) * years.std() * made.std(axis=1))
+    chances.append(np.mean(np.abs(correlation) >= abs(trend.rvalue)))
 
 # %%
 paper.claim(
@@ -58,12 +64,11 @@ paper.claim(
     f"{stats.acf(flow, 1)[1]:.2f} against a noise band of {stats.noise_band(flow):.2f}, is the "
     "better test.",
 )
-paper.by_chance(
+paper.claim(
     "trend",
-    [(trend.slope - reach, trend.slope + reach)],
-    f"The slope is {number(trend.slope)} m³/s a year, with a 95% interval of "
-    f"{prose.span([trend.slope - reach, trend.slope + reach], 2)} if the years are independent.",
-    most=0,
+    True if max(chances) < 0.05 else None,
+    f"The p-value is {chances[0]:.2f} for independent years, but "
+    f"{prose.span(chances[1:], 2)} for years that come in runs.",
 )
 
 # %% [markdown]
@@ -110,8 +115,9 @@ paper.claim(
 #
 # The authors note that their values are very close to those of least squares, and say expressly
 # that they do not claim a better estimator. They are right on both points, and more can be said.
-# The [method page](method.ipynb) proves that the network's projection is least squares with an
-# intercept. Here that regression, with no network at all, meets the printed ANFIS column.
+# The [lesson on the network](network.ipynb) proves that the network's projection is least
+# squares with an intercept.
+# Here that regression, with no network at all, meets the printed ANFIS column.
 
 # %%
 regression = []
@@ -124,29 +130,29 @@ for p in range(1, 6):
 gap = (printed["anfis"] - regression).abs().max()
 
 # %%
-identity = paper.study_table("zayandehrud", "identity")
-apart = coefficients[["least-squares", "burg", "forward-backward"]].sub(
-    coefficients["anfis"], axis=0
-)
+apart = coefficients.drop(columns="anfis").sub(coefficients["anfis"], axis=0).abs()
+nearest = apart.groupby(apart.index.str[:5]).max().idxmin(axis=1)
 paper.claim(
     "close",
-    apart.abs().max(axis=None) < len(flow) ** -0.5,
-    f"They differ by at most {apart.abs().max(axis=None):.3f}. A coefficient's sampling error is "
-    f"about {len(flow) ** -0.5:.2f}.",
+    (nearest == "least-squares").all(),
+    f"Least squares is the nearest at {sum(nearest == 'least-squares')} of the 5 orders.",
 )
 paper.claim(
     "new-estimator",
     gap > 0.0001,
     f"All {len(regression)} printed ANFIS values are within {gap:.5f} of ordinary least squares "
-    "with an intercept. The paper's equation 14, read literally, gives a Φ1 that changes each "
-    f"year; for AR(1) its mean is {number(identity['mean of the changing Φ1'].iloc[0])}.",
+    "with an intercept.",
 )
 paper.claim(
     "figure-7",
-    (aic.idxmin() == 2).all() and (aic.idxmin(axis=1) == "anfis").all(),
-    f"The order chosen is {prose.listing(sorted(set(aic.idxmin())))}, and the lowest AIC goes to "
-    f"{prose.listing(sorted(set(aic.idxmin(axis=1))))}. Only that column has an intercept, "
-    "for which the criterion does not charge.",
+    (aic.idxmin() == 2).all(),
+    f"The order chosen is {prose.listing(sorted(set(aic.idxmin())))}.",
+)
+charged = aic.assign(anfis=aic["anfis"] + 2)
+paper.claim(
+    "lowest-aic",
+    True if (charged.idxmin(axis=1) == "anfis").all() else None,
+    "They must have it while their intercept is free of charge, and lose it otherwise.",
 )
 
 # %% [markdown]
@@ -181,15 +187,16 @@ paper.compare(
 held_back = paper.study_table("zayandehrud", "final-errors").loc["MSRE", list(errors)]
 show.text(
     f"With the two years held back from the fit, our MSRE is {prose.span(held_back, 2)}.",
-    f"The paper prints {prose.span(paper.printed('table-3').loc['MSRE'], 2)}, so that row may",
-    "well describe real forecasts.",
+    f"The paper prints {prose.span(paper.printed('table-3').loc['MSRE'], 2)}, but only the",
+    "ranges agree, and no single value does.",
 )
 later = paper.study_table("zayandehrud", "estimators")
 paper.claim(
     "better",
     None if pd.isna(beats := later.loc["anfis", "beats least squares"]) else beats,
     f"On the paper's two years the lowest MSRE goes to {held_back.idxmin()}, but two values "
-    f"cannot rank estimators. Over the last {later['forecasts'].iloc[0]} years the RMSE is "
+    f"cannot rank estimators. Over the last {later['forecasts'].iloc[0]} years AR(1) has an "
+    "RMSE of "
     f"{number(later.loc['anfis', 'RMSE'])} m³/s, against "
     f"{number(later.loc['least-squares', 'RMSE'])} for least squares.",
 )
