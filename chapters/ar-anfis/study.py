@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Autoregression by five estimators
 #
-# This study describes a record, fits autoregressive (AR) models by four classical estimators and
-# by a neuro-fuzzy network (ANFIS), and chooses an order. It then tests the forecasts on values
-# that the models have not seen. The analysis follows [Safavi et al. (2017)](#safavi-2017).
+# How much does this river's past tell about its next value? This study fits autoregressive (AR)
+# models by four classical estimators and by a neuro-fuzzy network ([ANFIS](#term-anfis)), as
+# [Safavi et al. (2017)](#safavi-2017) do. It then tests them on values that they have not seen.
 
 # %%
 from typing import Literal
@@ -11,7 +11,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from pydantic import NonNegativeInt, PositiveInt
+from scipy.stats import t as student
 from sklearn.base import clone
+from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
@@ -36,8 +38,8 @@ horizon: PositiveInt = 2
 # %% [markdown]
 # ## The record
 #
-# The skewness is zero for a symmetric distribution. The [Hurst coefficient](#term-hurst) is high
-# where wet and dry values come in long runs.
+# Look first for gaps, and for a jump or a drift in the level. An AR model always returns to one
+# fixed mean, so it cannot follow a lasting change.
 
 # %%
 given = open_record(record)
@@ -47,6 +49,7 @@ training = hl.split_record(data, split)[0]
 # AR assumes one mean and one variance, which a seasonal, skewed series does not have.
 seasonal = stats.has_seasons(training["flow"])
 transform = "log" if seasonal and training["flow"].min() >= 0 else None
+# The paper goes up to five lags. A short record gets one for every four values.
 orders = range(1, 1 + (max_order or min(5, max(1, training["flow"].count() // 4))))
 
 
@@ -58,37 +61,65 @@ def ar(order: int, method: str) -> hl.Transformed:
 # %%
 show.record(given)
 show.changes(given, data)
-unit = prose.step(data)
 scale = ar(1, "burg").fit(data).scale_
 series = scale.forward(data["flow"])
-statistics = stats.describe(data["flow"]).to_frame("flow")
 if seasonal:
-    statistics["as modelled"] = stats.describe(series)
     show.note(
         f"A seasonal record does not suit AR, so it is deseasonalised (scale: {scale}).",
         "Forecasts and their errors are in the record's own units.",
     )
+
+# %% [markdown]
+# In @table:statistics, compare the skewness and the [Hurst coefficient](#term-hurst) with the
+# limit under each. A skewness beyond its limit, in either direction, means that the values are
+# not normal. A Hurst coefficient above its limit points to long wet and dry spells.
+#
+# The trend has two [p-values](#term-p-value). Trust the second, which allows for runs of wet or dry
+# values, since these can look like a trend. If it is below 0.05, consider fitting on the recent
+# part of the record alone. This study does not remove a trend.
+
+
+# %%
+def describe(values: pd.Series) -> pd.Series:
+    found, n = stats.describe(values), values.count()
+    rng = np.random.default_rng(0)
+    shuffles = (pd.Series(rng.permutation(values.dropna())) for _ in range(100))
+    by_chance = [stats.describe(shuffled)["Hurst coefficient"] for shuffled in shuffles]
+
+    # Values that correlate by r around the trend are worth n (1 - r) / (1 + r) independent ones.
+    steps = pd.Series(np.arange(len(values)), values.index)
+    r = max(0.0, stats.acf(values - found["trend per step"] * steps, 1)[1])
+    freedom = max(1.0, n * (1 - r) / (1 + r) - 2)
+    plain = student.isf(found["p-value of the trend"] / 2, n - 2)
+    p_value = 2 * student.sf(plain * np.sqrt(freedom / (n - 2)), freedom)
+    return pd.Series(
+        {
+            **found[["mean", "standard deviation", "skewness"]],
+            "limit for normal values": 1.96 * np.sqrt(6 / n),
+            "Hurst coefficient": found["Hurst coefficient"],
+            "limit for shuffled values": np.quantile(by_chance, 0.95),
+            **found[["trend per step", "p-value of the trend"]],
+            "p-value, allowing for runs": p_value,
+        }
+    )
+
+
+statistics = describe(data["flow"]).to_frame("flow")
+if seasonal:
+    statistics["as modelled"] = describe(series)
 show.table(
     "statistics",
-    statistics,
-    f"The whole record, with one step for each {unit}.",
-    shows=f"a skewness of {number(statistics.loc['skewness', 'flow'], 2)} for the flow. Normal "
-    f"values stay within about ±{2 * (6 / series.count()) ** 0.5:.2f}.",
+    statistics.round(12),
+    f"The whole record, with one step for each {prose.step(data)}. Independent values pass each "
+    "limit about one time in twenty.",
 )
-modelled, rng = statistics.iloc[:, -1], np.random.default_rng(0)
-shuffles = (pd.Series(rng.permutation(series.dropna())) for _ in range(200))
-by_chance = [stats.describe(shuffled)["Hurst coefficient"] for shuffled in shuffles]
-show.text(
-    f"The modelled series {'falls' if modelled['trend per step'] < 0 else 'rises'} over time,",
-    "and the trend is"
-    if modelled["p-value of the trend"] < 0.05
-    else "but the trend is not",
-    "significant at 5%, by a test that ignores persistence. It is left in the series.",
-    f"Its Hurst coefficient is {modelled['Hurst coefficient']:.2f}. Independent values, in a "
-    "record",
-    f"of this length, give {prose.span(np.quantile(by_chance, [0.025, 0.975]), 2)}; only a value",
-    "above that range points to long wet and dry spells.",
-)
+
+# %% [markdown]
+# @figure:correlograms gives the [autocorrelation](#term-acf) at each [lag](#term-lag). The last of
+# the early bars to leave the band on the right suggests how many lags to use. If no bar leaves it,
+# the past says little, and no AR model will do much better than the usual flow.
+
+# %%
 axes = plots.panels(1, 2, sharey=True)
 lags = min(20, len(series) // 3)
 plots.correlogram(
@@ -102,14 +133,14 @@ show.figure(
     axes,
     "Autocorrelation and partial autocorrelation. White noise stays in the band 95% of the time.",
     alt="Two bar charts of correlation against lag.",
-    shows=prose.memory(series, lags),
 )
 
 # %% [markdown]
-# ## Coefficients and order (in-sample)
+# ## Coefficients and order
 #
-# The [AIC](#term-aic) is the misfit plus a charge for each coefficient. These fits use the whole
-# record. They describe it, and are no evidence of forecast skill.
+# These fits use the whole record ([in-sample](#term-in-sample)). They describe it, and are no
+# evidence of forecast skill. Read @table:coefficients along each row. Where the estimators differ
+# by less than the sampling error in the caption, it matters little which one you use.
 
 # %%
 fits = {
@@ -128,28 +159,22 @@ aic = pd.DataFrame(
     {method: [fits[p, method].aic_ for p in orders] for method in hl.AR.METHODS},
     index=pd.Index(orders, name="order"),
 )
-
-# %%
-widest = (coefficients.max(axis=1) - coefficients.min(axis=1)).max()
 show.table(
     "coefficients",
     coefficients,
-    "Coefficients by five estimators.",
+    "Coefficients by five estimators. The sampling error of each is roughly "
+    f"{series.count() ** -0.5:.2f}.",
     decimals=4,
-    shows=f"estimates that differ by at most {number(widest)}. The sampling error of a coefficient "
-    f"from {series.count():,} values is roughly {number(series.count() ** -0.5)}.",
 )
-show.table(
-    "aic",
-    aic,
-    "AIC by order and estimator. Lower is better.",
-    decimals=2,
-    shows=" ".join(
-        f"{'the' if k == 0 else 'It shows the'} lowest AIC at order {p} for "
-        f"{prose.listing(m.index)}."
-        for k, (p, m) in enumerate(aic.idxmin().groupby(aic.idxmin()))
-    ),
-)
+
+# %% [markdown]
+# The [AIC](#term-aic) is the misfit plus a charge for each lag. Look for the order at which it is
+# lowest. Orders within about 2 of the lowest are nearly as good. Do not use it to choose an
+# estimator: the ANFIS column always wins, because it alone has an intercept, and the paper's
+# formula does not charge for that.
+
+# %%
+show.table("aic", aic, "AIC by order and estimator. Lower is better.", decimals=2)
 ax = plots.panels()
 for marker, method in zip(plots.MARKERS, hl.AR.METHODS, strict=False):
     ax.plot(aic[method], marker=marker, label=method)
@@ -160,16 +185,16 @@ show.figure(
     ax,
     "AIC by order (in-sample).",
     alt="AIC against order, for five estimators.",
-    shows=f"that the order moves the AIC by up to {number(np.ptp(aic, axis=0).max())}, and the "
-    f"estimator by up to {number(np.ptp(aic, axis=1).max())}.",
 )
 
 # %% [markdown]
 # ## What the network's coefficients are
 #
-# The ANFIS column above is the straight line that best fits the network's outputs. In theory it
-# equals least squares with an intercept. The network's own slopes, weighted by firing strength,
-# change at every step.
+# The ANFIS column is the *projection* of the network: the straight line that best fits its outputs.
+# The [lesson on the network](network.ipynb) proves that this is least squares with an intercept.
+# So the two lines of @figure:projection should lie on each other, however far the network bends.
+# In @table:identity the gap should be zero, apart from rounding. Where a network has more linear
+# parameters than rows, it can copy the record, and its close fit means nothing.
 
 # %%
 z = (series - series.mean()) / series.std()
@@ -190,14 +215,40 @@ for p in orders:
     }
 identity = pd.DataFrame.from_dict(rows, orient="index")
 
-# %%
+pairs = pd.DataFrame({"Z(t−1)": z.shift(1), "Z(t)": z}).dropna()
+before, after = pairs["Z(t−1)"], pairs["Z(t)"]
+outputs = fits[1, "anfis"].network_.predict(pairs[["Z(t−1)"]])
+ends = np.array([before.min(), before.max()])
+through_data = np.polyval(np.polyfit(before, after, 1), ends)
+through_outputs = np.polyval(np.polyfit(before, outputs, 1), ends)
+size = 5 if len(pairs) < 200 else 2
+ax = plots.panels()
+ax.plot(before, after, "o", color="#999999", ms=size, label="Observed")
+ax.plot(before, outputs, "x", color="C1", ms=size, label="Network")
+ax.plot(ends, through_data, color="#bbbbbb", lw=5, zorder=1, label="Least squares")
+ax.plot(ends, through_outputs, "--", color="C1", label="Projection")
+unit = prose.step(data)
+ax.set(xlabel=f"Last {unit} (standardised)", ylabel=f"This {unit} (standardised)")
+plots.legend_above(ax)
+show.figure(
+    "projection",
+    ax,
+    "The one-lag network, a line through its outputs, and a line through the observations.",
+    alt="A scatter of each value against the last, the network's outputs, and two straight lines.",
+)
 show.table(
     "identity",
-    identity,
+    identity.round({"gap from least squares": 6}),
     "The network beside least squares with an intercept (in-sample).",
-    shows=f"a gap of at most {number(identity['gap from least squares'].max())} between the "
-    "projection and least squares.",
 )
+
+# %% [markdown]
+# The paper's own formula weights the rules' slopes by how strongly each rule fires. That gives
+# another coefficient at every step (@figure:local-coefficients). Do not read these as the river's
+# memory. The rules' intercepts can cancel large slopes, and a small change in training can move
+# them far.
+
+# %%
 ax = plots.panels()
 ax.plot(
     fits[1, "anfis"].local_coef_["Φ1"].reindex(data.index),
@@ -212,16 +263,16 @@ show.figure(
     ax,
     "The coefficient that the one-lag network applies at each step.",
     alt="Points scattered over time, and a horizontal line at the projected coefficient.",
-    shows=f"a slope that runs from {prose.span(fits[1, 'anfis'].local_coef_['Φ1'])}, where the "
-    f"projection has the one value {number(fits[1, 'anfis'].coef_[0])}.",
 )
 
 # %% [markdown]
 # ## The last values, from one origin
 #
-# The paper's test: hold back the final values, choose the order and fit on the rest, and
-# forecast them all from one origin. So few values make the scores erratic, above all the
-# efficiency (CE), which divides by their own small variance.
+# This is the paper's test. We hold back the final values, choose the order and fit on the rest,
+# and forecast them all from one origin. Take it as an example, and do not rank the estimators by
+# it. So few values make the scores erratic. The efficiency (CE, the paper's name for the
+# [NSE](#term-nse)) divides by their own variance, so it explodes when they are alike. The relative
+# error (MSRE) divides by the flow, so it is large or missing when the river is nearly dry.
 
 # %%
 unbroken = (
@@ -241,67 +292,90 @@ final = pd.DataFrame(
 errors = final.apply(
     lambda forecast: hl.scores(held_back, forecast)[["msre", "nse", "mae"]]
 )
-
-# %%
 final.insert(0, "observed", held_back)
-show.table(
-    "final-forecasts",
-    final,
-    f"AR({order}), fitted on {prose.period(earlier)}.",
-    shows=f"forecasts of {prose.span(final.iloc[:, 1:].stack())}, where the river had "
-    f"{prose.span(held_back)}.",
-)
+show.table("final-forecasts", final, f"AR({order}), fitted on {prose.period(earlier)}.")
+errors = errors.set_axis(["MSRE", "CE", "MAE"])
+readable = errors.map(number)
+readable.loc["CE"] = errors.loc["CE"].map(prose.score)
+readable.loc["MSRE"] = readable.loc["MSRE"].mask(errors.loc["MSRE"] > 1000, "exploded")
 show.table(
     "final-errors",
-    errors.set_axis(["MSRE", "CE", "MAE"]),
-    f"Mean squared relative error, efficiency and mean absolute error. {prose.errors_in(data)}",
-    shows=f"a mean absolute error of {prose.span(errors.loc['mae'])}, by estimator.",
+    readable,
+    "Mean squared relative error, efficiency and mean absolute error. "
+    f"{prose.errors_in(data)}",
 )
+show.save("final-errors", errors)  # the file keeps the numbers
 
 # %% [markdown]
 # ## A fair test
 #
 # Now the scale, the order and the coefficients all come from the training period alone. Every
-# later value is forecast one step ahead. First come the five estimators, which is the paper's
-# comparison. Then we go beyond the paper, and let the network itself forecast, with all its bends
-# and on at most two lags. It enters twice: plain, and guarded by a ridge that pulls its rules
-# toward one straight line.
+# later value is forecast one step ahead. First comes the paper's comparison of five estimators
+# (@table:estimators). Look at the size of the gaps before the last column. On a long record, a gap
+# can be steady enough to pass the test, and still be too small to matter.
 
 # %%
 order = min(orders, key=lambda p: ar(p, "burg").fit(training).model_.aic_)
 linear = ar(order, "burg")
 by_method = hl.compare({m: ar(order, m) for m in hl.AR.METHODS}, data, split=split)
-models = {"Climatology": hl.Climatology(), f"AR({order})": linear}
-for name, ridge in {"Plain ANFIS": 0, "Guarded ANFIS": "auto"}.items():
-    network = hl.ANFIS(3, epochs=epochs, ridge=ridge)
-    lagged = hl.Lagged(network, flow_lags=range(1, min(order, 2) + 1))
-    models[name] = clone(linear).set_params(model=lagged)
-result = hl.compare(models, data, split=split)
-
-# %%
-estimators = by_method.scores[["rmse", "n"]][1:].set_axis(["RMSE", "forecasts"], axis=1)
+estimators = by_method.scores.loc[list(hl.AR.METHODS), ["rmse", "nse_log", "n"]]
+estimators.columns = ["RMSE", "NSE of logs", "forecasts"]
 estimators["beats least squares"] = [
     by_method.beats(m, "least-squares") for m in hl.AR.METHODS
 ]
 show.table(
     "estimators",
     estimators,
-    f"AR({order}) by each estimator, out of sample. A dash marks a gap that is within chance.",
-    shows="the paper's comparison. "
-    + prose.versus(by_method, "anfis", "least-squares").replace("anfis", "AR by ANFIS"),
+    f"AR({order}) by each estimator, out of sample. In the last column, a dash marks a gap in "
+    "RMSE that is within chance.",
 )
+
+# %% [markdown]
+# Next we go beyond the paper, and let the network itself forecast, with all its bends. It enters
+# twice: plain, and guarded by a [ridge](#term-ridge) that pulls its rules toward one line. It reads
+# at most two lags, since each further lag triples its rules.
+#
+# Ask two things of @table:out-of-sample. Does the AR model (by Burg's method) beat both
+# [climatology](#term-climatology) and [persistence](#term-persistence)? If not, the simpler
+# forecast will do. And does a network beat the straight line, which reads the same lags on the
+# same scale? Only then are its bends of use. If low flows are your concern, go by the NSE of logs.
+
+# %%
+models = {"Climatology": hl.Climatology(), f"AR({order})": linear}
+regressors = {
+    "Straight line": LinearRegression(),
+    "Plain ANFIS": hl.ANFIS(3, epochs=epochs, ridge=0),
+    "Guarded ANFIS": hl.ANFIS(3, epochs=epochs, ridge="auto"),
+}
+for name, regressor in regressors.items():
+    lagged = hl.Lagged(regressor, flow_lags=range(1, min(order, 2) + 1))
+    models[name] = clone(linear).set_params(model=lagged)
+result = hl.compare(models, data, split=split)
 show.comparison(result)
-show.text(
-    *(
-        prose.versus(result, name, f"AR({order})")
-        for name in ("Plain ANFIS", "Guarded ANFIS")
+
+best, worst = estimators["RMSE"].min(), estimators["RMSE"].max()
+spread = worst / best - 1 if best else 0.0
+moves = "less than 1%" if spread < 0.01 else f"{spread:.0%}"
+tested, dry = estimators["forecasts"].min(), (data["flow"] == 0).mean()
+cautions = []
+if tested < 20:
+    cautions.append(f"{prose.count(tested, 'forecast')} are too few to rank models")
+simple = result.scores["rmse"][["Climatology", "Persistence"]]
+if simple.min() <= result.scores["rmse"][f"AR({order})"]:
+    cautions.append(
+        f"{simple.idxmin().lower()}, which is simpler, did at least as well"
     )
-)
+if dry > 0.1:
+    cautions.append(
+        f"the river is dry in {dry:.0%} of its {unit}s, so do not use AR to say when it will "
+        "stop flowing"
+    )
 show.verdict(
     result,
     f"AR({order})",
     ["Climatology", "Persistence"],
-    f"The training period calls for AR({order}). The five estimators' coefficients differ by at "
-    f"most {number(widest)}, and their forecasts have an RMSE of "
-    f"{prose.span(estimators['RMSE'])}.",
+    f"Take care: {'; '.join(cautions)}." if cautions else "",
+    f"The training period calls for AR({order}), a forecast from the last "
+    f"{unit if order == 1 else prose.count(order, unit)}, and the choice of estimator moves its "
+    f"error by {moves}.",
 )

@@ -40,6 +40,17 @@ def test_ar_anfis_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):
     assert scores.filter(like="AR(", axis=0)["skill"].item() > 0
 
 
+def test_ar_anfis_warns_of_a_short_test_and_gives_the_networks_a_fair_rival(tmp_path):
+    flow = hl.load_record("nile")["flow"][-25:]
+    flow.set_axis(flow.index.year).to_csv(file := tmp_path / "annual.csv")
+    report, scores = study(tmp_path, "ar-anfis", file, "-p", "epochs", 2)
+    assert "8 forecasts are too few" in report
+    estimators = pd.read_csv(tmp_path / "out/tables/estimators.csv", index_col=0)
+    assert scores["RMSE"]["Straight line"] == pytest.approx(estimators["RMSE"]["anfis"])
+    errors = pd.read_csv(tmp_path / "out/tables/final-errors.csv", index_col=0)
+    assert errors["burg"]["CE"] < -10  # the page says "exploded", and the file keeps the number
+
+
 def test_a_record_that_is_too_short_is_the_users_mistake(tmp_path):
     (short := tmp_path / "short.csv").write_text("year,flow\n2000,1\n2001,2\n2002,3\n")
     result = command("run", "ar-anfis", short, "--out", tmp_path / "out")
