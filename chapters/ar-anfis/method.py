@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.linalg import toeplitz
 
 import hydrolib as hl
-from hydrolib import plots
+from hydrolib import plots, stats
 from hydrolib_book import show
 
 # %% [markdown]
@@ -34,6 +34,8 @@ flow = record["flow"].to_numpy()
 z = (flow - flow.mean()) / flow.std(ddof=1)
 
 # %%
+r1, r2 = stats.acf(record["flow"], 2)[[1, 2]]
+assert r1 > 0.3, "the text says that the points lean upward"
 axes = plots.panels(1, 2, width_ratios=[3, 2])
 plots.hydrograph(record, ax=axes[0]).axhline(flow.mean(), ls=":")
 axes[1].plot(z[:-1], z[1:], "o")
@@ -71,9 +73,10 @@ show.figure(
 # $$ r_k = \Phi_1 r_{k-1} + \Phi_2 r_{k-2} + \dots + \Phi_p r_{k-p} . $$
 #
 # For two lags these read $r_1 = \Phi_1 + \Phi_2 r_1$ and $r_2 = \Phi_1 r_1 + \Phi_2$. Our river has
-# $r_1 = 0.425$ and $r_2 = -0.073$, so
+# $r_1 = {{ r1:.3f }}$ and $r_2 = {{ r2:.3f }}$, so
 #
-# $$ \Phi_2 = \frac{r_2 - r_1^2}{1 - r_1^2} = -0.310, \qquad \Phi_1 = r_1 (1 - \Phi_2) = 0.557 . $$
+# $$ \Phi_2 = \frac{r_2 - r_1^2}{1 - r_1^2} = {{ (r2 - r1**2) / (1 - r1**2):.3f }}, \qquad
+# \Phi_1 = r_1 (1 - \Phi_2) = {{ r1 * (1 - r2) / (1 - r1**2):.3f }} . $$
 #
 # For any order, the computer solves the equations. `toeplitz` builds the matrix whose entry in row
 # $k$ and column $j$ is $r_{|k-j|}$.
@@ -181,9 +184,6 @@ forward_backward(z, 2).round(3)
 # from the old values:
 #
 # $$ \Phi_j \leftarrow \Phi_j - k\,\Phi_{m+1-j}, \qquad j = 1, \dots, m . $$
-#
-# On our river the first step gives $k = 0.471$, so $\Phi_1 = 0.471$. The second gives $k = -0.338$.
-# Then $\Phi_2 = -0.338$, and $\Phi_1$ becomes $0.471 + 0.338 \times 0.471 = 0.631$.
 
 
 # %%
@@ -200,6 +200,11 @@ def burg(z: np.ndarray, order: int) -> np.ndarray:
 burg(z, 2).round(3)
 
 # %% [markdown]
+# On our river the first step gives $k = {{ burg(z, 1)[0]:.3f }}$, which is $\Phi_1$ for now. The
+# second gives $k = {{ burg(z, 2)[1]:.3f }}$, which is $\Phi_2$. Then $\Phi_1$ becomes
+# ${{ burg(z, 1)[0]:.3f }} + {{ -burg(z, 2)[1]:.3f }} \times {{ burg(z, 1)[0]:.3f }}$, or
+# {{ burg(z, 2)[0]:.3f }}.
+#
 # ## Do they agree with the library?
 #
 # The book's results come from `hydrolib`, which also handles gaps. This check fails if any of our
@@ -219,6 +224,11 @@ for method, estimate in ours.items():
 
 # %%
 both = pd.DataFrame({method: f(z, 2) for method, f in ours.items()}, ["Φ1", "Φ2"]).T
+assert (both["Φ2"] < 0).all(), "the text says that the second coefficient is negative"
+assert (both.abs().diff().loc["least-squares"] > 0).all(), (
+    "the text says that least squares is further from zero than Yule-Walker"
+)
+assert np.ptp(both, axis=0).max() < 0.1, "the text says that they differ by under 0.1"
 show.table("estimates", both, "AR(2) for the Zayandehrud, in four ways.", decimals=4)
 
 # %% [markdown]
@@ -245,10 +255,13 @@ def aic(z: np.ndarray, order: int) -> float:
 
 
 np.testing.assert_allclose(aic(z, 2), hl.AR(2).fit(record).aic_)
-np.round([aic(z, order) for order in range(1, 6)], 1)
+aics = [aic(z, order) for order in range(1, 6)]
+assert np.argmin(aics) == 1, "the text says that the second is the lowest"
+np.round(aics, 1)
 
 # %% [markdown]
-# These are the AICs for $p = 1$ to 5. The second is the lowest, so we take two lags.
+# These are the AICs for $p = 1$ to 5, the orders that the paper tries. The second is the lowest, so
+# we take two lags.
 #
 # ## The forecast
 #
@@ -267,11 +280,14 @@ np.testing.assert_allclose(forecast, outlook["forecast"])
 forecast.round(1)
 
 # %% [markdown]
-# These are the next three years' flows, in m³/s. If the shocks are normal, next year lies within
+# These are the next three years' flows, in m³/s. Nine in ten normal values lie within 1.645
+# standard deviations of their mean. So if the shocks are normal, next year lies within
 # $1.645\,s\,\hat\sigma$ of its forecast nine times in ten. The year after has its own shock, plus
 # $\Phi_1$ times the first one. So its interval is wider by the factor $\sqrt{1 + \Phi_1^2}$.
 
 # %%
+assert flow[-1] < forecast[0] < flow.mean(), "the text expects a partial recovery"
+assert abs(forecast[-1] / flow.mean() - 1) < 0.2, "the text says about the mean"
 show.figure(
     "outlook",
     plots.fan(record, {0.9: outlook}),
@@ -286,7 +302,7 @@ show.figure(
 # ## What to take away
 #
 # - An AR model is a regression of a series on its own past.
-# - The four estimators differ only in how they treat the two ends of the record.
+# - The four estimators differ mainly in how they treat the two ends of the record.
 # - On a few decades of data, they differ by much less than their own uncertainty.
 #
 # [Next](network.ipynb), we let the line of @figure:memory bend.

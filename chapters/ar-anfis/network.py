@@ -25,7 +25,8 @@ x, y = flow[:-1], flow[1:]
 # %% [markdown]
 # ## Three rules
 #
-# We write three rules of the kind that [Takagi and Sugeno (1985)](#takagi-1985) proposed. Rule 1 is
+# We write three rules, as the paper of this chapter does. They are of the kind that [Takagi and
+# Sugeno (1985)](#takagi-1985) proposed. Rule 1 is
 #
 # > If last year's flow $x$ is *low*, then this year's is $f_1 = b_1 + a_1 x$.
 #
@@ -36,8 +37,9 @@ x, y = flow[:-1], flow[1:]
 #
 # The grade is 1 at the *centre* $c$, and one half at a distance of one *width* $\sigma$. The
 # *slope* $\beta$ says how steeply it falls. At the start, the centres are spread evenly from the
-# lowest $x$ to the highest. Each width is half the distance between two centres, and each slope is
-# 1.
+# lowest $x$ to the highest. Each width is half the distance between two centres, so that
+# neighbours cross at a grade of one half. Each slope is 1, a gentle fall that leaves every rule
+# some say in every year.
 
 # %%
 centres = np.linspace(x.min(), x.max(), 3)
@@ -45,6 +47,11 @@ bells = np.array([centres, np.full(3, (centres[1] - centres[0]) / 2), np.ones(3)
 
 # %%
 untrained = hl.Lagged(hl.ANFIS(3, epochs=0, ridge=0), flow_lags=[1]).fit(record)
+u = ((30 - centres) / bells[1]) ** 2
+grade = 1 / (1 + u)
+share = grade / grade.sum()
+parts = share * [35, 32, 47]
+assert grade[1] > grade[0] > grade[2], "the text says that 30 is mostly medium"
 ax = plots.memberships(untrained)
 ax.axvline(30, ymax=0.8, color="#222222", lw=0.8)
 show.figure(
@@ -61,8 +68,9 @@ show.figure(
 # ## One input through the five layers
 #
 # Jang arranged the calculation in five layers (@figure:layers). We follow $x = 30$ through them.
-# The centres are 14.8, 37.8 and 60.9, and the width is 11.5. For now, take the three lines as
-# given: $f_1 = 5 + x$, $f_2 = 20 + 0.4x$ and $f_3 = 50 - 0.1x$.
+# The centres are {{ centres[0] }}, {{ centres[1] }} and {{ centres[2] }}, and the width is
+# {{ bells[1, 0] }}. For now, we make up three lines:
+# $f_1 = 5 + x$, $f_2 = 20 + 0.4x$ and $f_3 = 50 - 0.1x$.
 
 # %%
 show.figure(
@@ -73,15 +81,17 @@ show.figure(
 )
 
 # %% [markdown]
-# 1. **Grade** the input. For *low*, $u = ((30 - 14.8)/11.5)^2 = 1.74$, so $\mu = 1/2.74 = 0.365$.
-#    In the same way *medium* gives 0.683, and *high* 0.122.
+# 1. **Grade** the input. For *low*,
+#    $u = ((30 - {{ centres[0] }})/{{ bells[1, 0] }})^2 = {{ u[0] }}$, so
+#    $\mu = 1/{{ 1 + u[0] }} = {{ grade[0] }}$. In the same way *medium* gives {{ grade[1] }}, and
+#    *high* {{ grade[2] }}.
 # 2. **Multiply** the grades that a rule uses, to get its *firing strength* $w_r$. With one input
-#    there is only one grade, so $w = (0.365, 0.683, 0.122)$.
+#    there is only one grade, so $w = ({{ grade[0] }}, {{ grade[1] }}, {{ grade[2] }})$.
 # 3. **Normalise**, so that the strengths add up to one: $\bar w_r = w_r / \sum_k w_k$. The sum is
-#    1.170, which gives $\bar w = (0.312, 0.584, 0.104)$.
-# 4. **Apply the lines.** At $x = 30$ they give 35, 32 and 47. Times $\bar w_r$, these are 10.9,
-#    18.7 and 4.9.
-# 5. **Add up.** The forecast is 34.5 m³/s.
+#    {{ grade.sum():.3f }}, which gives $\bar w = ({{ share[0] }}, {{ share[1] }}, {{ share[2] }})$.
+# 4. **Apply the lines.** At $x = 30$ they give 35, 32 and 47. Times $\bar w_r$, these are
+#    {{ parts[0]:.1f }}, {{ parts[1]:.1f }} and {{ parts[2]:.1f }}.
+# 5. **Add up.** The forecast is {{ parts.sum():.1f }} m³/s.
 #
 # In one formula, the output is a weighted mean of the lines:
 #
@@ -174,7 +184,8 @@ print(f"RMSE before training: {rmse(bells):.3f} m³/s")
 # 2015](#kingma-2015)). It divides a running mean of $g$ by the root of a running mean of $g^2$. In
 # the first epoch that leaves just the sign of $g$. So each $\ln\sigma$ and $\ln\beta$ moves by 0.02
 # in the direction of its $g$, and each centre by 0.02 standard deviations of $x$ (with the divisor
-# 32). Then we fit the lines again.
+# 32). Then we fit the lines again. The rate of 0.02 is the library's default. One step then hardly
+# changes a bell, yet 50 steps can move a centre by a whole standard deviation.
 
 
 # %%
@@ -199,6 +210,7 @@ print(f"RMSE after one epoch: {rmse(one_epoch(bells)):.3f} m³/s")
 # Jang's plain network, as we built it.
 
 # %%
+assert rmse(one_epoch(bells)) < rmse(bells), "the text says that the error has fallen"
 network = hl.ANFIS(3, epochs=1, ridge=0).fit(x[:, None], y)
 np.testing.assert_allclose(
     [rmse(bells), rmse(one_epoch(bells))], network.history_, rtol=1e-5
@@ -208,10 +220,14 @@ np.testing.assert_allclose(
 # ## How many rules?
 #
 # More rules always fit the past better. To see whether they forecast better, we fit on the first 22
-# pairs and keep the last 10 for a test. Move the slider in @figure:rules.
+# pairs and keep the last 10 for a test: about 70% and 30%, as elsewhere in the book. Each network
+# has 50 epochs, enough for its bells to move. Move the slider in @figure:rules.
 
 
 # %%
+misses = {}
+
+
 def with_rules(count: int) -> tuple:
     fit = hl.ANFIS(count, epochs=50, ridge=0).fit(x[:22, None], y[:22])
     errors = fit.predict(x[:, None]) - y
@@ -223,7 +239,8 @@ def with_rules(count: int) -> tuple:
         xlabel="Last year's flow (m³/s)", ylabel="This year's flow (m³/s)", ylim=(0, 80)
     )
     plots.legend_above(ax)
-    fitted, test = (number(np.sqrt(np.mean(e**2))) for e in (errors[:22], errors[22:]))
+    misses[count] = [np.sqrt(np.mean(e**2)) for e in (errors[:22], errors[22:])]
+    fitted, test = (number(miss) for miss in misses[count])
     return (
         ax,
         f"The RMSE is {fitted} m³/s on the fitted years, and {test} on the test years.",
@@ -238,6 +255,9 @@ show.knob(
     "With more rules, the curve follows the fitted years and misses the others.",
     alt="A scatter of annual flows, with the network's curve.",
     start=2,
+)
+assert max(test for _, test in misses.values()) > 1.2 * misses[1][1], (
+    "the text says that further rules can forecast worse than one"
 )
 
 # %% [markdown]
@@ -306,4 +326,4 @@ show.table(
 #   annual record has values, so a good fit says nothing about forecasts.
 #
 # The [study](study-zayandehrud.ipynb) runs the paper's whole analysis, and the
-# [replication](replication.ipynb) sets it beside the printed results.
+# [essay](replication.ipynb) sets it beside the printed results.
