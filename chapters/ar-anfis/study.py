@@ -257,7 +257,7 @@ ax.plot(
 )
 ax.axhline(fits[1, "anfis"].coef_[0], color="#222222", ls="--", label="Projection")
 ax.set_ylabel("Φ1 of AR(1)")
-ax.legend()
+plots.legend_above(ax)
 show.figure(
     "local-coefficients",
     ax,
