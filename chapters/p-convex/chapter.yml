@@ -7,66 +7,66 @@ cases:
     title: "Study: daily births"
     record: births
     parameters:
-      {order: [2, 0, 2], p: 0.02, split: "1959-10-31", end: "1959-12-28", season: 7, simulations: 0}
+      {order: [2, 0, 2], p: 0.02, split: "1959-10-31", end: "1959-12-28", season: 7, simulations: 5}
   airline:
     title: "Study: airline passengers"
     record: airline
     parameters:
       {order: [2, 1, 2], p: 0.2, split: "1959-03", end: "1960-09", deseasonalise: false,
-       simulations: 0}
+       simulations: 5}
   flat-brook-monthly:
     title: "Study: Flat Brook, by month"
     record: flat-brook-monthly
-    parameters: {order: [1, 0, 1], simulations: 0}
+    parameters: {order: [1, 0, 1], simulations: 5}
 
 published:
   births-arima:
     label: Table 1
-    what: the ARIMA row for births
+    what: ARIMA's errors on daily births
     columns: [MSE, MAE, MAPE]
     rows:
       ARIMA: [38.49, 4.90, 11.56]
   births-network:
     label: Table 1
-    what: the neural network's row for births
+    what: the neural network's errors on daily births
     columns: [MSE, MAE, MAPE]
     rows:
       Network: [34.71, 4.77, 11.00]
   births-hybrid:
     label: Table 1
-    what: the hybrid's row for births
+    what: the blend's errors on daily births
     columns: [MSE, MAE, MAPE]
     rows:
       Hybrid: [9.80, 2.56, 6.16]
   airline-arima:
     label: Table 2
-    what: the ARIMA row for the airline
+    what: ARIMA's errors on airline passengers
     columns: [MSE, MAE, MAPE]
     rows:
       ARIMA: [13806.75, 109.65, 23.27]
   airline-network:
     label: Table 2
-    what: the neural network's row for the airline
+    what: the neural network's errors on airline passengers
     columns: [MSE, MAE, MAPE]
     rows:
       Network: [3538.87, 52.55, 17.10]
   airline-hybrid:
     label: Table 2
-    what: the hybrid's row for the airline
+    what: the blend's errors on airline passengers
     columns: [MSE, MAE, MAPE]
     rows:
       Hybrid: [125.87, 2.56, 1.77]
   airline-mae:
     label: Table 2
-    what: the hybrid's MAE goes with its MAPE
+    what: the blend's absolute and percentage errors on the airline agree
   far-better:
     label: Main claim, with Figures 4 and 5
-    what: the hybrid is far better than ARIMA and the network
+    what: the blend is far better than ARIMA and a neural network
     rivers: [far-better, blend-arima, blend-network]
   linearity:
     label: Conjecture
-    what: the best p is larger for a more linear series
+    what: a more linear series gives ARIMA more weight
   figures-1-3:
     label: Figures 1 to 3
-    what: the network, and the two series
-    redrawn: See the method page, and the opening of each study.
+    what: the ANFIS diagram, and plots of the two series
+    redrawn: The lesson draws the network, and each study plots its series.

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Blending ARIMA and ANFIS
 #
-# This study blends a linear and a neuro-fuzzy forecast, as [Goyo (2021)](#goyo-2021) proposes:
-# p × ARIMA + (1 − p) × (a × ANFIS + b). It scores the blend on unseen values, beside its parts, a
-# neural network, an additive hybrid and two baselines.
+# Is a weighted mean of two forecasts better than either? This study blends
+# [ARIMA](#term-arima) and [ANFIS](#term-anfis), as [Goyo (2021)](#goyo-2021) proposes:
+# p × ARIMA + (1 − p) × (a × ANFIS + b). It scores the blend on values that no model was fitted to.
 
 # %%
 import warnings
@@ -22,7 +22,7 @@ from sklearn.preprocessing import StandardScaler
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib_book import coarsen, number, open_record, prose, require_values, show
+from hydrolib_book import coarsen, open_record, prose, require_values, rivals, show
 
 show.opening()
 
@@ -52,13 +52,15 @@ simulations: NonNegativeInt = 8
 
 # %% [markdown]
 # ## The record
+#
+# Check the units, the dates and the gaps first. Then compare the early part of the plot with the
+# late part. A network does badly on values beyond those that it was fitted to.
 
 # %%
 given = open_record(record)
 data = require_values(coarsen(given, step=step), 30)
 training, test = hl.split_record(data, split, end=end)
-
-# %%
+per_year = stats.steps_per_year(data.index)
 seasonal = stats.has_seasons(training["flow"][: len(training) // 2])
 deseasonalise = seasonal if deseasonalise is None else deseasonalise
 log = "log" if training["flow"].min() >= 0 else None
@@ -73,223 +75,267 @@ def suited(model: hl.Forecaster) -> hl.Transformed:
 if order == "auto":
     scaled = suited(hl.Persistence()).fit(training).model_.record_["flow"]
     order = [1, stats.choose_differences(stats.unit_root_tests(scaled, 1)), 1]
-if season is None and seasonal and stats.steps_per_year(data.index) == 12:
+if season is None and seasonal and per_year == 12:
     season = 12
+differenced = order[1] > 0
+
 show.record(given)
 show.changes(given, data)
 if deseasonalise:
     show.note(
-        "The models work on a deseasonalised series, and are blended on that scale. Blending in "
-        "the record's units would also correct the bias of a logarithm, and get the credit "
-        "for it."
+        "The models work on a deseasonalised series, and are blended on that scale. The blend "
+        "and its parts then return to the record's units in the same way."
     )
-show.text(
-    f"Everything is fitted on {prose.period(training)}, and tested on",
-    f"{prose.period(test)}. The linear part is ARIMA{tuple(order)}.",
-    "It differences the series, so the guarded ANFIS works on differences too."
-    * (order[1] > 0),
-    "" if season else "There is no season to model, and so no seasonal ARIMA.",
-)
-# The baseline network has a fixed budget of iterations, which also limits its overfitting.
-warnings.filterwarnings("ignore", category=ConvergenceWarning)
+setting = [
+    f"Everything is fitted on {prose.period(training)}, and tested on {prose.period(test)}.",
+    f"The linear part is ARIMA{tuple(order)}.",
+]
+if differenced:
+    setting.append(
+        "It models changes from step to step, and so do the guarded networks."
+    )
+show.text(*setting)
+
+# %% [markdown]
+# ## The models
+#
+# "ANFIS" and "Network", a small neural network, read the last few values, as in the paper. "Blend"
+# is the paper's mix of ARIMA and that ANFIS. The *guarded* forms are ours. They are pulled toward a
+# straight line, so they seldom run wild. "Additive" adds to ARIMA a guarded ANFIS's forecast of
+# ARIMA's error.
+#
+# The weight p is ARIMA's share of the blend. Near 1, the ANFIS has earned almost nothing. If a is 1
+# and b is 0, the ANFIS was not rescaled. If a is near 0, the ANFIS was replaced by little more than
+# a constant, and a low p is then no credit to it.
+
+# %%
+# The paper gives no sizes. These are those of the book's test on many rivers, and are not tuned.
 perceptron = MLPRegressor(
     hidden_layer_sizes=(8,), activation="tanh", solver="lbfgs", alpha=1.0, max_iter=300
 )
 perceptron = make_pipeline(StandardScaler(), perceptron)
 perceptron = TransformedTargetRegressor(perceptron, transformer=StandardScaler())
-
-# %% [markdown]
-# ## The models
-#
-# "ANFIS", "Network" and "Blend" are the paper's: plain networks on the last values. The guarded
-# forms are ours. Their ANFIS has a ridge, and so does that of the additive hybrid.
-
-# %%
-lags = range(1, n_lags + 1)
+# The network has a fixed budget of iterations, which also limits its overfitting.
+warnings.filterwarnings("ignore", category=ConvergenceWarning)
 anfis = hl.ANFIS(membership="gaussian", epochs=30)
-plain = hl.Lagged(clone(anfis).set_params(ridge=0), flow_lags=lags)
-guarded = hl.Lagged(anfis, flow_lags=lags, difference=order[1] > 0)
+undamped = clone(anfis).set_params(ridge=0)
+
+lags = range(1, n_lags + 1)
 arima = hl.ARIMA(order, method="exact")
+plain = hl.Lagged(undamped, flow_lags=lags)
+guarded = hl.Lagged(anfis, flow_lags=lags, difference=differenced)
 models = {
     "ARIMA": arima,
     "ANFIS": plain,
     "Network": hl.Lagged(perceptron, flow_lags=lags),
     "Blend": hl.PConvex(arima, plain),
     "ANFIS, guarded": guarded,
+    "Network, guarded": clone(guarded).set_params(regressor=rivals()["Perceptron"]),
     "Blend, guarded": hl.PConvex(arima, guarded),
     "Additive": hl.ResidualHybrid(arima, hl.Lagged(anfis, flow_lags=lags)),
 }
 models = {name: suited(model).fit(training) for name, model in models.items()}
 blend, scale = models["Blend"].model_, models["Blend"].scale_
-
-# %%
-if season:
-    small = (0, 1, 1) if order[1] else (1, 0, 0)
-    airline_model = hl.ARIMA(small, method="exact", seasonal_order=(0, 1, 1, season))
-    models["Seasonal ARIMA"] = hl.Transformed(airline_model, transform=log).fit(
-        training
-    )
 if p is not None:
     models[f"Blend, p = {p}"] = copy(models["Blend"])
     models[f"Blend, p = {p}"].model_ = blend.with_p(p)
+if season:
+    small = (0, 1, 1) if differenced else (1, 0, 0)
+    with_seasons = hl.ARIMA(small, method="exact", seasonal_order=(0, 1, 1, season))
+    models["Seasonal ARIMA"] = hl.Transformed(with_seasons, transform=log).fit(training)
+if len(training) >= 2 * per_year:
+    models["Climatology"] = hl.Climatology().fit(training)
 result = hl.compare(models, data.loc[:end], split=test.index[0], refit=False)
-forecasts, scaled = result.forecasts, data.assign(flow=scale.forward(data["flow"]))
-parts = blend.parts(scaled).assign(observed=scaled["flow"]).reindex(test.index)
 
-
-def blended(weight: float, table: pd.DataFrame) -> pd.Series:
-    return weight * table["linear"] + (1 - weight) * table["rescaled"]
-
-
-weights = pd.Series({"p": blend.p_, "a": blend.a_, "b": blend.b_}, name="estimate")
 show.table(
     "weights",
-    weights,
-    "From rolling forecasts within the training period.",
-    shows=f"that ARIMA gets {blend.p_:.0%} of the weight, and that the ANFIS is "
-    f"{'not ' * (blend.a_ == 1)}rescaled.",
+    pd.Series({"p": blend.p_, "a": blend.a_, "b": blend.b_}, name="estimate"),
+    "The blend's three numbers, learned from trial forecasts within the training period.",
+    decimals=2,
 )
+
+# %% [markdown]
+# ## The scores
+#
+# Compare each blend with its own two parts. It is useful only if it beats the better one. Then
+# compare it with [persistence](#term-persistence), and with any row for
+# [climatology](#term-climatology) or a seasonal ARIMA. Knowing the season is often worth more than
+# any blend. If low flows matter to you, read the column "NSE of logs". Two equal rows mean that a
+# blend gave all its weight to one part.
+
+# %%
+show.comparison(result)
 errors = result.scores[["mse", "mae", "mape"]].rename(columns=str.upper)
+exploded = result.scores["nse"] < prose.EXPLODED
+shown = errors.copy()
+shown.loc[exploded] = [np.inf, np.nan, np.nan]
 show.table(
     "errors",
-    errors,
-    "The paper's three measures, one step ahead and out of sample. MAPE is in percent. "
+    shown,
+    "The paper's three measures: the mean squared error, the mean absolute error, and the mean "
+    "absolute error in percent, which flows near zero inflate. "
     + prose.errors_in(data),
-    shows=f"the lowest MSE for: {errors['MSE'].idxmin()}.",
 )
-better = errors["MSE"][["ARIMA", "ANFIS"]].idxmin()
-excess = errors["MSE"]["Blend"] / errors["MSE"][better] - 1
-gain = f"The blend's MSE is {1 + excess:.1%} of that of its better part, {better}."
-show.text(
-    gain,
-    "That is over 10% worse: the trial forecasts were a poor guide."
-    * bool(excess > 0.1),
-)
+show.save("errors", errors)  # the file has every number
 
 # %% [markdown]
 # ## Error against p
 #
-# The estimate is the lowest point of the training curve. The test curve is hindsight: its lowest
-# point could not have been known.
+# The estimate of p is the lowest point of the training curve. The test curve is hindsight: nobody
+# could have known its lowest point. A dip in the middle means that blending pays. A curve that is
+# lowest at one end says that one part alone is enough. If the two curves are lowest far apart, do
+# not trust the weight.
 
 # %%
-trials = blend.rolling().assign(rescaled=lambda t: blend.a_ * t["nonlinear"] + blend.b_)
-tables = {
-    "training trials": trials,
-    "test": parts.dropna(),
-}
+trials = blend.rolling()
+trials["rescaled"] = blend.a_ * trials["nonlinear"] + blend.b_
+scaled = data.assign(flow=scale.forward(data["flow"]))
+parts = blend.parts(scaled).assign(observed=scaled["flow"]).reindex(test.index).dropna()
+
+
+def error_curve(table: pd.DataFrame) -> pd.Series:
+    mse = {}
+    for weight in np.arange(101) / 100:
+        forecast = weight * table["linear"] + (1 - weight) * table["rescaled"]
+        mse[weight] = ((forecast - table["observed"]) ** 2).mean()
+    return pd.Series(mse).rename_axis("p")
+
+
 curves = pd.DataFrame(
-    {
-        name: {
-            w: ((blended(w, t) - t["observed"]) ** 2).mean() for w in np.arange(21) / 20
-        }
-        for name, t in tables.items()
-    }
-).rename_axis("p")
-show.table(
-    "error-by-p",
-    curves.iloc[::5],
-    "MSE on the model's scale, by the weight of ARIMA.",
-    shows="that in the training trials ANFIS alone has "
-    f"{number(curves.iloc[0, 0] / curves.iloc[-1, 0])} times the MSE of ARIMA alone.",
+    {"training trials": error_curve(trials), "test": error_curve(parts)}
 )
+show.save("error-by-p", curves.iloc[::25])
+relative = curves / curves.loc[1.0]
 ax = plots.panels(height=2.8)
-for dashes, name in zip(("-", "--"), curves, strict=True):
-    ax.plot(curves[name] / curves[name].min(), dashes, label=name.capitalize())
+for dashes, name in zip(("-", "--"), relative, strict=True):
+    ax.plot(relative[name], dashes, label=name.capitalize())
 ax.axvline(blend.p_, color="#222222", lw=0.8, ls=":", label="Estimated p")
-ax.set(
-    xlabel="p (0 is ANFIS alone, 1 is ARIMA alone)", ylabel="MSE relative to its lowest"
-)
+ax.set(xlabel="p (0 is ANFIS alone, 1 is ARIMA alone)", ylabel="MSE over that of ARIMA")
+if relative.max(axis=None) > 2:  # a wild ANFIS would hide any dip
+    ax.set_ylim(relative.min(axis=None) - 0.1, 2)
 plots.legend_above(ax)
 show.figure(
     "error-by-p",
     ax,
-    "Error against p.",
+    "Mean squared error against p, on the models' scale. Below 1, the blend beats ARIMA.",
     alt="Two parabolas of relative error against p.",
-    shows=f"that hindsight would have chosen p = {curves['test'].idxmin():.2f}, where we estimated "
-    f"{blend.p_:.2f}.",
 )
-misses = forecasts.drop(columns="observed").sub(forecasts["observed"], axis=0)
-show.text(
-    "The two parts' test errors have a correlation of "
-    f"{number(misses['ARIMA'].corr(misses['ANFIS']))}.",
-    "The nearer that is to 1, the less a blend can gain.",
-)
-
-# %% [markdown]
-# ## Does the best p follow the linearity?
-#
-# The paper leaves this open. We simulate Z(t) = (1 − λ) × 0.7 Z(t−1) + λ × 2 sin(1.5 Z(t−1)) +
-# noise, which is linear at λ = 0, and blend an AR model with the guarded ANFIS. The record plays no
-# part.
-
-
-# %%
-def best_p(rng: np.random.Generator, bend: float) -> dict[str, float]:
-    z = stats.simulate(
-        lambda x, _: (1 - bend) * 0.7 * x + bend * 2 * np.sin(1.5 * x), 300, rng
-    )
-    model = hl.PConvex(hl.AR(3), hl.Lagged(anfis, flow_lags=[1, 2, 3]), p="auto")
-    return {"λ": bend, "p": model.fit(z).p_}
-
-
-bends = (0, 0.25, 0.5, 0.75, 1)
-runs = [
-    stats.replicate(best_p, simulations, seed=i, jobs=1, bend=b)
-    for i, b in enumerate(bends)
-]
-
-# %%
-if simulations:
-    runs = pd.concat(runs)
-    by_bend = runs.groupby("λ")["p"].agg(["mean", "min", "max"])
-    show.table(
-        "linearity",
-        by_bend,
-        f"The estimated p, in {simulations} series each.",
-        decimals=2,
-        shows=f"a mean p of {by_bend['mean'].iloc[0]:.2f} on linear series, and "
-        f"{by_bend['mean'].iloc[-1]:.2f} on the most nonlinear.",
-    )
-    ax = plots.panels(height=2.8)
-    ax.plot(runs["λ"], runs["p"], "o", alpha=0.35, label="One series")
-    ax.plot(by_bend["mean"], "s-", label="Mean")
-    ax.set(xlabel="Nonlinearity λ", ylabel="Estimated p", xticks=bends)
-    plots.legend_above(ax)
-    show.figure(
-        "linearity",
-        ax,
-        "p against nonlinearity.",
-        alt="A scatter of p against lambda.",
-        shows=f"a rank correlation of {number(runs.corr('spearman').iloc[0, 1])} between p and the "
-        "nonlinearity.",
-    )
-else:
-    show.text("Skipped in this run. Set the parameter simulations to run it.")
 
 # %% [markdown]
 # ## Is any gain more than chance?
 #
-# The [Diebold-Mariano test](#term-diebold-mariano) asks whether two forecasts have the same mean
-# squared error. A p-value under 0.05 says that they do not.
+# Another test period would give other scores. So we draw new test periods from pieces of this one
+# (a [bootstrap](#term-bootstrap)), and divide each blend's squared error by ARIMA's. A gain is
+# clear only if the whole interval lies below 1.
+#
+# The [Diebold-Mariano test](#term-diebold-mariano) then sets the paper's blend against every rival.
+# A [p-value](#term-p-value) under 0.05 marks a gap that is more than chance. This p is not the
+# weight. With so many rivals, one small value can still be luck. And the test is blind to a model
+# that fails wildly just once: its statistic is then near 1 or −1.
 
 # %%
+forecasts = result.forecasts.dropna()
+blends = [name for name in models if name.startswith("Blend")]
+squares = forecasts[["ARIMA", *blends]].sub(forecasts["observed"], axis=0) ** 2
+n, draws = len(squares), 2000
+piece = round(n ** (1 / 3))  # a usual length; neighbouring errors stay together
+starts = np.random.default_rng(0).integers(n, size=(draws, n // piece, 1))
+rows = (starts + np.arange(piece)).reshape(draws, -1) % n  # the end wraps to the start
+totals = pd.DataFrame(
+    {name: squares[name].to_numpy()[rows].sum(axis=1) for name in squares}
+)
+drawn = totals[blends].div(totals["ARIMA"], axis=0)
+ratios = pd.DataFrame(
+    {
+        "ratio": squares[blends].sum() / squares["ARIMA"].sum(),
+        "low": drawn.quantile(0.025),
+        "high": drawn.quantile(0.975),
+    }
+)
+ratios.loc[exploded[blends]] = [np.inf, np.nan, np.nan]
+show.table(
+    "error-ratios",
+    ratios.rename_axis("model"),
+    "Each blend's MSE over that of ARIMA, with the ends of its 95% interval.",
+    decimals=2,
+)
 tests = pd.DataFrame(
-    {rival: result.test("Blend", rival) for rival in models if rival != "Blend"}
+    {rival: result.test("Blend", rival) for rival in result.models if rival != "Blend"}
 ).T
-show.comparison(result)
 show.table(
     "diebold-mariano",
     tests.rename_axis("blend against"),
     "Diebold-Mariano tests. A negative statistic favours the blend.",
     decimals=3,
-    shows=f"that the blend is better than {((tests['p'] < 0.05) & (tests['statistic'] < 0)).sum()} "
-    f"of its {len(tests)} rivals by more than chance, and worse than "
-    f"{((tests['p'] < 0.05) & (tests['statistic'] > 0)).sum()}.",
 )
-show.verdict(
-    result,
-    "Blend",
-    ["ARIMA", "Network", "Persistence"],
-    f"The blend gives ARIMA a weight of {blend.p_:.2f}. {gain}",
-)
+
+# %% [markdown]
+# ## What does p say about the series?
+#
+# The paper expects a larger p for a more linear series. We try that on made-up series, where the
+# truth is known. Each value is (1 − λ) × 0.7 Z + λ × 2 sin(1.5 Z) + noise, where Z is the value
+# before. So λ = 0 is a straight line, and λ = 1 is a strong curve. The series are as long as the
+# training period, within the limits of 100 and 500 values. The record plays no other part.
+#
+# If the points fall steeply from left to right, a record of this length can reveal a curve. If they
+# stay high, it cannot, and a high p does not show that the series is linear.
+
+# %%
+# Fewer values leave too few for the network's first trial fit. More only take longer.
+length = int(np.clip(training["flow"].count(), 100, 500))
+
+
+def best_p(rng: np.random.Generator, bend: float) -> dict[str, float]:
+    z = stats.simulate(
+        lambda x, _: (1 - bend) * 0.7 * x + bend * 2 * np.sin(1.5 * x), length, rng
+    )
+    model = hl.PConvex(hl.AR(3), hl.Lagged(undamped, flow_lags=[1, 2, 3]))
+    return {"λ": bend, "p": model.fit(z).p_}
+
+
+if simulations:
+    bends = (0, 0.25, 0.5, 0.75, 1)
+    runs = pd.concat(
+        stats.replicate(best_p, simulations, seed=10 * length + i, jobs=1, bend=bend)
+        for i, bend in enumerate(bends)
+    )
+    by_bend = runs.groupby("λ")["p"].agg(["mean", "min", "max"])
+    show.save("linearity", by_bend)
+    show.save("linearity-runs", runs.assign(length=length).set_index("λ"))
+    ax = plots.panels(height=2.8)
+    ax.plot(runs["λ"], runs["p"], "o", alpha=0.35, label="One series")
+    ax.plot(by_bend["mean"], "s-", label="Mean")
+    ax.set(
+        xlabel="Nonlinearity λ", ylabel="Estimated p", xticks=bends, ylim=(-0.05, 1.05)
+    )
+    plots.legend_above(ax)
+    show.figure(
+        "linearity",
+        ax,
+        f"The weight of an AR model beside the paper's ANFIS, on series of {length} values.",
+        alt="A scatter of p against lambda.",
+    )
+else:
+    show.text("No series were simulated, because the parameter simulations is 0.")
+
+# %%
+judged, subject = "Blend", "The blend"
+if exploded["Blend"]:
+    judged = "Blend, guarded"
+    subject = (
+        "Do not use the paper's blend here, because it exploded; the guarded blend"
+    )
+weighed = models[judged].model_
+baselines = [name for name in ("Persistence", "Climatology") if name in result.models]
+if weighed.p_ > 0.995:
+    said = f"{subject} adds nothing, since practically all its weight goes to ARIMA."
+    others = baselines  # a tie with ARIMA is neither a win nor a loss
+else:
+    said = f"{subject} gives {weighed.p_:.0%} of its weight to ARIMA, and the rest to ANFIS"
+    said += ", rescaled to nearly a constant." if abs(weighed.a_) < 0.2 else "."
+    others = ["ARIMA", *baselines]
+best = errors["MSE"].idxmin()
+saving = 1 - errors["MSE"][best] / errors["MSE"][judged]
+if saving > 0.1:  # a smaller gap is seldom worth a change of model
+    said += f" Consider “{best}” instead, whose squared error in this test is {saving:.0%} less."
+show.verdict(result, judged, others, said)

@@ -86,3 +86,8 @@ def test_p_convex_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):
     report, scores = study(tmp_path, "p-convex", daily_with_gaps, "-p", "simulations", 2)
     assert "deseasonalised" in report
     assert scores.loc["Blend", "skill"] > 0
+    assert {"Climatology", "Network, guarded"} <= set(scores.index)
+    ratios = pd.read_csv(tmp_path / "out/tables/error-ratios.csv", index_col=0)
+    expected = (scores["RMSE"]["Blend"] / scores["RMSE"]["ARIMA"]) ** 2
+    assert ratios["ratio"]["Blend"] == pytest.approx(expected)
+    assert ratios["low"]["Blend"] <= ratios["ratio"]["Blend"] <= ratios["high"]["Blend"]
