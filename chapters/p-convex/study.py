@@ -166,7 +166,7 @@ show.table(
 # %%
 show.comparison(result)
 errors = result.scores[["mse", "mae", "mape"]].rename(columns=str.upper)
-exploded = result.scores["nse"] < prose.EXPLODED
+exploded = result.scores["nse"].map(prose.score) == "exploded"
 shown = errors.copy()
 shown.loc[exploded] = [np.inf, np.nan, np.nan]
 show.table(
