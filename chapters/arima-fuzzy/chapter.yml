@@ -27,8 +27,6 @@ published:
   table-2:
     label: Table 2
     what: the unconditional sum of squares is the smaller
-    not_public: This is true of every record, so it is no evidence. Back-forecasting picks the starting
-      values that make the sum smallest, and zero is one of the choices.
     columns: [Vanyar, Nahand]
     rows:
       conditional: [183850, 1317.3]
@@ -82,7 +80,8 @@ published:
     what: the symmetric and the skewed fits have the same band
   equation-29:
     label: Equation 29
-    what: the one-lag model is the row of Table 3 with the lowest RMSE
+    what: the one-lag fuzzy model of Vanyar
+    not_public: It repeats the row of Table 3 for h = 0.8, and cannot be refitted without the record.
     columns: [centre 0, spread 0, centre 1, spread 1]
     rows:
       Vanyar: [71.92, 14.06, 0.92, 4.42]
@@ -119,10 +118,14 @@ published:
     label: Main claim
     what: fuzzy regression forecasts better than ARIMA
     rivers: [fuzzy]
-  figures-1-3:
-    label: Figures 1 to 3
-    what: the Box-Jenkins loop, and symmetric and skewed triangles
-    redrawn: See the method page, which also corrects the signs of equations 20 to 24.
+  figure-1:
+    label: Figure 1
+    what: the Box-Jenkins loop
+    redrawn: It is in the lesson on Box-Jenkins models.
+  figures-2-3:
+    label: Figures 2 and 3
+    what: symmetric and skewed triangles
+    redrawn: They are in the lesson on fuzzy regression.
   figure-4:
     label: Figure 4
     what: the map of the Lake Urmia basin

@@ -46,9 +46,6 @@ paper.claim(
     f"{products['spread 0'].median():.2f} and {products['spread 1'].median():.2f}.",
 )
 
-best = table_3.loc[[table_3["RMSE"].idxmin()]].set_axis(["Vanyar"])
-paper.compare("equation-29", best)
-
 # %% [markdown]
 # ## Why the RMSE cannot vary with h
 #
@@ -175,6 +172,12 @@ paper.stand_in(
     f"Close means within 0.1. They differ by {by_case({c: number(g) for c, g in gaps.items()})}.",
 )
 paper.show_printed("table-2")
+sums = paper.printed("table-2")
+paper.claim(
+    "table-2",
+    (sums.loc["unconditional"] <= sums.loc["conditional"]).all(),
+    "This is true of every record, so it says nothing about forecasts.",
+)
 claims = tables("claims")
 
 
@@ -224,13 +227,7 @@ paper.stand_in(
     "A linear programme ends at a corner, where some unknowns are often zero.",
 )
 paper.show_printed("table-5", "Rows are the skews, and each RMSE is a mean over h.")
-settle(
-    "table-5",
-    "symmetric",
-    "The range is for a skew of 1.1, from h = 0 to 0.9. Averaged over h in the same way, the "
-    f"paper's own symmetric RMSE is {table_3['RMSE'].mean():.0f}, and its best skewed one with "
-    f"one lag is {paper.printed('table-5')['mean RMSE'][:3].min():.0f}.",
-)
+paper.claim("table-5", None, "The winner turns on the level h and on the objective.")
 settle("contest", "ARIMA")
 
 # %% [markdown]

@@ -237,8 +237,8 @@ show.figure(
 # ## Fuzzy regression (in-sample)
 #
 # Coefficient 0 is the intercept; 1 and 2 multiply the flow one and two years earlier. The skews are
-# those that the paper tries. As in the paper, a symmetric fit counts the intercept's spread once
-# for each year (its equation 19), and a skewed fit counts it once in all (its equation 22).
+# those that the paper tries. Every fit has the same objective, the paper's equation 19, so that
+# only the shape of the triangles differs.
 
 # %%
 levels = np.arange(10) / 10
@@ -255,11 +255,7 @@ if len(known) < 6 or unseen.empty:
 
 
 def sweep(rows: pd.DataFrame, lags: int, skew: list) -> list[hl.FuzzyRegression]:
-    X, y = inputs(rows, lags), rows[0]
-    skewed = hl.FuzzyRegression(intercept_once=True).sweep(
-        X, y, h=levels, skew=skew[1:]
-    )
-    return hl.FuzzyRegression().sweep(X, y, h=levels) + skewed
+    return hl.FuzzyRegression().sweep(inputs(rows, lags), rows[0], h=levels, skew=skew)
 
 
 def inputs(rows: pd.DataFrame, lags: int) -> np.ndarray:
@@ -401,6 +397,7 @@ arima = fits.get(
 models = {
     "Long-term mean": hl.Climatology().fit(training),
     "ARIMA": arima,
+    "Least squares": hl.AR(2, method="least-squares").fit(training),
     "Fuzzy regression": hl.Lagged(hl.FuzzyRegression()).fit(training),
     "Fuzzy, as chosen": hl.Lagged(family[h], flow_lags=range(1, lags + 1)).fit(
         training[2 - lags :]
@@ -450,25 +447,24 @@ show.verdict(
 # %% [markdown]
 # ## The paper's claims, on this river
 #
-# The skewed models have the paper's best skew, 1.1. Their forecasts move with h, so we try both
-# ends of its range.
+# The paper has two objectives for the fuzzy fit. Equation 19 counts the intercept's spread once for
+# each year, and equation 22 once in all. We try each claim under both, and always give the two
+# fuzzy models the same one. The skewed models have the paper's best skew, 1.1. Their forecasts move
+# with h, so we try both ends of its range, and the middle.
 
 # %%
-rivals = {"one lag": hl.Lagged(hl.FuzzyRegression(), flow_lags=[1])}
-for value in (0, 0.9):
-    skewed = hl.FuzzyRegression(value, skew=1.1, intercept_once=True)
-    rivals[f"skewed, h = {value}"] = hl.Lagged(skewed)
-variants = hl.compare(
-    {"Fuzzy regression": models["Fuzzy regression"], **rivals}, data, split=split
-)
-trials = {
-    "fuzzy regression beats ARIMA": (result, "Fuzzy regression", "ARIMA"),
-    "two lags beat one": (variants, "Fuzzy regression", "one lag"),
-    **{
-        f"symmetric beats {name}": (variants, "Fuzzy regression", name)
-        for name in list(rivals)[1:]
-    },
-}
+trials = {}
+for equation, once in {19: False, 22: True}.items():
+    plain = hl.FuzzyRegression(intercept_once=once)
+    rivals = {"fuzzy regression beats ARIMA": arima}
+    rivals["two lags beat one"] = hl.Lagged(plain, flow_lags=[1]).fit(training)
+    for value in (0, 0.5, 0.9):
+        skewed = hl.Lagged(hl.FuzzyRegression(value, skew=1.1, intercept_once=once))
+        rivals[f"symmetric beats skewed, h = {value}"] = skewed.fit(training)
+    entrants = {"preferred": hl.Lagged(plain).fit(training), **rivals}
+    variants = hl.compare(entrants, data, split=split, refit=False)
+    for claim in rivals:
+        trials[f"{claim} (equation {equation})"] = variants, "preferred", claim
 if {"conditional", "unconditional"} <= set(fits):
     trials["unconditional beats conditional"] = (
         estimators,

@@ -66,7 +66,10 @@ def test_arima_fuzzy_on_twenty_years(tmp_path):
     flow = hl.load_record("delaware")["flow"][-20:]
     flow.set_axis(flow.index.year).to_csv(file := tmp_path / "annual.csv")
     _, scores = study(tmp_path, "arima-fuzzy", file)
-    assert scores["forecasts"].tolist() == [6] * 5
+    assert scores["forecasts"].tolist() == [6] * 6
+    # With one objective, the skew only shares the same width between left and right.
+    spreads = pd.read_csv(tmp_path / "out/tables/skewed-spreads.csv", index_col=0).iloc[0]
+    assert spreads["1.4, 1.6"] * 2.4 == pytest.approx(spreads["symmetric"] * 2, rel=1e-3)
 
 
 def test_arima_fuzzy_reports_incomplete_water_years(daily_with_gaps, tmp_path):
