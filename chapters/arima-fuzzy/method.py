@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Box-Jenkins models and fuzzy regression
+# # Box-Jenkins models
 #
 # The [Nile](../primer/rivers.ipynb) at Aswan has a record of annual volumes from 1871 to 1970. Near
 # 1898 its level dropped, and it stayed low. An [AR model](../ar-anfis/method.ipynb) always pulls
@@ -8,14 +8,17 @@
 #
 # The classical answer is the **ARIMA** model of [Box and Jenkins (1976)](#box-1976). [Parviz et
 # al.](#parviz) fit it in three ways, to two rivers of north-west Iran, and compare it with fuzzy
-# regression. This page builds the three ways, and [the next](fuzzy.ipynb) builds their rival.
+# regression. This page builds the three ways and the likelihood behind them, checks the fit, and
+# forecasts. [The next](fuzzy.ipynb) builds the rival.
 
 # %%
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import toeplitz
 from scipy.optimize import minimize
+from scipy.stats import chi2, norm
 
 import hydrolib as hl
 from hydrolib import plots, stats
@@ -188,9 +191,9 @@ print(f"Conditional sum: {(shocks(ten, 0, 0.5) ** 2).sum():.3f}")
 # $$ w_0 = \phi\, w_1 - \theta\, b_1, \qquad w_{-1} = \phi\, w_0, \qquad w_{-2}
 # = \phi\, w_{-1}, \;\dots $$
 #
-# 3. These values fade to nothing, and we keep 50. Put them before the record, and work out the
-#    shocks forward from zero as before. The **unconditional** sum counts all the shocks, the early
-#    ones too.
+# 3. These values fade to nothing. We keep 50, since even with $\phi = 0.9$ less than 1% is left by
+#    then. Put them before the record, and work out the shocks forward from zero as before. The
+#    **unconditional** sum counts all the shocks, the early ones too.
 #
 # On the ten values, the backward pass ends at $b_1 = -3.09$. So $w_0 = -0.5 \times (-3.09) = 1.54$,
 # and with $\phi = 0$ all earlier values are zero. Going forward, $\varepsilon_0 = 1.54$, and
@@ -213,6 +216,12 @@ passes = {
     "unconditional shock": unconditional(ten, 0, 0.5)[49:],
     "conditional shock": [0, *shocks(ten, 0, 0.5)],
 }
+np.testing.assert_allclose(
+    [passes["backward shock b"][1], *passes["unconditional shock"][:2]],
+    [-3.09, 1.54, -2.23],
+    atol=0.005,
+    err_msg="the text works these values by hand",
+)
 show.table(
     "passes",
     pd.DataFrame(passes).rename_axis("t"),
@@ -235,16 +244,15 @@ show.table(
 
 
 # %%
-def fit(kind: Callable) -> np.ndarray:
-    return minimize(
-        lambda c: (kind(w, *c) ** 2).sum(), moments(w), method="Nelder-Mead"
-    ).x
+def search(misfit: Callable) -> np.ndarray:
+    bounds = [(-0.999, 0.999)] * 2
+    return minimize(misfit, moments(w), method="Nelder-Mead", bounds=bounds).x
 
 
 ours = {
     "moments": moments(w),
-    "conditional": fit(shocks),
-    "unconditional": fit(unconditional),
+    "conditional": search(lambda c: (shocks(w, *c) ** 2).sum()),
+    "unconditional": search(lambda c: (unconditional(w, *c) ** 2).sum()),
 }
 library = {m: hl.ARIMA((1, 1, 1), method=m).fit(nile) for m in hl.ARIMA.METHODS}
 for method, found in ours.items():
@@ -253,13 +261,6 @@ for method, found in ours.items():
     )
 
 # %%
-estimates = pd.DataFrame(
-    {m: fit.coefficients()["estimate"] for m, fit in library.items()}
-).T
-estimates["standard error of θ1"] = [
-    f.coefficients().iloc[1, 1] for f in library.values()
-]
-show.table("estimates", estimates, "ARIMA(1,1,1) for the Nile, 1871-1970.", decimals=3)
 axes = plots.panels(1, 2, sharey=True, height=3.3)
 for ax, method in zip(axes, ("conditional", "unconditional"), strict=True):
     plots.sum_of_squares(w, method, ax=ax)
@@ -271,33 +272,219 @@ show.figure(
 )
 
 # %% [markdown]
-# In @table:estimates the two sums give estimates that differ by far less than their *standard
-# error*. That is how far an estimate would move from one record to another, and it comes from how
-# sharply the sum rises around its minimum. The last row is the *exact likelihood*, which most
-# software uses today. It minimises $n \ln S + \ln \det V$, where $S$ is the unconditional sum and
-# $\sigma^2 V$ is the covariance matrix of the changes. The second term keeps $\theta$ away from 1.
-# @figure:surfaces shows a long valley: raising $\phi$ and $\theta$ together changes the fit very
+# @figure:surfaces has a long valley: raising $\phi$ and $\theta$ together changes the fit very
 # little. On a short record such a valley can hold several minima, so start the search from several
 # points.
 #
-# To forecast, take the unconditional fit and its last shock, and set the next shock to zero:
-# $\hat Q_{n+1} = Q_n + \phi\, w_n - \theta\, \varepsilon_n$.
+# ## The likelihood
+#
+# Why should we add up *squares*? And the paper calls its two sums "likelihood" methods: why? The
+# **likelihood** of some coefficients is the probability density that they give to the record that
+# we saw. The best coefficients are those under which the record is least surprising.
+#
+# Suppose that the shocks are independent and normal, with variance $\sigma^2$. One shock has the
+# density $e^{-\varepsilon^2 / 2\sigma^2} / \sqrt{2\pi\sigma^2}$. Independent densities multiply, so
+# their logarithms add. For $n$ shocks this gives the paper's equation 9:
+#
+# $$ \ln L = -\frac{n}{2} \ln (2\pi\sigma^2) - \frac{S}{2\sigma^2} . $$
+#
+# The coefficients enter only through the sum of squares $S$. So the smallest $S$ is the greatest
+# likelihood, and that is the reason for the squares.
+#
+# But this treats the start of the series as known. The *exact* likelihood avoids that, by taking
+# the $n$ changes together. They are normal too, with a covariance matrix $\sigma^2 V$. Its entry in
+# row $i$ and column $j$ is $\gamma_{|i-j|}$, and the moment equations above give these:
+#
+# $$ \frac{\gamma_0}{\sigma^2} = \frac{1 + \theta^2 - 2\phi\theta}{1 - \phi^2}, \qquad
+# \gamma_1 = \phi\gamma_0 - \theta\sigma^2, \qquad \gamma_k = \phi\,\gamma_{k-1} . $$
+#
+# The normal density of correlated values has the same form as before, with two changes. The sum of
+# squares is $S = w^\top V^{-1} w$, and there is a further term, $-\frac12 \ln\det V$. The slope in
+# $\sigma^2$ is zero at $\sigma^2 = S/n$. Put that in:
+#
+# $$ \ln L = -\frac{n}{2} \left( \ln \frac{2\pi S}{n} + 1 \right) - \frac12 \ln\det V . $$
+#
+# The first term rewards small shocks. The second is a charge for spreading the probability over a
+# wide range of possible records.
+
 
 # %%
-phi, theta = ours["unconditional"]
-forecast = (
-    nile["flow"].iloc[-1] + phi * w[-1] - theta * unconditional(w, phi, theta)[-1]
-)
-np.testing.assert_allclose(
-    forecast, library["unconditional"].forecast(1)["forecast"], rtol=1e-3
-)
-print(f"The forecast for 1971 is {forecast:.0f} × 10⁸ m³.")
+def covariances(n: int, phi: float, theta: float) -> np.ndarray:
+    first = (1 + theta**2 - 2 * phi * theta) / (1 - phi**2)
+    later = (phi * first - theta) * phi ** np.arange(n - 1)
+    return toeplitz([first, *later])
+
+
+def log_likelihood(w: np.ndarray, phi: float, theta: float) -> float:
+    n, V = len(w), covariances(len(w), phi, theta)
+    S = w @ np.linalg.solve(V, w)
+    return -n / 2 * (np.log(2 * np.pi * S / n) + 1) - np.linalg.slogdet(V)[1] / 2
+
+
+phi, theta = search(lambda c: -log_likelihood(w, *c))
+print(f"φ = {phi:.3f}, θ = {theta:.3f}, ln L = {log_likelihood(w, phi, theta):.2f}")
 
 # %% [markdown]
+# The library finds the same coefficients and the same likelihood. The last check shows something
+# more: this $S$ is the unconditional sum. So back-forecasting is a way to get $S$ without a large
+# matrix, and it leaves out only the term in $\det V$.
+
+# %%
+exact = library["exact"]
+np.testing.assert_allclose([phi, theta], [*exact.ar_, *exact.ma_], atol=1e-3)
+np.testing.assert_allclose(log_likelihood(w, phi, theta), exact.loglik_, atol=1e-3)
+
+S = w @ np.linalg.solve(covariances(len(w), phi, theta), w)
+np.testing.assert_allclose(S, (unconditional(w, phi, theta) ** 2).sum(), rtol=1e-6)
+
+# %%
+estimates = pd.DataFrame(
+    {m: fit.coefficients()["estimate"] for m, fit in library.items()}
+).T
+estimates["standard error of θ1"] = [
+    f.coefficients().iloc[1, 1] for f in library.values()
+]
+show.table("estimates", estimates, "ARIMA(1,1,1) for the Nile, 1871-1970.", decimals=3)
+close = estimates.drop("moments")
+assert np.ptp(close["θ1"]) < close["standard error of θ1"].min() / 4, (
+    "the text says that the last three differ by far less than their standard error"
+)
+assert close["θ1"]["exact"] < close["θ1"]["unconditional"], (
+    "the text says that the exact likelihood lowers θ"
+)
+
+# %% [markdown]
+# The last three rows of @table:estimates differ by far less than their *standard error*. That is
+# how far an estimate would move from one record to another, and it comes from how sharply the
+# likelihood falls around its peak. The term in $\det V$ pulls $\theta$ a little away from 1. Most
+# software uses the exact likelihood today, and so does the rest of this page.
+#
+# ## Checking the residuals
+#
+# The search always returns some coefficients, even for a wrong model. So we must check the model.
+# Its *residuals* are its errors one year ahead, which are our estimates of the shocks. If one
+# residual helps to predict a later one, the model has left some memory unused.
+#
+# Let $r_k$ now be the correlation of the residuals at lag $k$. If they are unrelated, each $r_k$ is
+# nearly normal, with mean zero and variance $(n - k) / (n(n + 2))$. Divide each $r_k^2$ by that
+# variance, and add up the first $m$. This is the **Ljung-Box** statistic:
+#
+# $$ B = n\,(n + 2) \sum_{k=1}^{m} \frac{r_k^2}{n - k} . $$
+#
+# A sum of squared standard normal values follows the $\chi^2$ distribution. It has $m$ degrees of
+# freedom, less one for each fitted coefficient, because the fit has already made the correlations
+# small. A [p-value](#term-p-value) under 0.05 sends us back round the loop. We take $m = 10$, a
+# usual choice: more lags would hide a few large correlations among many small ones.
+#
+# To see the test fail, we also try a model that is too simple: "next year will be like this year".
+# Its residuals are the changes themselves.
+
+
+# %%
+def ljung_box(residuals: np.ndarray, fitted: int, m: int = 10) -> float:
+    n, z, lags = len(residuals), residuals - residuals.mean(), np.arange(1, m + 1)
+    r = np.array([z[k:] @ z[:-k] / (z @ z) for k in lags])
+    B = n * (n + 2) * (r**2 / (n - lags)).sum()
+    return chi2.sf(B, m - fitted)
+
+
+residuals = exact.residuals().dropna()
+p_arima, p_simple = ljung_box(residuals.to_numpy(), 2), ljung_box(w, 0)
+np.testing.assert_allclose(p_arima, exact.residual_checks()["Ljung-Box p"], rtol=1e-6)
+
+# Once the start is forgotten, the library's residuals are our shocks.
+np.testing.assert_allclose(residuals[-20:], shocks(w, phi, theta)[-20:], atol=0.5)
+
+# %%
+axes = plots.panels(1, 2, sharey=True, height=2.6)
+left_over = {"Too simple": nile["flow"].diff(), "ARIMA(1,1,1)": residuals}
+for ax, (title, series) in zip(axes, left_over.items(), strict=True):
+    plots.correlogram(
+        stats.acf(series, 10), stats.noise_band(series), title=title, ax=ax
+    )
+    ax.label_outer()
+show.figure(
+    "residuals",
+    axes,
+    "The correlations of two models' residuals. ARIMA has used up the memory at lag 1.",
+    alt="Two bar charts. The first has a long negative bar at lag 1, and the second has none.",
+)
+p_normal = exact.residual_checks()["Shapiro-Wilk p"]
+assert p_simple < 0.01, "the text says that the simple model fails"
+assert min(p_arima, p_normal) > 0.05, "the text says that ARIMA passes both checks"
+assert abs(stats.acf(residuals, 1)[1]) < 0.1, "the caption says that lag 1 is used up"
+
+# %% [markdown]
+# The simple model fails, with p = {{ p_simple:.4f }}, and @figure:residuals gives the reason: a
+# rise tends to be followed by a fall. ARIMA(1,1,1) passes, with p = {{ p_arima:.2f }}. A pass does
+# not prove the model right. It only says that this record shows no fault.
+#
+# The likelihood also assumed normal shocks. The library checks that by the Shapiro-Wilk test, which
+# compares the sorted residuals with those of a normal sample. The Nile passes again, with
+# p = {{ p_normal:.2f }}.
+#
+# ## Forecasting
+#
+# A reservoir's operator needs to know the likely flow, and also how wrong it may be. For the likely
+# flow, run the model forward and set each future shock to its mean, zero:
+#
+# $$ \hat w_{n+1} = \phi\, w_n - \theta\, \varepsilon_n, \qquad
+# \hat w_{n+2} = \phi\, \hat w_{n+1}, \;\dots $$
+#
+# Add these changes, one by one, to the last flow.
+#
+# The error comes from the shocks that we set to zero. Follow a shock of size 1. It adds 1 to that
+# year's change, $\phi - \theta$ to the next, $\phi\,(\phi - \theta)$ to the one after, and so on.
+# The running sum of these, $\psi_j$, is its effect on the *flow* $j$ years later. A forecast $\ell$
+# years ahead misses $\ell$ shocks. They are independent, so their variances add:
+#
+# $$ \text{variance of the error} = \sigma^2\,(\psi_0^2 + \psi_1^2 + \dots + \psi_{\ell-1}^2) . $$
+#
+# A 90% interval reaches 1.645 standard deviations to each side. We go 15 years ahead, which is
+# enough to see its shape.
+
+# %%
+fading = phi ** np.arange(15)
+next_change = phi * w[-1] - theta * unconditional(w, phi, theta)[-1]
+forecast = nile["flow"].iloc[-1] + np.cumsum(next_change * fading)
+
+psi = np.cumsum([1, *((phi - theta) * fading[:-1])])
+reach = norm.ppf(0.95) * np.sqrt(S / len(w) * np.cumsum(psi**2))
+
+ahead = exact.forecast(15, level=0.9)
+np.testing.assert_allclose(forecast, ahead["forecast"], rtol=1e-3)
+np.testing.assert_allclose(forecast + reach, ahead["upper"], rtol=1e-3)
+
+# %%
+show.figure(
+    "forecast",
+    plots.fan(nile, {0.9: ahead}),
+    "The Nile, forecast from 1970. The forecast settles at the recent level, and the interval "
+    "widens slowly.",
+    alt="A century of annual volumes, then a nearly flat forecast inside a wide band.",
+)
+assert forecast[-1] < nile["flow"].mean() - 50, (
+    "the text says that it stays below the mean"
+)
+assert np.ptp(forecast[3:]) < 2, "the text says that the forecast soon settles"
+assert reach[-1] < 1.3 * reach[0], "the text says that the interval widens slowly"
+
+# %% [markdown]
+# The forecast for 1971 is {{ forecast[0] }} × 10⁸ m³, give or take {{ reach[0] }}
+# (@figure:forecast). It soon settles at {{ forecast[-1] }}, and does not return to the century's
+# mean of {{ nile["flow"].mean() }}. This answers our first question: the model has followed the
+# river to its lower level.
+#
+# The interval widens slowly, because only {{ psi[-1]:.0% }} of each shock lasts. That share is
+# $(1 - \theta)/(1 - \phi)$. The interval treats the coefficients as known, so on a short record it
+# is too narrow.
+#
 # ## What to take away
 #
 # - Differencing lets the level move, and $1 - \theta$ says how readily it does.
-# - The shocks are worked out by a recursion, which needs starting values.
-# - Back-forecasting supplies them. It matters on short records with $\theta$ near 1.
+# - The shocks are worked out by a recursion, which needs starting values. Back-forecasting supplies
+#   them. It matters on short records with $\theta$ near 1.
+# - With normal shocks, the smallest sum of squares is nearly the greatest likelihood.
+# - Check the residuals before you forecast, and give every forecast its interval.
 #
 # [Next](fuzzy.ipynb) comes a model with no shocks at all.

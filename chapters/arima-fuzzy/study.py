@@ -1,9 +1,9 @@
 # %% [markdown]
 # # ARIMA and fuzzy regression for annual flow
 #
-# This study follows [Parviz et al.](#parviz) It identifies an ARIMA model and estimates it
-# in four ways, fits fuzzy regressions on one and two earlier years, and has both forecast the same
-# unseen years.
+# Can next year's flow be forecast from the years before it? This study follows [Parviz et
+# al.](#parviz) It fits an [ARIMA model](method.ipynb) and a [fuzzy regression](fuzzy.ipynb) to the
+# first part of the record, and tests both on the later years.
 
 # %%
 from typing import Annotated, Literal
@@ -14,7 +14,7 @@ from pydantic import Field, NonNegativeInt
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib_book import number, open_record, prose, require_values, show
+from hydrolib_book import open_record, prose, require_values, show
 
 show.opening()
 
@@ -36,6 +36,10 @@ level: Annotated[float, Field(gt=0, lt=1)] = 0.9
 
 # %% [markdown]
 # ## The record
+#
+# Look for a step or a slope in the annual flows. If the test years are much wetter or drier than
+# the earlier ones, the long-term mean will forecast badly, and a model that follows the level will
+# do better.
 
 # %%
 given = open_record(record)
@@ -55,8 +59,6 @@ if len(data) != len(given):
         plots.hydrograph(data["flow"]),
         "The annual means.",
         alt="Flow by year.",
-        shows=f"{data['flow'].count()} whole years, with means of "
-        f"{prose.span(data['flow'].dropna())}.",
     )
 show.text(
     f"Everything is fitted and chosen on {prose.period(training)},",
@@ -66,8 +68,15 @@ show.text(
 # %% [markdown]
 # ## Identifying the ARIMA model
 #
-# Two tests ask whether the level of the series wanders, which is called a unit root.
-# [ADF](#term-kpss) assumes that it does, and [KPSS](#term-kpss) that it does not.
+# An ARIMA model has three orders. The order d says how often the flows are replaced by their
+# changes from year to year. Two tests, [ADF and KPSS](#term-kpss), ask whether the level wanders,
+# which is called a unit root. We take the smallest d that KPSS accepts.
+#
+# The orders p and q say how many earlier values and earlier shocks the model uses. In the
+# [ACF and PACF](#term-acf), a bar outside the band is a sign of memory. If the flow has no such
+# bar, its past says little about next year. We take the p and q with the lowest [AIC](#term-aic).
+# Any order within 2 of the lowest is about as good. If all three orders are 0, no memory was found,
+# and the model is simply the long-term mean.
 
 # %%
 tests = stats.unit_root_tests(flow)
@@ -84,7 +93,6 @@ show.table(
     "A small ADF p-value speaks against a unit root. A KPSS p-value under 0.05 calls for another "
     "difference; its table ends at 0.01 and 0.1.",
     decimals=3,
-    shows=f"that KPSS calls for {prose.count(d, 'difference')}.",
 )
 axes = plots.panels(2, 2, sharey=True, height=4.2)
 for row, (name, series) in zip(
@@ -102,15 +110,12 @@ show.figure(
     axes,
     "The flow and its change from year to year, with the 95% band of white noise.",
     alt="Four bar charts of correlation against lag.",
-    shows=prose.memory(flow, min(15, len(flow) // 2)),
 )
 show.table(
     "aic",
     aic.rename(columns="q = {}".format),
     f"AIC with d = {d}, by exact likelihood on one sample. A dash marks too few values.",
     decimals=1,
-    shows=f"the lowest AIC at p = {p} and q = {q}. Other orders within 2 of it, and so about as "
-    f"good: {(aic - aic.min(axis=None) < 2).to_numpy().sum() - 1}.",
 )
 orders = pd.DataFrame(
     [identified, used], index=["identified", "used"], columns=list("pdq")
@@ -118,14 +123,22 @@ orders = pd.DataFrame(
 show.table(
     "order",
     orders,
-    "The order that the tests and the AIC pick, and the one used below.",
-    shows="that the two are the same."
-    if used == identified
-    else "that the order was set beforehand, and is not the one that this record suggests.",
+    "The order that the tests and the AIC pick, and the one used below. They differ only if the "
+    "order was set beforehand.",
 )
 
 # %% [markdown]
 # ## Four estimators (in-sample)
+#
+# The coefficients φ weigh the earlier values, and θ the earlier shocks. The mean is μ. Compare the
+# gaps between the methods with the standard errors. If the gaps are smaller, the record cannot tell
+# the methods apart.
+#
+# The *residuals* are the model's errors on the training years. If they are correlated, the model
+# has missed some memory, so try another order. If they are not normal, do not trust ARIMA's
+# interval. That is common on dry rivers, where a few wet years lie far above the rest.
+#
+# In the contour maps, a long valley means that many pairs of coefficients fit about equally well.
 
 # %%
 unbroken = stats.longest_stretch(flow)
@@ -161,14 +174,14 @@ show.table(
         SSE=[f.sse_ for f in fits.values()]
     ),
     f"ARIMA{used}: coefficients, standard errors and the sum of squared shocks.",
-    shows=f"estimates that differ by at most {number((estimates.max() - estimates.min()).max())}, "
-    f"beside standard errors of up to {number(errors.max(axis=None))}.",
 )
-if edge := [method for method, fit in fits.items() if abs(fit.ma_.sum()) > 0.98]:
+edge = [f"“{method}”" for method, fit in fits.items() if abs(fit.ma_.sum()) > 0.98]
+if edge:
+    caution = "The standard errors mean little there."
+    if used[1] > 0:
+        caution += " It undoes the differencing, so this river may not need any."
     show.note(
-        f"The moving-average part is at the edge of invertibility for {prose.listing(edge)}.",
-        "The standard errors mean little there."
-        + (" It undoes the differencing." * (used[1] > 0)),
+        f"For {prose.listing(edge)}, θ is at the end of its allowed range.", caution
     )
 checks = pd.DataFrame({method: fit.residual_checks() for method, fit in fits.items()}).T
 show.table(
@@ -177,25 +190,27 @@ show.table(
     "A value under 0.05 means that the residuals are correlated (Ljung-Box) or not normal "
     "(Shapiro-Wilk).",
     decimals=3,
-    shows=f"correlated residuals for {(checks.iloc[:, 0] < 0.05).sum()} of the {len(checks)} fits, "
-    f"and residuals that are not normal for {(checks.iloc[:, 1] < 0.05).sum()}.",
 )
 w = np.diff(unbroken, used[1])
+if used[1] == 0:
+    w = w - w.mean()
 if len(w) >= 5:
     axes = plots.panels(1, 2, sharey=True, height=3.3)
     for ax, method in zip(axes, ("conditional", "unconditional"), strict=True):
-        plots.sum_of_squares(w - w.mean() * (used[1] == 0), method, ax=ax)
+        plots.sum_of_squares(w, method, ax=ax)
     show.figure(
         "surfaces",
         axes,
         f"The sum of squares of ARIMA(1, {used[1]}, 1), in percent above its minimum (the star).",
         alt="Two contour maps over phi and theta.",
-        shows=f"how well {len(w)} values fix the coefficients. Any pair within about "
-        f"{600 / len(w):.0f}% of the minimum fits as well as chance allows.",
     )
 
 # %% [markdown]
 # ## Does the estimator change the forecast?
+#
+# Each fit now forecasts the test years. The [RMSE](#term-mae) is ruled by the largest misses, which
+# are often in wet years. The mean relative error (MRE) divides each miss by that year's flow, so it
+# is ruled by the dry years. If the bars are nearly equal, the choice of estimator does not matter.
 
 # %%
 estimators = hl.compare(fits, data, split=split, refit=False)
@@ -216,8 +231,7 @@ show.table(
     "by-method",
     by_method,
     "Root mean squared and mean relative error out of sample: one year ahead, and for all test "
-    f"years from the end of training, as in the paper. {prose.errors_in(data)}",
-    shows=f"the lowest RMSE one year ahead for the method “{by_method['RMSE'].idxmin()}”.",
+    f"years from the end of training (one origin). {prose.errors_in(data)}",
 )
 axes = plots.panels(1, 2, sharey=True, height=2.2)
 for ax, measure in zip(axes, ("RMSE", "MRE"), strict=True):
@@ -229,18 +243,24 @@ show.figure(
     axes,
     "Errors one year ahead.",
     alt="Two bar charts by estimator.",
-    shows="that the worst estimator's RMSE is "
-    f"{by_method['RMSE'].max() / by_method['RMSE'].min() - 1:.1%} above the best one's.",
 )
 
 # %% [markdown]
 # ## Fuzzy regression (in-sample)
 #
-# Coefficient 0 is the intercept; 1 and 2 multiply the flow one and two years earlier. The skews are
-# those that the paper tries. Every fit has the same objective, the paper's equation 19, so that
-# only the shape of the triangles differs.
+# A fuzzy regression finds the narrowest band that holds every training year. Each coefficient is a
+# triangle, with a centre and a spread. Coefficient 0 is the intercept, and 1 and 2 multiply the
+# flow one and two years earlier (the [lags](#term-lag)).
+#
+# In the scatter plot, look at the years on the edges of the band: they alone decide the fit. If the
+# centre lies above most points, a few wet years have lifted it, and its forecasts will be too high.
+#
+# The level [h](#term-h-cut) widens the spreads. It moves no centre, so with symmetric triangles the
+# RMSE is the same in every row. A skew above 1 makes the right side of a triangle longer than the
+# left. We try the paper's skews, and fit all by one objective, its equation 19.
 
 # %%
+floor = 0 if flow.min() >= 0 else -np.inf  # no model may forecast a negative flow
 levels = np.arange(10) / 10
 skews = {
     1: [None, (1.1, 1.1), (1.2, 1.1), (1.4, 1.6)],
@@ -263,9 +283,8 @@ def inputs(rows: pd.DataFrame, lags: int) -> np.ndarray:
 
 
 def rmse(model: hl.FuzzyRegression, rows: pd.DataFrame) -> float:
-    return np.sqrt(
-        np.mean((model.predict(inputs(rows, model.n_features_in_)) - rows[0]) ** 2)
-    )
+    forecast = model.predict(inputs(rows, model.n_features_in_)).clip(min=floor)
+    return np.sqrt(np.mean((forecast - rows[0]) ** 2))
 
 
 def skew_name(model: hl.FuzzyRegression) -> str:
@@ -275,6 +294,27 @@ def skew_name(model: hl.FuzzyRegression) -> str:
 fuzzy = {lags: sweep(known, lags, skews[lags]) for lags in skews}
 
 # %%
+one_lag = fuzzy[1][0]  # symmetric, with h = 0
+ends = np.array([[known[1].min()], [known[1].max()]])
+line = np.polyfit(known[1], known[0], 1)
+ax = plots.panels(height=3.3)
+ax.fill_between(
+    ends[:, 0], *one_lag.predict_interval(ends), alpha=0.18, lw=0, label="Fuzzy band"
+)
+ax.plot(ends, one_lag.predict(ends), label="Its centre")
+ax.plot(ends, np.polyval(line, ends), "--", color="C1", label="Least squares")
+ax.plot(known[1], known[0], "o", color="#222222", label="Years")
+ax.set(
+    xlabel=plots.flow_label(data, "Last year"),
+    ylabel=plots.flow_label(data, "This year"),
+)
+plots.legend_above(ax)
+show.figure(
+    "one-lag",
+    ax,
+    "The fuzzy band on the training years, with one lag and h = 0.",
+    alt="A scatter of annual flows inside a band, with two straight lines.",
+)
 symmetric = {}
 for lags, models in fuzzy.items():
     rows = {
@@ -293,8 +333,6 @@ for lags, models in fuzzy.items():
         f"symmetric-{lags}",
         symmetric[lags],
         caption,
-        shows=f"an RMSE of {prose.span(symmetric[lags]['RMSE'])} over all h, and a centre of "
-        f"{prose.span(symmetric[lags]['centre 1'])} for last year's flow.",
     )
 axes = plots.panels(1, 3, height=2.5)
 for j, ax in enumerate(axes):
@@ -307,23 +345,24 @@ show.figure(
     axes,
     "Centres and spreads of the two-lag model.",
     alt="Three panels with a flat line for the centre and a curve for the spread, against h.",
-    shows=f"level centres, and {symmetric[2].filter(like='spread').gt(0).any().sum()} of 3 spreads "
-    "that grow with h. Any other is zero.",
 )
 intercepts = pd.Series({(m.h, skew_name(m)): round(m.spreads_[0], 8) for m in fuzzy[1]})
 show.table(
     "skewed-spreads",
     intercepts.unstack(sort=False).rename_axis("h"),
     "The intercept's left spread with one lag, by skew.",
-    shows=f"spreads of {prose.span(intercepts[0.0])} at h = 0.",
 )
 
 # %% [markdown]
 # ## Choosing the lags, the skew and h
 #
-# The choice must not see the test years. So each of the last training years is forecast from a fit
-# to the years before it. The lags and the skew go to the lowest error, averaged over h as in the
-# paper. Then h is the lowest at which the support holds enough of those years.
+# The choice must not see the test years. So each of the last training years, up to 12, is forecast
+# from a fit to the years before it. These are the *trial* years. The lags and the skew go to the
+# lowest trial error, averaged over h as in the paper. If another row wins on the test years, the
+# record is too short to make this choice well.
+#
+# Then we take the lowest h at which the band holds enough of the trial years. The share that it
+# holds is its [coverage](#term-coverage). A higher h gives more coverage, and a wider band.
 
 # %%
 trials = []
@@ -359,7 +398,6 @@ show.table(
         **{"test RMSE": test_rmse.groupby(level=[0, 1]).mean()}
     ),
     "Errors of the centroid, averaged over h. Only the trial column takes part in the choice.",
-    shows=f"the lowest trial error for {prose.count(lags, 'lag')} and the skew: {skew}.",
 )
 
 
@@ -368,7 +406,7 @@ def band(model: hl.FuzzyRegression) -> pd.DataFrame:
     columns = {"observed": unseen[0], "forecast": model.predict(inputs(unseen, lags))}
     table = pd.DataFrame(columns).assign(lower=lower, upper=upper)
     table.attrs = data.attrs
-    return table.clip(lower=0 if flow.min() >= 0 else None)
+    return table.clip(lower=floor)
 
 
 by_h = pd.DataFrame(
@@ -377,18 +415,30 @@ by_h = pd.DataFrame(
 show.table(
     "by-h",
     coverage.to_frame("trial coverage").join(by_h.add_prefix("test ")),
-    "The share of years inside the support, and its mean width.",
+    "The share of years inside the band, and its mean width.",
     decimals=2,
-    shows=f"why we take h = {h}: its support holds {coverage[h]:.0%} of the trial years, and the "
-    f"aim is {level:.0%}.",
 )
+shape = "symmetric triangles" if skew == "symmetric" else f"the skews {skew}"
+show.text(f"We choose {prose.count(lags, 'lag')}, {shape} and h = {h:g}.")
+if coverage[h] < level:
+    show.note(
+        f"No h makes the band hold {level:.0%} of the trial years, so this is the widest one.",
+        "Do not rely on it.",
+    )
 
 # %% [markdown]
 # ## The contest
 #
-# Every model forecasts the same test years, one year ahead. ARIMA is the linear model. "Fuzzy
-# regression" is the paper's preferred model, with two lags and symmetric triangles. "Fuzzy, as
-# chosen" is our choice above.
+# Every model forecasts the same test years, one year ahead. "Fuzzy regression" is the paper's
+# preferred model, with two lags and symmetric triangles. "Least squares" is an ordinary regression
+# on the same two lags. "Fuzzy, as chosen" is our choice above, which may be the same as the
+# paper's.
+#
+# A model is useful only if it beats both the long-term mean and [persistence](#term-persistence),
+# which repeats last year's flow. For droughts, look at the [NSE](#term-nse) of logs. An NSE below
+# zero means that the model did worse than the test years' own mean, which nobody knew beforehand.
+#
+# Of two bands that hold enough years, the narrower is the more useful.
 
 # %%
 arima = fits.get(
@@ -411,7 +461,7 @@ bands = {
     f"ARIMA, {level:.0%} interval": arima.predict_interval(data, level=level).assign(
         observed=data["flow"]
     ),
-    f"Fuzzy support, h = {h}": band(family[h]),
+    f"Fuzzy band, h = {h:g}": band(family[h]),
 }
 held = pd.DataFrame(
     {n: stats.interval_scores(t.reindex(unseen.index)) for n, t in bands.items()}
@@ -420,8 +470,6 @@ show.table(
     "bands",
     held,
     f"The two bands, over {prose.count(len(unseen), 'test year')}.",
-    shows=f"that the fuzzy band holds {held['coverage'].iloc[1]:.0%} of the years, and ARIMA's "
-    f"{held['coverage'].iloc[0]:.0%}.",
 )
 axes = plots.panels(1, 2, sharey=True)
 for ax, (name, table) in zip(axes, bands.items(), strict=True):
@@ -434,14 +482,25 @@ show.figure(
     axes,
     "Both bands, one year ahead.",
     alt="Test years inside two bands.",
-    shows=f"that the fuzzy band is {number(held['width'].iloc[1] / held['width'].iloc[0])} times "
-    "as wide as ARIMA's.",
 )
+best = result.scores["rmse"].idxmin()
+if result.scores["n"][best] < 10:  # too few for the test of a gap
+    advice = (
+        f"With only {prose.count(result.scores['n'][best], 'test year')}, this record is too "
+        "short to choose between the models."
+    )
+elif result.beats(best, "Long-term mean"):
+    advice = f"{best} has the lowest error, and clearly beats the long-term mean."
+else:
+    advice = "No model clearly beats the long-term mean of this river."
+warning = ""
+if (arima.residual_checks() < 0.05).any():
+    warning = "ARIMA's residuals fail a check, so do not rely on its interval."
 show.verdict(
     result,
-    "ARIMA",
-    ["Fuzzy regression", "Long-term mean", "Persistence"],
-    f"{result.scores['rmse'].idxmin()} has the lowest error on this river.",
+    "Fuzzy regression",
+    ["ARIMA", "Long-term mean"],
+    f"{advice} {warning}".strip(),
 )
 
 # %% [markdown]
@@ -451,6 +510,8 @@ show.verdict(
 # each year, and equation 22 once in all. We try each claim under both, and always give the two
 # fuzzy models the same one. The skewed models have the paper's best skew, 1.1. Their forecasts move
 # with h, so we try both ends of its range, and the middle.
+#
+# Trust a claim only if its rows agree. With a few test years, expect most gaps to be within chance.
 
 # %%
 trials = {}
@@ -471,14 +532,14 @@ if {"conditional", "unconditional"} <= set(fits):
         "unconditional",
         "conditional",
     )
-claims = {
-    claim: [*r.scores["rmse"][pair], r.beats(*pair)]
-    for claim, (r, *pair) in trials.items()
-}
+claims = {}
+for claim, (contest, model, rival) in trials.items():
+    enough = contest.scores["n"][model] >= 10
+    holds = contest.beats(model, rival) if enough else None
+    claims[claim] = [*contest.scores["rmse"][[model, rival]], holds]
 claims = pd.DataFrame(claims, index=["RMSE", "rival's RMSE", "holds"]).T
 show.table(
     "claims",
     claims,
     "One year ahead, out of sample. A dash marks a gap that is within chance.",
-    shows=f"that chance could explain {claims['holds'].isna().sum()} of the {len(claims)} gaps.",
 )

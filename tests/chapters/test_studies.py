@@ -65,7 +65,8 @@ def test_his_without_rain_names_the_option(tmp_path):
 def test_arima_fuzzy_on_twenty_years(tmp_path):
     flow = hl.load_record("delaware")["flow"][-20:]
     flow.set_axis(flow.index.year).to_csv(file := tmp_path / "annual.csv")
-    _, scores = study(tmp_path, "arima-fuzzy", file)
+    report, scores = study(tmp_path, "arima-fuzzy", file)
+    assert "too short to choose between the models" in report
     assert scores["forecasts"].tolist() == [6] * 6
     # With one objective, the skew only shares the same width between left and right.
     spreads = pd.read_csv(tmp_path / "out/tables/skewed-spreads.csv", index_col=0).iloc[0]
