@@ -13,12 +13,16 @@ cases:
     parameters: {order: [1, 1, 1]}
 
 published:
+  contest:
+    label: Main claim
+    what: fuzzy regression forecasts better than ARIMA
+    rivers: [fuzzy]
   order:
     label: Identification
-    what: the tests and the AIC pick ARIMA(1,1,1)
+    what: ARIMA(1,1,1) is the best order for annual flow
   table-1:
     label: Table 1
-    what: conditional and unconditional estimates are close
+    what: back-forecasting moves ARIMA's coefficients by less than 0.1
     columns: [Vanyar φ, Vanyar θ, Nahand φ, Nahand θ]
     rows:
       moments: [-0.062, 0.9, -0.15, 0.1]
@@ -26,18 +30,18 @@ published:
       unconditional: [-0.12, 0.9, -0.15, 0.58]
   table-2:
     label: Table 2
-    what: the unconditional sum of squares is the smaller
+    what: back-forecasting gives ARIMA a smaller sum of squares
     columns: [Vanyar, Nahand]
     rows:
       conditional: [183850, 1317.3]
       unconditional: [182000, 1292.6]
   figures-6-7:
     label: Figures 6 and 7
-    what: the unconditional method forecasts best
+    what: back-forecasting improves ARIMA's forecasts
     rivers: [unconditional]
   table-3:
     label: Table 3
-    what: centres ignore h, and spreads grow as 1/(1−h)
+    what: the level h widens the fuzzy coefficients, and moves no centre
     columns: [centre 0, spread 0, centre 1, spread 1, RMSE]
     rows:
       0: [71.92, 2.81, 0.92, 0.88, 207.52]
@@ -56,10 +60,10 @@ published:
     not_public: Each study draws it for its own river.
   rmse-by-h:
     label: Tables 3 and 4
-    what: the RMSE depends on h, so that h has an optimum
+    what: tuning the level h lowers the fuzzy forecast's error
   table-6:
     label: Table 6
-    what: the intercept's spread falls as its skew rises, and grows as 1/(1−h)
+    what: more skew shortens the left side of the fuzzy intercept
     columns: ["1.1, 1.1", "1.2, 1.1", "1.4, 1.6"]
     rows:
       0: [171.86, 164.03, 150.37]
@@ -74,10 +78,7 @@ published:
       0.9: [1718.622, 1640.5, 1503.79]
   dominant:
     label: Table 6
-    what: k₀ is the skew that matters for the intercept's spread
-  same-band:
-    label: Tables 3 and 6
-    what: the symmetric and the skewed fits have the same band
+    what: the fuzzy intercept's spread depends mainly on its own skew
   equation-29:
     label: Equation 29
     what: the one-lag fuzzy model of Vanyar
@@ -87,7 +88,7 @@ published:
       Vanyar: [71.92, 14.06, 0.92, 4.42]
   equation-30:
     label: Equation 30
-    what: in the two-lag model, one lag has no spread
+    what: a fuzzy model of two lags leaves one with no spread
     columns: [intercept, lag 1, lag 2]
     rows:
       centre: [86.37, 0.022, 0.71]
@@ -106,7 +107,7 @@ published:
       1.1, 1.1, 1.1: [150.005]
   two-lags:
     label: Table 4
-    what: two lags forecast better than one
+    what: fuzzy regression forecasts better from two years than from one
     rivers: [two-lags]
     columns: [best h, RMSE]
     rows:
@@ -114,10 +115,6 @@ published:
       Nahand, two lags: [0.1, 6.5]
       Vanyar, one lag: [0.8, 46.5]
       Vanyar, two lags: [0.8, 46.1]
-  contest:
-    label: Main claim
-    what: fuzzy regression forecasts better than ARIMA
-    rivers: [fuzzy]
   figure-1:
     label: Figure 1
     what: the Box-Jenkins loop
