@@ -32,3 +32,6 @@ if __name__ == "__main__":
         print(
             f"Lagged with known rain, {steps} steps: {quickest(partial(lagged, steps), 2)[0]:.2f} s"
         )
+    for name, record in {"Leaf": LEAF, "Au Saumon": hl.load_record("au-saumon")}.items():
+        seconds = quickest(partial(hl.GR4J().fit, record[:5479]), 2)[0]
+        print(f"GR4J calibrated on 15 years of the {name}: {seconds:.1f} s")

@@ -124,10 +124,11 @@ class Samples:
     def show_origin(self) -> None:
         """Say in one line if some of the results are kept ones."""
         kept = len(self.places) - self.recomputed
+        which = f"{kept} of the" if self.recomputed else "the"
         if kept:
             show.note(
-                f"For {kept} of the {len(self.places)} rivers this page uses results that are kept",
-                "with the book, which “hydrolib download” and a new build would compute again.",
+                f"The results on {which} {len(self.places)} rivers are those kept with the book,",
+                "which a full build after “hydrolib download” computes again.",
             )
 
     def _both(self) -> dict[str, Evidence]:
@@ -139,4 +140,6 @@ def _held(claim: pd.Series) -> str:
 
 
 def _verdict(claim: pd.Series) -> str:
-    return "inconclusive, as it turns on our reading" if claim["turns_on"] else claim["verdict"]
+    return (
+        f"inconclusive (flips with: {claim['turns_on']})" if claim["turns_on"] else claim["verdict"]
+    )

@@ -74,9 +74,9 @@ assert (often_dry == "Australia").mean() > 0.5, "most dry rivers are Australian"
 #
 # **What we knew beforehand.** We made a first pass on the 60 US rivers before we wrote this
 # protocol, and we added rivals after we had seen their results. So that sample is not a blind
-# test. The other 47 rivers are one: we fixed the protocol first, ran it on them, and changed no
-# test afterwards. The models' settings were developed on 29 further rivers, which are in neither
-# sample.
+# test. The other 47 rivers are one: we fixed the protocol first, ran it on them, and afterwards
+# corrected only one slip, in which of two objectives is Parviz's own. Both were run. The models'
+# settings were developed on 29 further rivers, which are in neither sample.
 #
 # Each model is fitted on the earlier years, and forecasts the later years one step ahead.
 #
@@ -134,6 +134,8 @@ show.save("claims-in-full", both)
 networks = pd.concat([us.networks, world.networks])
 failed = (networks["nse"] < 0).groupby([networks["reading"], networks["network"]]).sum()
 undamped = "no ridge on either"
+grids = networks.query("reading == @undamped and network == 'ANFIS'")
+exploded = (grids["nse"] < -10).sum()
 turning = both["turns_on"][both["turns_on"] != ""].index.unique(1)
 opposed = (verdicts == "consistent").any(axis=1) & (verdicts == "differs").any(axis=1)
 assert not opposed.any(), "the text says that the samples never contradict each other"
@@ -154,7 +156,8 @@ assert total("far-better") == 0
 #
 # - **HIS against the grid.** With plain least squares, HIS wins on
 #   {{ total("validates", undamped) }} rivers. But on {{ failed[undamped, "ANFIS"] }} rivers the
-#   grid is then worse than the mean flow, often by exploding in one flood. That shows a fragile
+#   grid is then worse than the mean flow, and on
+#   {{ exploded }} it explodes. That shows a fragile
 #   rival. The authors cross-validated theirs, so we let
 #   [cross-validation](#term-cross-validation) choose a small [ridge](#term-ridge) for both
 #   networks. The grid then fails on {{ failed["main", "ANFIS"] }} rivers, and HIS wins on

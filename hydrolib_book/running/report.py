@@ -41,7 +41,7 @@ def write_report(path: Path, title: str, parts: list[str]) -> None:
 
 def notebook_parts(notebook: NotebookNode) -> list[str]:
     """Return a study's prose and results, with the code folded away and the title left out."""
-    markdown, parts, code = MarkdownIt(), [], []
+    markdown, parts, code = MarkdownIt().enable("table"), [], []
     for position, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             parts.append(
