@@ -1,17 +1,16 @@
 # %% [markdown]
 # # Choosing a neuro-fuzzy network by forward selection
 #
-# This study grows a network for the record, one lag, function or rule at a time, as
-# [Puspitasari et al.](#puspitasari) propose. It does so with their F test and with a bootstrap
-# test. It then asks whether either network beats an autoregressive (AR) model on values that it has
-# not seen.
+# How large a fuzzy network does this record support? This study grows one, a lag, a function or a
+# rule at a time, as [Puspitasari et al.](#puspitasari) propose. It does so twice: with their F
+# test, and with a stricter [bootstrap](#term-bootstrap) test. Both networks then meet simpler
+# models on values that none of them has seen. [The lesson](method.ipynb) explains both tests.
 
 # %%
 from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 from sklearn.base import clone
-from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
@@ -21,6 +20,7 @@ from hydrolib_book import (
     open_record,
     prose,
     require_values,
+    rivals,
     show,
 )
 
@@ -48,6 +48,9 @@ max_rows: PositiveInt = 1500
 
 # %% [markdown]
 # ## The record
+#
+# Check the units, the dates and the gaps first. The network is chosen on the latest part of the
+# training period, so that part should hold both floods and dry spells.
 
 # %%
 given = open_record(record)
@@ -74,15 +77,24 @@ show.text(
     f"The network is chosen on {prose.period(recent)}, fitted on",
     f"{prose.period(training)}, and tested on {prose.period(test)}.",
 )
-flow = (
-    hl.Transformed(hl.Persistence(), **scale).fit(recent).scale_.forward(recent["flow"])
-)
-if any(scale.values()):
+if scale["transform"]:
+    show.note("The models work on square roots. Errors are in the record's own units.")
+if scale["deseasonalise"]:
     show.note(
-        "The flow is modelled as its square root." * bool(scale["transform"]),
-        "It is deseasonalised." * scale["deseasonalise"],
-        "Forecasts and their errors are in the record's own units.",
+        "The flow is deseasonalised: the models work on departures from the season."
     )
+
+# %% [markdown]
+# ## Which lags might matter?
+#
+# A [lag](#term-lag) is an earlier value, used as an input. In @figure:correlograms, the
+# [ACF](#term-acf) is the correlation of the flow with each lag. The PACF is what a lag adds to the
+# shorter ones. Bars inside the band could be chance. If the PACF has tall bars beyond the lags that
+# were tried, run the study again with a larger `max_lag`.
+
+# %%
+scaler = hl.Transformed(hl.Persistence(), **scale).fit(recent).scale_
+flow = scaler.forward(recent["flow"])
 axes = plots.panels(1, 2, sharey=True)
 for ax, (title, function) in zip(
     axes, {"ACF": stats.acf, "PACF": stats.pacf}.items(), strict=True
@@ -96,16 +108,22 @@ for ax, (title, function) in zip(
 show.figure(
     "correlograms",
     axes,
-    "Correlograms on that scale, with the 95% band of white noise.",
+    "Correlograms of the flow on the models' scale, with the 95% band of white noise.",
     alt="Two bar charts of correlation against lag.",
-    shows=prose.memory(flow, min(15, len(flow) // 3)),
 )
 
 # %% [markdown]
-# ## Two selections (in-sample)
+# ## What does each test choose?
 #
-# Q is flow and R is rain. The F test does not count the tuned membership functions, and assumes
-# errors of constant size, so it accepts too much. The bootstrap allows for both.
+# Read each table from the top. The first rows try each input alone: Q is flow, and R is rain. Every
+# later row tries one addition to the last network that was kept. The best addition of each step is
+# kept if its [p-value](#term-p-value) is at most the chosen level, 0.05 by default. The gain is the
+# rise in R². This R² is high on any steady river, so do not read it as skill.
+#
+# The F test does not allow for the training of the network, or for errors that grow with the flow,
+# so it often accepts useless additions. What the bootstrap keeps is more likely to be real. But it
+# can miss a real gain, above all on a short record. So if the two tests differ, look at how both
+# networks forecast, in the last table.
 
 # %%
 settings = {
@@ -128,21 +146,39 @@ by_bootstrap = hl.select_anfis(
 # %%
 show.selection("steps-f", by_f, "The steps by the F test.")
 show.selection("steps-bootstrap", by_bootstrap, "The steps by the bootstrap.")
+
+# %% [markdown]
+# ## What do the rules say?
+#
+# Each rule in @table:rules is one state of the river, with a straight line of its own. Compare its
+# share of the time with its share of the floods. A rule that is rare, but has most of the floods,
+# is a flood rule. Rules with much the same flow and shares may not be separate states at all. The
+# search starts with two rules, so finding two is no evidence that the river has two states.
+
+# %%
 regimes = by_bootstrap.model.rules()
 show.table(
     "rules",
     regimes.drop(columns="line"),
     "The bootstrap's network. Each word comes with its curve's centre, kept within the data. "
     "The flow is a mean over the times at which the rule fires.",
-    shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
-    f"rule {regimes['share of floods'].idxmax()} has the largest share of the highest flows.",
 )
 
 # %% [markdown]
 # ## Does the chosen network forecast better?
 #
-# The AR model has the same scale, and its order is chosen by AIC. Where the network uses rain, a
-# linear regression on the same inputs shows how much is owed to the rain and how much to the rules.
+# The tests above looked only at the fit. Here each model forecasts the test period, one step ahead.
+#
+# - [Persistence](#term-persistence) repeats the last value. Any useful model must beat it.
+# - AR is a straight line on past flows, with the number of lags chosen by [AIC](#term-aic).
+# - The linear model is there if the network uses more than the flow. It has the same inputs as the
+#   bootstrap's network, so its lead over AR is what those inputs are worth.
+# - The quadratic has those inputs too, with their squares and products. If it does as well as the
+#   network, a simple curve is enough.
+#
+# For floods, read the [NSE](#term-nse). For low flows, read the NSE of logs. The best model for one
+# may not be the best for the other. If the top of this report says that chance could explain a gap,
+# prefer the simpler model.
 
 # %%
 orders = [hl.Transformed(hl.AR(p), **scale) for p in range(1, max_lag + 1)]
@@ -152,19 +188,31 @@ models = {
     "F-test choice": by_f.model,
     "Bootstrap choice": by_bootstrap.model,
 }
+line = "AR"
 if by_bootstrap.precip_lags or by_bootstrap.model.input_lags:
-    models["Linear, same inputs"] = clone(by_bootstrap.model).set_params(
-        regressor=LinearRegression()
-    )
+    line = "Linear, same inputs"
+    models[line] = clone(by_bootstrap.model).set_params(regressor=rivals()["Linear"])
+models["Quadratic"] = clone(by_bootstrap.model).set_params(
+    regressor=rivals()["Quadratic"]
+)
 result = hl.compare(models, data, split=split)
 
 # %%
 show.comparison(result)
-rivals = [name for name in models if name != "Bootstrap choice"]
-show.verdict(
-    result,
-    "Bootstrap choice",
-    rivals[::-1],
-    f"The F test chooses {prose.network(by_f)}.",
-    f"The bootstrap chooses {prose.network(by_bootstrap)}.",
-)
+choice, f_choice = prose.network(by_bootstrap), prose.network(by_f)
+if f_choice == choice:
+    chosen = f"Both tests choose {choice}."
+else:
+    chosen = f"The bootstrap chooses {choice}; the F test chooses {f_choice}."
+
+scores, warning = result.scores, ""
+if scores["n"]["Bootstrap choice"] < 20:  # too few to tell models apart
+    count = prose.count(scores["n"]["Bootstrap choice"], "forecast")
+    warning = f"The test period has only {count}, so do not choose a model on it."
+elif scores["nse_log"]["Bootstrap choice"] < scores["nse_log"]["Persistence"]:
+    warning = "For low flows, persistence scores better than the bootstrap's network."
+
+others = [line, "Quadratic", "Persistence"]
+if f_choice != choice:
+    others.append("F-test choice")
+show.verdict(result, "Bootstrap choice", others, chosen, warning)

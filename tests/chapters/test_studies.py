@@ -78,8 +78,10 @@ def test_arima_fuzzy_reports_incomplete_water_years(daily_with_gaps, tmp_path):
 
 
 def test_anfis_selection_on_an_annual_record(tmp_path):
-    _, scores = study(tmp_path, "anfis-selection", "delaware")
-    assert {"Persistence", "AR", "Bootstrap choice"} <= set(scores.index)
+    hl.load_record("nile")[["flow"]][:25].to_csv(file := tmp_path / "short.csv")
+    report, scores = study(tmp_path, "anfis-selection", file)
+    assert {"Persistence", "AR", "Quadratic", "Bootstrap choice"} <= set(scores.index)
+    assert "only 8 forecasts, so do not choose a model on it" in report
 
 
 def test_p_convex_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):

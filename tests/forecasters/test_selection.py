@@ -6,6 +6,8 @@ from helpers import linear_process, river, wavy_process
 
 import hydrolib as hl
 from hydrolib.evaluation.montecarlo import proportion, replicate
+from hydrolib.fuzzy import growth, sugeno
+from hydrolib.fuzzy.consequents import LeastSquares
 from hydrolib.fuzzy.selection import f_test
 from hydrolib.stats import simulate
 
@@ -31,6 +33,26 @@ def test_candidates_share_rows_and_never_fit_worse(seed):
     np.testing.assert_allclose(rises[~is_rule], path["increment"][~is_rule])
     # A new rule gets no credit for what further training of the smaller network gains.
     assert (path["increment"][is_rule] <= rises[is_rule] + 1e-12).all()
+
+
+def test_a_new_rule_is_tested_against_a_network_trained_as_long():
+    z, epochs = series(0, wavy_process), 2  # so few that further training still gains
+    steps = hl.select_anfis(z, 2, stages=["rules"], max_rules=3, epochs=epochs).steps
+    start, larger = steps.iloc[0], steps.iloc[1]
+    assert larger["F"] > 0
+
+    # The larger network has had two rounds of training: one before its new rule, and one after.
+    rows = np.column_stack([z[1:-1], z[:-2], z[2:]])
+    scaled = (rows - rows.mean(axis=0)) / rows.std(axis=0)
+    data = LeastSquares(sugeno.with_ones(scaled[:, :2]), scaled[:, 2])
+    once = growth.tune(data, growth.starting_premises(data.inputs, 2), epochs)
+    twice = growth.tune(data, once.premises, epochs)
+    sse_once, sse_twice = (fit.history[-1] * rows[:, 2].var() for fit in (once, twice))
+    assert sse_once == pytest.approx(start["SSE"])
+    assert sse_twice < 0.999 * sse_once
+
+    fair, _ = f_test(sse_twice, larger["SSE"], start["k"], larger["k"], start["n"])
+    assert larger["F"] == pytest.approx(fair)
 
 
 def test_the_model_is_the_chosen_network_and_can_be_backtested():
