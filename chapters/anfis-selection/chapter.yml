@@ -9,7 +9,7 @@ cases:
 published:
   f-statistics:
     label: Tables 1 and 2
-    what: the F statistics follow from the printed AICs
+    what: the printed F tests of lags and functions
     # The AICs of Table 1 have two decimals, which leaves F uncertain by about this much.
     tolerance: 0.015
     columns: [F, p]
@@ -20,13 +20,13 @@ published:
       add a function: [4.112, 0.007]
   table-3:
     label: Table 3
-    what: the F statistic of a fourth rule
+    what: the printed F test of a fourth rule
     columns: [F, p]
     rows:
       add a rule: [0.000, 0.095]
   criteria:
     label: Tables 1 to 3
-    what: each SBC follows from its AIC
+    what: the printed SBC values agree with the AIC values
     columns: [inputs, rules, AIC, SBC]
     rows:
       "Table 1: lag 1": [1, 2, 56.64, 48.64]
@@ -40,10 +40,10 @@ published:
       "Table 3: four rules": [2, 4, 20.661, 60.059]
   figure-5:
     label: Figure 5
-    what: lags 1 and 2 are chosen in at least 60% of runs at T = 100 and 200
+    what: the right lags are found in at least 60% of longer series
   figure-5-short:
     label: Figure 5
-    what: the shares of each choice of lags at T = 50
+    what: which lags are chosen in series of 50 values
     columns: [share]
     rows:
       lag 1: [0.34]
@@ -51,15 +51,15 @@ published:
       lags 1, 2, 3: [0.30]
   figure-6:
     label: Figure 6
-    what: a third function is significant in over 60% of runs at T = 200
+    what: a third membership function is accepted in over 60% of series
   figure-7:
     label: Figure 7
-    what: a further rule is significant in under 40% of runs
+    what: a further rule is accepted in under 40% of series
   effective:
     label: Main claim
     what: the F test is an effective way to choose the network
     rivers: [additions, stopping]
   figures-1-4:
     label: Figures 1 to 4
-    what: the network, a simulated series with its correlograms and clusters, and the chosen network
-    redrawn: The method page draws them for a series of its own, since the paper's was random.
+    what: drawings of the networks and of one simulated series
+    redrawn: The lesson draws them for a series of its own, since the paper's was random.

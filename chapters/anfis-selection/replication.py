@@ -1,25 +1,345 @@
 # %% [markdown]
-# # Replication
-#
-# The paper's series were random, so its tables cannot be matched digit for digit. But they can be
-# checked against themselves, and its Monte Carlo study can be run again.
+# # A test that finds rules where there are none
 
 # %%
 import numpy as np
 import pandas as pd
+import scipy.stats
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib_book import Replication, prose, show
+from hydrolib_book import Replication, Samples, prose, show
+
+paper, samples = Replication("anfis-selection", essay=True), Samples()
+
+
+def linear(last: float, before: float) -> float:
+    return 0.5 * last + 0.4 * before
+
+
+def wavy(last: float, before: float) -> float:
+    return 1.5 * np.sin(2.5 * last) + 0.4 * before
+
+
+def search(rng: np.random.Generator, length: int, epochs: int) -> dict[str, bool]:
+    """Run the paper's whole procedure, as far as the first further rule."""
+    series = stats.simulate(linear, length, rng)
+    chosen = hl.select_anfis(series, max_lag=3, max_rules=4, epochs=epochs)
+    return {
+        "lag 1": chosen.lags == [1],
+        "lags 1, 2": chosen.lags == [1, 2],
+        "lags 1, 2, 3": chosen.lags == [1, 2, 3],
+        "other lags": chosen.lags not in ([1], [1, 2], [1, 2, 3]),
+        "a third function": chosen.n_mfs == 3,
+        "a further rule": chosen.n_rules > chosen.n_mfs,
+    }
+
+
+def both_tests(rng: np.random.Generator, bends: bool) -> dict[str, bool]:
+    """Test a third function on the true lags. 19 trials are the fewest that reach 5%."""
+    series = stats.simulate(wavy if bends else linear, 200, rng)
+    settings = {"test": "bootstrap", "n_boot": 19, "random_state": rng.integers(2**32)}
+    step = hl.select_anfis(series, 2, stages=["functions"], **settings).steps.iloc[-1]
+    p_by_f = scipy.stats.f.sf(step["F"], 9 - 6, step["n"] - 9)
+    return {"F test": p_by_f <= 0.05, "Bootstrap": step["chosen"]}
+
+
+# For each length, the number of series and the epochs. Every training gets the same series.
+design = {50: (100, [3, 30]), 100: (100, [3, 30]), 200: (200, [0, 3, 10, 30])}
+shares = {}
+for length, (count, trainings) in design.items():
+    for epochs in trainings:
+        runs = stats.replicate(search, count, seed=length, length=length, epochs=epochs)
+        shares[length, epochs] = runs.apply(stats.proportion)
+third = {e: shares[200, e]["a third function"] for e in design[200][1]}
+
+alarms = stats.replicate(both_tests, 100, seed=1, bends=False).apply(stats.proportion)
+power = stats.replicate(both_tests, 30, seed=2, bends=True).apply(stats.proportion)
+
+# %% [markdown] tags=["summary"]
+# Puspitasari and her co-authors grow a fuzzy network one part at a time, keep each part that passes
+# an F test, and report that this is an effective way to choose a network. As a test it does not
+# hold: on series made as theirs were, it accepts a needless membership function in
+# {{ third[3]["share"]:.0% }} to {{ third[30]["share"]:.0% }} of our runs, where it promises 5%.
+# Training fits the network's curves to the noise, and the test does not count those curves, so
+# longer training brings more false alarms. On the monthly flows of most of our rivers, what the
+# test adds makes the forecasts a little worse.
 
 # %% [markdown]
-# ## The printed tables
+# ## What the authors did
 #
-# The paper does not state $n$ or $k$. With $n = 197$ and $k$ = rules × (inputs + 1), each AIC gives
-# a sum of squares, $\mathrm{SSE} = n \exp((\mathrm{AIC} - 2k)/n)$, and those give $F$.
+# Anyone who fits an [ANFIS](#term-anfis) must choose its inputs, its membership functions and its
+# rules. This is often done by trial. [Puspitasari, Sutijo and Suhartono](#puspitasari) offer a
+# clear procedure in its place. Start with one [lag](#term-lag) and two rules. Then add lags,
+# functions and rules in turn, while an F test finds the gain significant. [The
+# lesson](method.ipynb) works one such test by hand.
+#
+# They try it on made-up series, in which each value is 0.5 times the last, plus 0.4 times the one
+# before, plus noise. That is a good choice, because the right answer is known. They make 50 series
+# of each of three lengths. In the longer ones, the procedure mostly finds the right lags. It seldom
+# adds a further rule. And in over 60% of the longest series, it accepts a third membership
+# function.
+#
+# The authors read the last result as a finding about the best network. We read it differently. The
+# process is one straight line, which two rules on the right lags can draw exactly. So every third
+# function is a *false alarm*, and a test at the 5% level should raise one in only 5% of series.
+#
+# ## False alarms grow with training
+#
+# We ran the whole procedure on new series of the same kind. The paper does not say for how many
+# [epochs](#term-epoch) it trained, so we tried several numbers. That choice matters a great deal
+# (@figure:false-alarms).
 
 # %%
-paper = Replication("anfis-selection")
+assert third[0]["high"] < 0.1, "the text says that the untrained test keeps its promise"
+assert third[3]["low"] > 0.1, "the text says that even short training breaks it"
+assert third[3]["high"] < third[10]["low"], "the text says that alarms grow"
+assert 0 < third[30]["share"] - third[10]["share"] < 0.12, (
+    "the text says they level off"
+)
+
+titles = {
+    "lags 1, 2, 3": "A third lag",
+    "a third function": "A third function",
+    "a further rule": "A further rule",
+}
+axes = plots.panels(1, 3, sharey=True, height=2.8)
+for ax, (outcome, title) in zip(axes, titles.items(), strict=True):
+    plots.proportions(pd.DataFrame({e: shares[200, e][outcome] for e in third}), ax=ax)
+    ax.axhline(0.05, color="#222222", ls="--", lw=1)
+    ax.set(title=title, xlabel="Epochs")
+    assert shares[200, 10].loc["low", outcome] > 0.1, "the text says all stages suffer"
+axes[0].set_ylabel("False alarms")
+show.figure(
+    "false-alarms",
+    axes,
+    "Once the network is trained, the F test accepts useless additions far more often than the "
+    "promised 5% (dashed). Each bar rests on 200 series of 200 values, and has its 95% interval.",
+    alt="Three bar charts. The bars start near the dashed line, and grow with the epochs.",
+)
+
+# %% [markdown]
+# With no training, the test accepts a third function in {{ third[0]["share"]:.0% }} of series, so
+# it keeps its promise. After 3 epochs the share is {{ third[3]["share"]:.0% }}, and after 10 it is
+# {{ third[10]["share"]:.0% }}. It then levels off, at {{ third[30]["share"]:.0% }} after 30. The
+# tests of a third lag and of a further rule go wrong in the same way. That is so even though we
+# train the smaller network as long as the larger one.
+#
+# The series are the same in every bar, so training is the cause. The test allows for the luck that
+# each new coefficient of a rule's line can bring. But training also moves the centres and widths of
+# the functions, and these fit the noise too. The paper does not say what it counts. Its printed
+# tables fit a count of the lines alone, so we infer that it leaves the functions out, as we do.
+#
+# The idea can be repaired. A [bootstrap](#term-bootstrap) test repeats the training on data in
+# which there is nothing to find, and so measures the luck. We gave both tests the true lags, ten
+# epochs, and 100 more linear series. The F test accepts a third function in
+# {{ alarms["F test"]["share"]:.0% }} of them, and the bootstrap in
+# {{ alarms["Bootstrap"]["share"]:.0% }}, which is within chance of 5%. This has a price. We also
+# made 30 series with a real bend, a sine wave in the first lag. The F test accepts the third
+# function in {{ power["F test"]["share"]:.0% }} of those, and the bootstrap in only
+# {{ power["Bootstrap"]["share"]:.0% }}.
+#
+# ## Do the paper's shares come out?
+#
+# In part (@table:monte-carlo). We judge each share by one rule. It is *consistent* if our whole 95%
+# interval agrees with it. It *differs* if we are further from it than chance allows, both in our
+# runs and in the paper's 50. Otherwise it is *inconclusive*, as it is when the verdict changes with
+# the epochs.
+
+# %%
+assert alarms["Bootstrap"]["low"] < 0.05 < 0.3 < alarms["F test"]["low"], (
+    "the text says that the bootstrap repairs the test"
+)
+assert power["Bootstrap"]["share"] < power["F test"]["share"] - 0.1, (
+    "the text says that the bootstrap misses more real bends"
+)
+show.save("level-and-power", pd.concat({"false alarms": alarms, "power": power}))
+
+
+def of_fifty(share: float) -> pd.Series:
+    """Return the interval of a share that the paper found in 50 runs."""
+    return stats.proportion(np.arange(50) < round(50 * share))
+
+
+def judge(ours: pd.Series, least: float, most: float) -> bool | None:
+    """Judge the paper's statement that a share lies from `least` to `most`."""
+    if least <= ours["low"] and ours["high"] <= most:
+        return True
+    if ours["high"] < of_fifty(least)["low"] or ours["low"] > of_fifty(most)["high"]:
+        return False
+    return None
+
+
+short = paper.printed("figure-5-short")["share"]
+short["other lags"] = 0.0  # the three printed shares add up to one
+np.testing.assert_allclose(short.sum(), 1)
+
+# Each statement: its item, outcome and length, the paper's words, and its two bounds.
+statements = [
+    *(("figure-5-short", lags, 50, f"{s:.0%}", s, s) for lags, s in short.items()),
+    *(("figure-5", "lags 1, 2", T, "60% or more", 0.6, 1) for T in (100, 200)),
+    ("figure-6", "a third function", 200, "over 60%", 0.6, 1),
+    *(("figure-7", "a further rule", T, "under 40%", 0, 0.4) for T in design),
+]
+rows, judged = [], {item: {3: [], 30: []} for item, *_ in statements}
+for item, outcome, length, words, least, most in statements:
+    row = {"outcome": outcome, "length": length, "the paper": words}
+    for epochs in (3, 30):
+        ours = shares[length, epochs][outcome]
+        row[f"{epochs} epochs"] = prose.share(ours)
+        judged[item][epochs].append(judge(ours, least, most))
+    rows.append(row)
+show.table(
+    "monte-carlo",
+    pd.DataFrame(rows),
+    "The share of series with each outcome, in the paper's Figures 5 to 7 and in our runs, with "
+    "95% intervals. We use 200 series of length 200, and 100 of each shorter length.",
+)
+
+
+def verdict(item: str) -> bool | None:
+    """One share that differs fails a reading. The two readings must then agree."""
+    readings = set()
+    for found in judged[item].values():
+        if False in found:
+            readings.add(False)
+        else:
+            readings.add(True if all(found) else None)
+    return readings.pop() if len(readings) == 1 else None
+
+
+def share_range(outcome: str, *lengths: int) -> str:
+    found = [shares[T, e].loc["share", outcome] for T in lengths for e in (3, 30)]
+    return f"{min(found):.0%} to {max(found):.0%}"
+
+
+right_lags = [shares[T, 3].loc["share", "lags 1, 2"] for T in (100, 200)]
+assert min(right_lags) > 0.65, "the text says that short training finds the lags"
+assert None in judged["figure-5"][30], "the text says that long training is too close"
+assert judged["figure-6"] == {3: [False], 30: [None]}, "the text says that it turns"
+assert third[30]["share"] < 0.6, "the text says that we stay below 60%"
+assert verdict("figure-7") is True, "the text says that a further rule is rare"
+assert all(
+    shares[50, e].loc["low", "other lags"] > of_fifty(0)["high"] for e in (3, 30)
+), "the text says that the shortest series differ"
+
+# %% [markdown]
+# A further rule is as rare as the paper says. With short training, the right lags are also found as
+# often as it says. With long training, a needless third lag creeps in, and the share is too close
+# to 60% to judge. For the third function we never reach the paper's 60%. Short training is far
+# below it, but long training is near enough for chance to explain the gap.
+#
+# The shortest series differ. The paper's three choices of lags add up to 100%, which leaves no room
+# for any other. We get other choices, such as lag 2 alone or lags 1 and 3, in
+# {{ share_range("other lags", 50) }} of series. We do not know why the paper has none.
+#
+# ## On real rivers
+#
+# The paper uses no river. On a river the truth is unknown, but we can ask whether the chosen
+# network forecasts well on years that it has not seen. Our [case](study-leaf-river.ipynb) is the
+# {{ paper.name("leaf-river") }} in Mississippi, one day ahead, with rain among the candidates.
+
+# %%
+leaf = paper.study_table("leaf-river", "out-of-sample")
+nse, low_flow = leaf["NSE"], leaf["NSE of logs"]
+kept = {
+    test: paper.study_table("leaf-river", f"steps-{test}").query("kept").iloc[-1]
+    for test in ("f", "bootstrap")
+}
+inputs = {test: len(row["inputs"].split(",")) for test, row in kept.items()}
+curved = ["F-test choice", "Bootstrap choice", "Quadratic"]
+assert inputs["f"] == 5 > inputs["bootstrap"], "the text says that F takes every input"
+assert kept["f"]["rules"] == 4 > kept["bootstrap"]["rules"], (
+    "and the most rules allowed"
+)
+assert np.ptp(nse[curved]) < 0.015, "the text says that the three curves are level"
+assert np.ptp(low_flow[curved]) < 0.015, "the text says the same of low flows"
+for score in (nse, low_flow):
+    gap = score[curved].min() - score["Linear, same inputs"]
+    assert gap > 0.025, "the text says that the line is behind"
+paper.show_study_figure(
+    "leaf-river",
+    "answer",
+    f"The largest flood of the test years on the {paper.name('leaf-river')}, forecast one day "
+    "ahead by the bootstrap's network, a straight line and a quadratic.",
+    alt="The observed flow and three forecasts around a flood.",
+)
+
+# %% [markdown]
+# The F test takes all {{ inputs["f"] }} inputs on offer, and the most rules that we allow,
+# {{ kept["f"]["rules"] }}. The bootstrap stops at {{ inputs["bootstrap"] }} inputs and
+# {{ kept["bootstrap"]["rules"] }} rules. Yet the larger network is no worse. Its [NSE](#term-nse)
+# is {{ nse["F-test choice"]:.3f }}, against {{ nse["Bootstrap choice"]:.3f }}. With thousands of
+# days to fit on, a few needless coefficients seem to cost little.
+#
+# Both beat a straight line on the bootstrap's inputs, which scores
+# {{ nse["Linear, same inputs"]:.3f }} (@figure:leaf-river-answer). So this river does bend. But a
+# plain quadratic, with no search among rules, reaches {{ nse["Quadratic"]:.3f }}. Low flows tell
+# the same story. On logarithms, the two networks and the quadratic score
+# {{ prose.span(low_flow[curved], 2) }}, and the line {{ low_flow["Linear, same inputs"]:.2f }}.
+#
+# Monthly records are far shorter, and there the additions do cost. We ran the procedure on the
+# months of [two samples of rivers](../rivers/method.ipynb), one in the United States and one from
+# other countries. We removed the seasons, chose the network on the first 70% of each record, and
+# forecast the rest one month ahead.
+
+# %%
+both = (samples.us, samples.world)
+added, stopped = samples.wins("additions"), samples.wins("stopping")
+cost = [-sample.claims["effect"]["additions"] for sample in both]
+
+
+def beats_ar(measure: str) -> pd.Series:
+    """Say for each river whether the chosen network beats AR(1)."""
+    skills = pd.concat(sample.skills for sample in both).query("step == 'monthly'")
+    table = skills.pivot(index="basin", columns="method", values=measure)
+    return (table["Selected ANFIS"] - table["AR"]).dropna() > 0
+
+
+ahead, ahead_low = beats_ar("skill"), beats_ar("low_skill")
+assert samples.verdicts("additions") == ("differs",) * 2, "the text says additions harm"
+assert all(0 < share < 0.1 for share in cost), "the text says that the harm is small"
+assert all(s.readings.loc["additions", "holds"].max() < 0.5 for s in both), (
+    "the text says that additions help on a minority in every reading"
+)
+assert samples.verdicts("stopping") == ("inconclusive",) * 2, "the text says undecided"
+assert max(ahead.mean(), ahead_low.mean()) < 0.35, "the text says that AR mostly wins"
+assert len(ahead) == len(ahead_low), "the text gives one total for both scores"
+show.figure(
+    "rivers",
+    samples.plot(
+        ["additions", "stopping"],
+        ["Beats the starting network", "Beats a large network"],
+    ),
+    "The network that the F test chooses usually forecasts worse than the one that it started "
+    "from. Lines are 95% intervals. Rivers on which the two networks are the same are left out.",
+    alt="Shares of rivers: under one half for the first comparison, near it for the second.",
+)
+samples.show_origin()
+
+# %% [markdown]
+# Where the test added something, the forecasts improved on only {{ added[0] }} rivers in the United
+# States, and on {{ added[1] }} elsewhere (@figure:rivers). On the median river of each sample, the
+# squared error rose by {{ cost[0]:.0% }} and {{ cost[1]:.0% }}. The additions also help on only a
+# minority if we leave the seasons in, or train three times as long.
+#
+# Does the test at least stop in time? We compared its choice with a network that simply takes three
+# lags and three rules. The choice wins on {{ stopped[0] }} and {{ stopped[1] }} rivers, which
+# chance could explain. And it beats a straight line on last month's flow on only {{ ahead.sum() }}
+# of all {{ len(ahead) }} rivers, or on {{ ahead_low.sum() }} for low flows. Our reading is that
+# monthly flows hold little for further rules to find, so most of what the test finds is noise.
+#
+# ## What to take away
+#
+# Growing a network step by step is a sound plan, and the authors were right to try it on data with
+# a known answer. But do not read a significant F as evidence that a river has several regimes. Use
+# a test that repeats the training, and report the epochs. Then check the chosen network against a
+# straight line, on years that played no part in the choice.
+#
+# ## Misprints, and every verdict
+
+
+# %%
 printed, n = paper.printed("criteria"), 197
 k = (printed["rules"] * (printed["inputs"] + 1)).to_numpy()
 sse = n * np.exp((printed["AIC"].to_numpy() - 2 * k) / n)
@@ -31,208 +351,56 @@ tests = {
     step: stats.f_test(sse[i], sse[j], k[i], k[j], n) for step, (i, j) in pairs.items()
 }
 tests = pd.DataFrame(tests, index=["F", "p"]).T
-
-# %%
-paper.compare("f-statistics", tests)
-paper.compare(
-    "table-3",
-    tests,
-    reason=f"F should be {tests['F'].iloc[-1]:.2f}. The printed p-value fits that, so we infer a "
-    "slip.",
-)
+rule = tests.loc["add a rule"]
 sbc = printed["AIC"] + k * (np.log(n) - 2)
-show.table(
-    "sbc",
-    printed[["AIC", "SBC"]].assign(**{"SBC from the AIC": sbc}),
-    "The printed criteria. With 197 rows, an SBC must be larger than its AIC.",
-    decimals=2,
-)
-agrees = (sbc - printed["SBC"]).abs() < 0.015
+agrees = (sbc - printed["SBC"]).abs() < 0.015  # the AIC is rounded too
+
+paper.compare("f-statistics", tests)
+paper.compare("table-3", tests, reason=f"F should be {rule['F']:.2f}.")
 paper.claim(
-    "criteria",
-    agrees.all(),
-    f"It does in {agrees.filter(regex='Table [23]').sum()} of the 3 rows of Tables 2 and 3, and in "
-    f"{agrees.filter(like='Table 1').sum()} of the 6 rows of Table 1.",
+    "criteria", agrees.all(), "They agree in Tables 2 and 3, but not in Table 1."
 )
+assert paper.verdicts["f-statistics"]["verdict"] == "reproduced", "the text says so"
+assert abs(rule["p"] - 0.095) < 0.001, "the text says that the printed p-value fits"
+assert agrees.tolist() == [False] * 6 + [True] * 3, "the text says only Table 1 differs"
 
 # %% [markdown]
-# ## The Monte Carlo study
+# The paper's series were random, so we can only check its tables against themselves. With 197 rows,
+# and only the rules' lines counted, the printed [AIC](#term-aic) values give back the F tests of
+# Tables 1 and 2. Two slips remain, and neither changes a conclusion:
 #
-# We run the paper's procedure on 200 series of each length. The paper's 50 would leave a share
-# uncertain by 14 points either way.
-
-
-# %%
-def linear_process(last: float, before: float) -> float:
-    return 0.5 * last + 0.4 * before
-
-
-def wavy_process(last: float, before: float) -> float:
-    return 1.5 * np.sin(2.5 * last) + 0.4 * before
-
-
-def select(rng: np.random.Generator, length: int) -> dict[str, bool]:
-    chosen = hl.select_anfis(
-        stats.simulate(linear_process, length, rng), max_lag=3, test="f"
-    )
-    return {
-        "lag 1": chosen.lags == [1],
-        "lags 1, 2": chosen.lags == [1, 2],
-        "lags 1, 2, 3": chosen.lags == [1, 2, 3],
-        "other lags": chosen.lags not in ([1], [1, 2], [1, 2, 3]),
-        "a third function": chosen.n_mfs == 3,
-        "a further rule": chosen.n_rules > chosen.n_mfs,
-    }
-
-
-runs = {T: stats.replicate(select, 200, seed=T, length=T) for T in (50, 100, 200)}
+# - Table 3 prints an F of 0.000. It should be {{ rule["F"]:.2f }}, which fits the printed p-value.
+# - In Table 1, the values of the SBC, a stricter form of the AIC, do not follow from the AIC. In
+#   Tables 2 and 3 they do.
 
 # %%
-shares = {T: table.apply(stats.proportion) for T, table in runs.items()}
-short = paper.printed("figure-5-short")["share"]
-table = pd.DataFrame(
-    {f"T = {T}": share.apply(prose.share) for T, share in shares.items()}
+paper.claim(
+    "figure-5",
+    verdict("figure-5"),
+    f"We get {share_range('lags 1, 2', 100, 200)}: above 60% after 3 epochs, but too close to "
+    "judge after 30.",
 )
-table["the paper"] = pd.Series(
-    {
-        **{choice: f"{share:.0%} at T = 50" for choice, share in short.items()},
-        "a third function": "over 60% at T = 200",
-        "a further rule": "under 40%",
-    }
-)
-table.loc["lags 1, 2", "the paper"] += "; at least 60% beyond"
-show.table(
-    "monte-carlo", table, "The share of runs with each outcome, and its 95% interval."
-)
-axes = plots.panels(1, 3, sharey=True, height=2.6)
-for ax, outcome in zip(
-    axes, ("lags 1, 2", "a third function", "a further rule"), strict=True
-):
-    plots.proportions(
-        pd.DataFrame({T: share[outcome] for T, share in shares.items()}), ax=ax
-    )
-    ax.set(title=outcome.capitalize(), xlabel="Length T")
-axes[0].set_ylabel("Share of runs")
-show.figure(
-    "monte-carlo",
-    axes,
-    "Our counterparts of Figures 5 to 7, with 95% intervals.",
-    alt="Three bar charts of the share of runs against the length of the series.",
-)
-
-# %% [markdown]
-# A claim is consistent if our whole 95% interval agrees with it, and differs if none of it does.
-# The printed shares at T = 50 come from 50 runs, so we compare with their own intervals. The paper
-# does not say how long it trained. We use ten Levenberg-Marquardt steps, and the next section shows
-# how much the choice of a third function depends on that.
-
-
-# %%
-def at(outcome: str, *lengths: int) -> str:
-    return (
-        "We get "
-        + prose.listing(
-            f"{prose.share(shares[T][outcome])} at T = {T}" for T in lengths
-        )
-        + "."
-    )
-
-
-def ends(outcome: str, *lengths: int) -> list[pd.Series]:
-    return [shares[T][outcome][["low", "high"]] for T in lengths]
-
-
-paper.by_chance(
-    "figure-5", ends("lags 1, 2", 100, 200), at("lags 1, 2", 100, 200), least=0.6
-)
-theirs = short.apply(lambda share: stats.proportion(np.arange(50) < round(50 * share)))
-paper.by_chance(
+paper.claim(
     "figure-5-short",
-    [ends(choice, 50)[0] for choice in short.index],
-    "We get "
-    + prose.listing(
-        f"{prose.share(shares[50][c])} against {prose.share(theirs.loc[c])} for {c}"
-        for c in short.index
-    )
-    + ".",
-    least=theirs["low"],
-    most=theirs["high"],
+    verdict("figure-5-short"),
+    f"Lags that the paper never reports are chosen in {share_range('other lags', 50)} of series.",
 )
-paper.by_chance(
-    "figure-7", ends("a further rule", *runs), at("a further rule", *runs), most=0.4
-)
-
-# %% [markdown]
-# ## False alarms and power
-#
-# Now we isolate one step: a third function on the true lags, at T = 200 and a 5% level. On the
-# linear process a sound test accepts it 5% of the time. On the nonlinear process $Z_t = 1.5
-# \sin(2.5\,Z_{t-1}) + 0.4\,Z_{t-2} + \varepsilon_t$ it should accept it often.
-
-# %%
-variants = {
-    "F, untuned": {"epochs": 0},
-    "F, 3 steps": {"epochs": 3},
-    "F, 10 steps": {"epochs": 10},
-    "F, 30 steps": {"epochs": 30},
-    "Bootstrap, 10 steps": {"epochs": 10, "test": "bootstrap", "n_boot": 19},
-}
-
-
-def third_function(rng: np.random.Generator, linear: bool) -> dict[str, bool]:
-    z = stats.simulate(linear_process if linear else wavy_process, 200, rng)
-    step = {"stages": ["functions"], "random_state": rng.integers(2**32)}
-    return {
-        name: hl.select_anfis(z, 2, **step, **v).n_mfs == 3
-        for name, v in variants.items()
-    }
-
-
-alarms = stats.replicate(third_function, 100, seed=1, linear=True).apply(
-    stats.proportion
-)
-power = stats.replicate(third_function, 30, seed=2, linear=False).apply(
-    stats.proportion
-)
-
-# %%
-show.table(
-    "level-and-power",
-    pd.DataFrame(
-        {"false alarms": alarms.apply(prose.share), "power": power.apply(prose.share)}
-    ),
-    "How often a third function is accepted, in 100 linear and 30 nonlinear series.",
-)
-ax = plots.proportions(alarms)
-ax.axhline(0.05, color="#222222", ls="--", lw=1)
-ax.set_ylabel("False alarms")
-show.figure(
-    "false-alarms",
-    ax,
-    "A test at the 5% level should stay on the dashed line.",
-    alt="Bars that grow with training for the F test, and a low bar for the bootstrap.",
-)
-trained = alarms[["F, 10 steps", "F, 30 steps"]]
-paper.by_chance(
+paper.claim(
     "figure-6",
-    [(trained.loc["low"].min(), trained.loc["high"].max())],
-    at("a third function", 200)
-    + f" On the true lags it is {prose.share(trained.iloc[:, 0])} after "
-    f"10 training steps, and {prose.share(trained.iloc[:, 1])} after 30. We allow for either. The "
-    "process is linear, so every one is a false alarm.",
-    least=0.6,
+    verdict("figure-6"),
+    f"It turns on the epochs, which the paper does not give: {prose.share(third[3])} after 3, and "
+    f"{prose.share(third[30])} after 30.",
+)
+paper.claim(
+    "figure-7",
+    verdict("figure-7"),
+    f"We get {share_range('a further rule', *design)}, over all lengths and both trainings.",
 )
 paper.by_chance(
     "effective",
-    [alarms["F, 10 steps"][["low", "high"]]],
-    f"At a stated 5%, it adds a needless function in {prose.share(alarms['F, 10 steps'])} of "
-    f"linear series; we would accept 10%. A bootstrap test does so in "
-    f"{prose.share(alarms['Bootstrap, 10 steps'])}.",
+    [third[epochs][["low", "high"]] for epochs in (3, 10, 30)],
+    "With every training that we tried, its false alarms are more than twice the promised 5%.",
     most=0.1,
 )
-
-# %% [markdown]
-# ## Other figures
-
-# %%
 paper.remaining()
+paper.show_verdicts()
