@@ -4,9 +4,10 @@
 # Does the [Nile](../primer/rivers.ipynb) need two fuzzy rules or three? A third rule will fit the
 # record better, as any addition does. The question is whether it fits better *by more than luck*.
 #
-# [Puspitasari et al.](#puspitasari) propose to settle this with a classical test. Start with a
-# small network, and keep an addition only if the gain is significant. This page takes one such step
-# by hand. It then finds that the test does not keep its promise, and builds one that does.
+# [Puspitasari et al.](#puspitasari) propose to settle this with a classical test, the F test. Start
+# with a small network, and keep an addition only if the gain is too large to be luck. We first work
+# the test by hand on two straight lines, and then on two networks. We then find that it is too
+# easily convinced by a trained network, and build a test that is not.
 
 # %%
 import numpy as np
@@ -14,39 +15,169 @@ import scipy.stats
 
 import hydrolib as hl
 from hydrolib import plots, stats
-from hydrolib_book import prose, show
+from hydrolib_book import show
 
 # %% [markdown]
-# ## The procedure
+# ## An F test by hand
 #
-# The search (@figure:procedure) takes the best single lag, and then adds lags, functions and rules
-# in turn. Each stage ends at its first refusal. The network is a close relative of
-# [HIS](../his/method.ipynb). Each *membership function* is a Gaussian curve on a cluster of the
-# inputs, and at first each cluster has one rule. A further rule is a new combination of the curves
-# that are already there.
-
-# %%
-steps = [
-    "Take the single lag with the highest R², with two rules",
-    "Add the best other lag, while the gain is significant",
-    "Add a membership function and its rule, likewise",
-    "Add the best new rule, likewise",
-]
-show.figure(
-    "procedure", plots.flowchart(steps), "Forward selection.", alt="; ".join(steps)
-)
-
-# %% [markdown]
-# ## One step by hand
+# Leave the networks aside for now. We forecast the Nile's flow in a year, $Q_t$, from earlier
+# years, which are called [lags](#term-lag). A *small* model uses last year alone. A *large* model
+# also uses the year before:
 #
-# We take the third stage: two functions, or three? The inputs $X$ are the Nile's flow one and two
-# years earlier, and the target $y$ is this year's. That gives $n = 98$ rows. Each column is
-# standardised, with the divisor $n$.
+# $$ \hat Q_t = a + b\,Q_{t-1} \qquad\text{or}\qquad \hat Q_t = a + b\,Q_{t-1} + c\,Q_{t-2} . $$
+#
+# The record has 100 years. The first two serve only as inputs, which leaves $n = 98$ rows. We fit
+# both models to those rows by least squares, and note each one's **sum of squared errors**, or SSE.
 
 # %%
 nile = hl.load_record("nile")
 flow = nile["flow"].to_numpy()
-rows = np.column_stack([flow[1:-1], flow[:-2], flow[2:]])
+this_year, last_year, year_before = flow[2:], flow[1:-1], flow[:-2]
+n = len(this_year)
+
+
+def sse_of_line(*inputs: np.ndarray) -> float:
+    A = np.column_stack([np.ones(n), *inputs])
+    coefficients = np.linalg.lstsq(A, this_year)[0]
+    return ((this_year - A @ coefficients) ** 2).sum()
+
+
+sse_one, sse_two = sse_of_line(last_year), sse_of_line(last_year, year_before)
+print(f"SSE with one lag: {sse_one:,.0f}; with two: {sse_two:,.0f}")
+
+# %% [markdown]
+# The large model fits better, but it had to. With $c = 0$ it *is* the small model, so least squares
+# can only improve on that. Even a column of random numbers would lower the SSE a little.
+#
+# By how much? Let us try. In place of the second lag, we give the model random numbers, 10,000
+# times.
+
+# %%
+rng = np.random.default_rng(0)
+sse_lucky = np.array([sse_of_line(last_year, rng.normal(size=n)) for _ in range(10000)])
+lucky_gain = (sse_one - sse_lucky).mean()
+
+variance = sse_two / (n - 3)
+assert abs(lucky_gain / variance - 1) < 0.1, "the text says that the two are close"
+print(f"Mean gain by luck: {lucky_gain:,.0f}; variance of the errors: {variance:,.0f}")
+
+# %% [markdown]
+# The two numbers are close, and that is a general fact: **each useless coefficient lowers the SSE
+# by about the variance of the errors**. Fitting one coefficient removes about one row's share of
+# the noise. For the same reason, we found the variance by dividing the SSE by $98 - 3$, and not by
+# 98: three coefficients have already removed three rows' share.
+#
+# So we have a measure of luck, and can compare the real gain with it. Follow with a calculator.
+#
+# 1. **The gain.** The second lag lowers the SSE by {{ sse_one:,.0f }} − {{ sse_two:,.0f }}, which
+#    is about {{ round(sse_one - sse_two, -1):,.0f }}.
+# 2. **The gain for each new coefficient.** There is only one, $c$, so we divide by 1.
+# 3. **What luck gives for each.** That is the variance: {{ sse_two:,.0f }} / 95 =
+#    {{ variance:,.0f }}.
+# 4. **Their ratio, which is called F.** It is {{ round(sse_one - sse_two, -1):,.0f }} /
+#    {{ variance:,.0f }} = {{ (sse_one - sse_two) / variance:.2f }}.
+#
+# A useless input gives an $F$ of about 1 on average. But sometimes it gives much more. To see how
+# often, we work out $F$ for each of our random columns too (@figure:luck).
+
+# %%
+f_lag = (sse_one - sse_two) / variance
+f_lucky = (sse_one - sse_lucky) / (sse_lucky / (n - 3))
+p_counted = np.mean(f_lucky >= f_lag)
+p_lag = scipy.stats.f.sf(f_lag, 1, n - 3)  # the area under the curve beyond our F
+
+# %%
+assert abs(p_counted - p_lag) < 0.007, "the text says that count and curve agree"
+assert 0.05 < p_lag < 0.055, "the text says that the second lag just fails"
+ax, grid = plots.panels(), np.linspace(0.1, 8, 300)
+ax.hist(f_lucky, np.linspace(0, 8, 33), density=True, color="C5", label="Random inputs")
+ax.plot(
+    grid, scipy.stats.f.pdf(grid, 1, n - 3), color="#222222", label="F distribution"
+)
+ax.axvline(f_lag, color="C1", ls="--", label="The second lag")
+ax.set(xlabel="F", ylabel="Density")
+plots.legend_above(ax)
+show.figure(
+    "luck",
+    ax,
+    "Most useless inputs give a small F. A few do as well as the Nile's second lag.",
+    alt="A falling histogram that follows a curve, and a dashed line far in its tail.",
+)
+
+# %% [markdown]
+# Of the random columns, {{ p_counted:.1% }} do at least as well as the second lag. This chance is
+# the [p-value](#term-p-value). We did not need the experiment to find it. If the errors are
+# independent, normal and of one size, theory gives the curve in the figure: the **F distribution**.
+# The area under it to the right of the dashed line is $p$ = {{ p_lag:.4f }}.
+#
+# The custom is to call a gain **significant**, and keep the addition, if $p$ is at most 0.05. That
+# limit is the test's **level**. The second lag just fails. So close to the limit, the honest
+# reading is that a century of flows cannot settle the matter.
+#
+# ## The general form
+#
+# Let the small model have $k_S$ coefficients, and the large one $k_L$. Steps 1 and 2 go above the
+# line, and step 3 below it. This is the paper's equation 7:
+#
+# $$ F = \frac{(\mathrm{SSE}_S - \mathrm{SSE}_L) / (k_L - k_S)}{\mathrm{SSE}_L / (n - k_L)} . $$
+#
+# The two divisors are called the **degrees of freedom**, and they set the shape of the curve. Above
+# they were $3 - 2 = 1$ and $98 - 3 = 95$.
+
+
+# %%
+def f_test(sse_small: float, sse_large: float, k_small: int, k_large: int) -> tuple:
+    added, left = k_large - k_small, n - k_large
+    F = ((sse_small - sse_large) / added) / (sse_large / left)
+    return F, scipy.stats.f.sf(F, added, left)
+
+
+np.testing.assert_allclose(f_test(sse_one, sse_two, 2, 3), [f_lag, p_lag])
+
+# %% [markdown]
+# ### Where is the R²?
+#
+# The paper writes the same test in another way. It measures the fit by an *uncentred* $R^2$, from
+# which the mean flow is not taken out (its equation 3):
+#
+# $$ R^2 = \frac{(\sum \hat Q_t Q_t)^2}{\sum Q_t^2 \sum \hat Q_t^2} . $$
+#
+# Least squares leaves errors that are unrelated to the fitted values:
+# $\sum \hat Q_t (Q_t - \hat Q_t) = 0$. Two things follow. First,
+# $\sum \hat Q_t Q_t = \sum \hat Q_t^2$. Second, $\sum Q_t^2 = \sum \hat Q_t^2 + \mathrm{SSE}$. Put
+# the first into $R^2$, and then the second:
+#
+# $$ R^2 = \frac{\sum \hat Q_t^2}{\sum Q_t^2} = 1 - \frac{\mathrm{SSE}}{\sum Q_t^2} . $$
+#
+# So $\mathrm{SSE} = (1 - R^2) \sum Q_t^2$. Put that into $F$ for each model. The sum $\sum Q_t^2$
+# then stands both above and below the line, and cancels. What is left is equation 8:
+#
+# $$ F = \frac{(R_L^2 - R_S^2) / (k_L - k_S)}{(1 - R_L^2) / (n - k_L)} . $$
+#
+# The difference $R_L^2 - R_S^2$ is the **increment** of this chapter's title.
+
+# %%
+r2_one, r2_two = 1 - np.array([sse_one, sse_two]) / (this_year**2).sum()
+np.testing.assert_allclose((r2_two - r2_one) / ((1 - r2_two) / (n - 3)), f_lag)
+print(f"R² with one lag: {r2_one:.4f}; with two: {r2_two:.4f}")
+
+# %% [markdown]
+# Do not be impressed by these values. On a steady river, the uncentred $R^2$ is near 1 for any
+# model that gets the mean right. Only the increment tells us anything.
+#
+# ## The same test on two networks
+#
+# Now to our question: two rules, or three? The network is a close relative of
+# [HIS](../his/method.ipynb). Each rule is a straight line that holds in one part of the data, and
+# the forecast blends the lines. We build it in three steps.
+#
+# **Step 1: find the parts.** The inputs $X$ are both lags, and the target $y$ is this year's flow.
+# We standardise each: we subtract its mean, and divide by its standard deviation (with the divisor
+# $n$). Then we cut the inputs into two or three clusters (@figure:clusters). The clustering is that
+# of HIS, but with the ordinary distance, so the clusters are round.
+
+# %%
+rows = np.column_stack([last_year, year_before, this_year])
 z = (rows - rows.mean(axis=0)) / rows.std(axis=0)
 X, y = z[:, :2], z[:, 2]
 
@@ -65,84 +196,111 @@ show.figure(
 )
 
 # %% [markdown]
-# The clusters of @figure:clusters are round ones, found from the inputs alone by the [method of
-# that page](../his/method.ipynb) with the ordinary distance. As there, each casts a Gaussian shadow
-# on each input, and the shadows give the rules' shares $\bar w_r$.
+# **Step 2: share each year among the rules.** Along each input, a cluster has a centre and a width.
+# They are the mean and the standard deviation of that input, with each year weighted by the square
+# of its membership, as in the clustering itself. A Gaussian curve with this centre and width is a
+# **membership function**. It is 1 at the centre, and falls toward 0 on both sides.
 #
-# We then regress $y$ on two groups of columns. The first is $(x_1, x_2, 1)$, a line that all rules
-# share. The second is the same three columns times each $\bar w_r$, which lets a rule depart from
-# that line. A light [ridge](#term-ridge) keeps the departures $\mathbf d$ sane: we minimise
-# $\mathrm{SSE} + \rho \lVert \mathbf d \rVert^2$, where SSE is the sum of squared errors, and
-# $\rho$ is 0.001 times the SSE of the shared line alone. For now we leave the shadows untuned.
+# A rule's *strength* in a year is the product of its two curves, one for each input. Its *share*
+# $\bar w_r$ is its strength divided by the sum of all the rules' strengths.
+
+
+# %%
+def shares(count: int) -> np.ndarray:
+    """Return a row for each rule, and a column for each year."""
+    strengths = []
+    for membership in stats.gustafson_kessel(X, count, spherical=True).memberships:
+        centre = np.average(X, axis=0, weights=membership**2)
+        width = np.sqrt(np.average((X - centre) ** 2, axis=0, weights=membership**2))
+        curves = np.exp(-0.5 * ((X - centre) / width) ** 2)
+        strengths.append(curves.prod(axis=1))
+    return np.array(strengths) / np.sum(strengths, axis=0)
+
+
+print("Shares of three rules in the first row:", shares(3)[:, 0].round(2))
+
+# %% [markdown]
+# **Step 3: fit the lines.** With two rules, the forecast is
+#
+# $$ \hat y = \bar w_1 (a_1 x_1 + b_1 x_2 + c_1) + \bar w_2 (a_2 x_1 + b_2 x_2 + c_2) . $$
+#
+# Multiply out the brackets. Each of the six coefficients then stands beside a column that we know,
+# such as $\bar w_1 x_1$. So this is again a linear regression, with $k_S = 6$. Three rules give
+# $k_L = 9$. In general, $k$ is the number of rules, times one more than the number of inputs.
+#
+# One guard is needed, because a rule that covers few years can take a wild slope. So we write each
+# rule's line as a *common* line plus a *departure* from it. The common line gives three more
+# columns, $(x_1, x_2, 1)$. It does not count in $k$, since the rules could already draw it.
 
 
 # %%
 def columns(count: int) -> np.ndarray:
-    weights = stats.gustafson_kessel(X, count, spherical=True).memberships ** 2
-    weights /= weights.sum(axis=1, keepdims=True)
-    c = weights @ X
-    w = np.exp(-0.5 * ((X[:, None] - c) ** 2 / (weights @ X**2 - c**2)).sum(axis=2))
-    line = np.column_stack([X, np.ones(len(X))])
-    return np.hstack([line, *(share[:, None] * line for share in w.T / w.sum(axis=1))])
-
-
-def errors(A: np.ndarray, y: np.ndarray) -> np.ndarray:
-    rho = 0.001 * np.linalg.lstsq(A[:, :3], y)[1].item()
-    ridge = rho * np.diag(np.arange(A.shape[1]) >= 3)
-    return y - A @ np.linalg.solve(A.T @ A + ridge, A.T @ y)
+    common = np.column_stack([X, np.ones(n)])
+    departures = [share[:, None] * common for share in shares(count)]
+    return np.hstack([common, *departures])
 
 
 small, large = columns(2), columns(3)
-sse_small, sse_large = ((errors(A, y) ** 2).sum() for A in (small, large))
-print(f"SSE with two functions: {sse_small:.2f}; with three: {sse_large:.2f}")
 
 # %% [markdown]
-# ### From R² to F
-#
-# The paper measures the fit by an *uncentred* $R^2$, in the river's own units. Its equations 3 to 6
-# define that, and the *increment* from a small network $S$ to a large one $L$:
-#
-# $$ R^2 = \frac{(\sum \hat Q_t Q_t)^2}{\sum Q_t^2 \sum \hat Q_t^2}, \qquad
-# \text{increment} = R_L^2 - R_S^2 . $$
-#
-# After least squares, this $R^2$ equals $1 - \mathrm{SSE} / \sum Q_t^2$. On a steady river it is
-# near 1 for any model, so only its increment says anything.
-#
-# How large an increment could luck give? Suppose that the addition is useless, and that the shocks
-# are normal with variance $\sigma^2$. In a linear regression, each useless coefficient still lowers
-# the SSE by about $\sigma^2$. And the large model's SSE, divided by its rows less its coefficients,
-# also estimates $\sigma^2$. So we take the ratio of the two:
-#
-# $$ F = \frac{(\mathrm{SSE}_S - \mathrm{SSE}_L) / (k_L - k_S)}{\mathrm{SSE}_L / (n - k_L)}
-# = \frac{(R_L^2 - R_S^2) / (k_L - k_S)}{(1 - R_L^2) / (n - k_L)} . $$
-#
-# Here $k$ counts the coefficients of the lines: the number of rules, times one more than the number
-# of inputs. So $k_S = 6$ and $k_L = 9$. The shared line does not count, because the shares add up
-# to one and it adds no freedom. A useless addition gives an $F$ near 1, and the *F distribution*
-# with $k_L - k_S$ and $n - k_L$ degrees of freedom says how often it gives more. That chance is the
-# [p-value](#term-p-value). If the large network happens to fit worse, we count the gain as zero.
+# Then we charge for the departures $\mathbf d$. We minimise
+# $\mathrm{SSE} + \rho \lVert \mathbf d \rVert^2$, which is called a [ridge](#term-ridge). Here
+# $\rho$ is 0.001 times the SSE of the common line alone. That is meant to be light: a departure of
+# 1 costs a thousandth of the SSE, but a wild one of 10 costs a tenth. For a table of columns $A$,
+# least squares solves $A^\top A\,\beta = A^\top y$. The ridge adds $\rho$ to the diagonal of
+# $A^\top A$, once for each departure.
+
 
 # %%
-F = max(sse_small - sse_large, 0) / (9 - 6) / (sse_large / (98 - 9))
-p = scipy.stats.f.sf(F, 9 - 6, 98 - 9)
+def errors(A: np.ndarray, y: np.ndarray) -> np.ndarray:
+    sse_common = np.linalg.lstsq(A[:, :3], y)[1].item()
+    is_departure = np.arange(A.shape[1]) >= 3
+    ridge = 0.001 * sse_common * np.diag(is_departure)
+    return y - A @ np.linalg.solve(A.T @ A + ridge, A.T @ y)
 
-step = {"max_lag": 2, "stages": ["functions"]}
+
+sse_small = (errors(small, y) ** 2).sum()
+sse_large = (errors(large, y) ** 2).sum()
+F, p = f_test(sse_small, sse_large, 6, 9)
+
+step = {"max_lag": 2, "stages": ["functions"]}  # only two functions against three
 library = hl.select_anfis(nile, epochs=0, **step).steps.iloc[-1]
 np.testing.assert_allclose([F, p], [library["F"], library["p"]], rtol=1e-6)
-print(f"F = {F:.2f}, p = {p:.2f}")
+assert F < 1, "the text says that the gain is less than luck usually gives"
 
 # %% [markdown]
-# The rule is to keep the addition if $p$ is at most 0.05. The library gets the same $F$ and $p$.
+# The test has the same four steps as before. The SSE falls from {{ sse_small:.2f }} to
+# {{ sse_large:.2f }}. For each of the $9 - 6 = 3$ new coefficients, that is a gain of
+# {{ (sse_small - sse_large) / 3:.3f }}. Luck gives {{ sse_large:.2f }} / 89 =
+# {{ sse_large / 89:.3f }} for each. So $F$ = {{ F:.2f }}, and $p$ = {{ p:.2f }}. The third rule
+# gains less than luck usually does, and we refuse it. The library gets the same numbers.
 #
-# ## Does the test keep its promise?
+# (The three clusters are not the two with one added. So the large network can even fit worse. The
+# library then counts the gain as zero.)
 #
-# A test at the 5% level promises to accept a useless addition one time in twenty. We can check that
-# on made-up series for which we know the truth. The paper uses
+# ## Training changes the answer
+#
+# So far, the curves have stayed where the clusters put them. A real [ANFIS](#term-anfis) also
+# *trains* them: it moves their centres and widths to lower the SSE. Each round of this is an
+# [epoch](#term-epoch), here one [Levenberg-Marquardt step](../his/tuning.ipynb). Let us give both
+# networks ten epochs, and test again.
+
+# %%
+trained = hl.select_anfis(nile, epochs=10, **step).steps.iloc[-1]
+assert trained["p"] < 0.05, "the text says that the test now accepts a third rule"
+print(f"F = {trained['F']:.2f}, p = {trained['p']:.2f}")
+
+# %% [markdown]
+# Now the third rule is significant. Has training found something real in the Nile, or has it misled
+# the test? The Nile cannot tell us, because we do not know its true process. So we turn to made-up
+# series, for which we do. The paper uses
 #
 # $$ Z_t = 0.5\,Z_{t-1} + 0.4\,Z_{t-2} + \varepsilon_t , $$
 #
-# with standard normal shocks and 200 values (@figure:series). This process is linear, so a third
-# function *cannot* help. Each time that the test accepts one, it has raised a **false alarm**.
+# with standard normal shocks $\varepsilon_t$, and 200 values (@figure:series). One straight line
+# describes this process exactly, so a third rule *cannot* help. Each time that the test accepts
+# one, it has raised a **false alarm**. A level of 0.05 is a promise that this happens only one time
+# in twenty. We make 100 such series, which is enough to show a badly broken promise.
 
 
 # %%
@@ -151,98 +309,100 @@ def linear(last: float, before: float) -> float:
 
 
 rng = np.random.default_rng(1)
-made_up = [stats.simulate(linear, 200, rng) for _ in range(150)]
+made_up = [stats.simulate(linear, 200, rng) for _ in range(100)]
+
+found = {0: [], 3: [], 10: []}  # for each number of epochs, the F of every series
+for epochs in found:
+    for series in made_up:
+        steps = hl.select_anfis(series, epochs=epochs, **step).steps
+        found[epochs].append(steps["F"].iloc[-1])
 
 # %%
 first, axes = made_up[0], plots.panels(1, 3, width_ratios=[2, 1, 1], height=2.5)
 axes[0].plot(first, lw=0.9)
 axes[0].set(xlabel="Time step", ylabel="Z", title="Series")
-plots.correlogram(
-    stats.acf(first, 15), stats.noise_band(first), title="ACF", ax=axes[1]
-)
-plots.correlogram(
-    stats.pacf(first, 15), stats.noise_band(first), title="PACF", ax=axes[2]
-)
+band = stats.noise_band(first)
+plots.correlogram(stats.acf(first, 15), band, title="ACF", ax=axes[1])
+plots.correlogram(stats.pacf(first, 15), band, title="PACF", ax=axes[2])
 show.figure(
     "series",
     axes,
-    "The first of 150 made-up series. In theory its PACF ends at lag 2.",
+    "The first made-up series. Its correlation with earlier values (ACF) fades slowly. In theory, "
+    "only lags 1 and 2 add anything of their own (PACF).",
     alt="A wandering series, a slowly fading ACF, and a PACF that is tallest at lag 1.",
-    shows=prose.memory(first, 15),
 )
 
-# %% [markdown]
-# A real ANFIS also tunes its curves, here by [Levenberg-Marquardt steps](../his/tuning.ipynb). We
-# compute $F$ on each series, after more and more such steps.
-
-# %%
-found = {
-    epochs: [
-        hl.select_anfis(s, epochs=epochs, **step).steps["F"].iloc[-1] for s in made_up
-    ]
-    for epochs in (0, 2, 5, 10)
-}
-
-# %%
-assumed = scipy.stats.f(3, 198 - 9)
+assumed = scipy.stats.f(9 - 6, 198 - 9)
+limit = assumed.isf(0.05)
+alarms = {epochs: np.mean(np.array(found[epochs]) > limit) for epochs in found}
+assert alarms[0] <= 0.1, "the text says that the promise is about kept untrained"
+assert 0.2 < alarms[3] < alarms[10], "the text says that training breaks it"
 
 
 def histogram(epochs: int) -> tuple:
-    ax, grid, limit = plots.panels(), np.linspace(0.01, 9, 300), assumed.isf(0.05)
-    ax.hist(
-        np.minimum(found[epochs], 9),
-        np.linspace(0, 9, 19),
-        density=True,
-        color="C5",
-        label="Real",
-    )
+    ax, grid = plots.panels(), np.linspace(0.01, 9, 300)
+    values = np.minimum(found[epochs], 9)
+    ax.hist(values, np.linspace(0, 9, 19), density=True, color="C5", label="Real")
     ax.plot(grid, assumed.pdf(grid), color="#222222", label="Assumed")
     ax.axvline(limit, color="C1", ls="--", label="The 5% limit")
     ax.set(xlabel="F", ylabel="Density", ylim=(0, 1.1))
     plots.legend_above(ax)
-    return (
-        ax,
-        f"False alarms: {np.mean(np.array(found[epochs]) > limit):.0%} of the series.",
-    )
+    return ax, f"False alarms: {alarms[epochs]:.0%} of the series."
 
 
 show.knob(
     "distribution",
-    "Tuning steps",
+    "Epochs",
     list(found),
     histogram,
-    "The real distribution of F on linear series, beside the one that the test assumes.",
+    "Training moves the real distribution of F away from the one that the test assumes.",
     alt="A histogram of F, a curve, and a dashed line at the 5% limit.",
-    start=3,
+    start=2,
 )
 
 # %% [markdown]
-# Move the slider in @figure:distribution. With no tuning, the histogram lies near the curve. With
-# tuning it slides to the right, and far more than 5% of it passes the limit.
+# Read @figure:distribution as you read @figure:luck: every $F$ in it comes from a useless addition.
+# Those to the right of the dashed line are false alarms. Move the slider to 0 epochs. Then
+# {{ alarms[0]:.0% }} of the series raise one. With so few series, that could be the promised 5%.
+# But after 3 epochs the share is {{ alarms[3]:.0% }}, and after 10 it is {{ alarms[10]:.0% }}.
 #
-# The reason is that $k$ counts only the lines. A third function on two lags also brings two centres
-# and two widths, and tuning fits those to the noise as well. Adding them to $k$ is only a rough
-# cure. A rule that is not needed can sit anywhere, so tuning is a search for the luckiest place,
-# and no F distribution describes that.
+# To see why, count again. The third rule brings three coefficients, so we divided its gain by 3.
+# But it also brings two centres and two widths, and training fits those to the noise as well. Seven
+# numbers have gathered luck, and we have allowed for three.
+#
+# Dividing by 7 is only a rough cure. A rule that is not needed can sit anywhere. So training is a
+# search for the luckiest place, and no F distribution describes the best result of a search.
 #
 # ## The bootstrap
 #
-# If no formula gives the distribution, we can simulate it. On a real river we do not know the true
-# process, but the test supposes one: that the *small* network is right. So we make data from the
-# small network. This is the **wild bootstrap** ([Wu 1986](#wu-1986)).
+# At the start of this page we found a p-value without a formula: we tried useless additions, and
+# counted. We can do so again. We need many records that are like the Nile's, but in which a third
+# rule is surely useless. So we make them *from the two-rule network*.
 #
-# 1. Fit the small network. Keep its fitted values $\hat y_t$ and its errors $e_t$.
-# 2. Make new targets $y^*_t = \hat y_t \pm e_t$, tossing a coin for each sign. The inputs stay as
-#    they are. Large errors stay where they were, as they do in floods.
-# 3. Fit both networks to $y^*$, and note the ratio $\mathrm{SSE}_L / \mathrm{SSE}_S$. The
-#    clusters stay, since they depend on the inputs alone, and $\rho$ is found anew.
-# 4. Repeat $B$ times, and count the trials whose ratio is as small as the real one, or smaller.
+# In each year, the real value is the network's fitted value $\hat y_t$ plus an error $e_t$. If two
+# rules are enough, the error is only noise, and we suppose that it could as well have had the other
+# sign. So we toss a coin for each year. Heads keeps $\hat y_t + e_t$, and tails gives
+# $\hat y_t - e_t$. The inputs stay as they are. Here are the first four rows of one such *trial*,
+# for our untrained network.
+
+# %%
+e = errors(small, y)
+fitted = y - e
+signs = np.random.default_rng(0).choice([-1, 1], n)
+new_y = fitted + signs * e
+
+for t in range(4):
+    print(f"fitted {fitted[t]:5.2f}, error {e[t]:5.2f}, ", end="")
+    print(f"coin {signs[t]:+d}: new value {new_y[t]:5.2f}")
+
+# %% [markdown]
+# The coins destroy any pattern in the errors that a third rule could have used. But each error
+# keeps its size and its year. That suits rivers, whose errors are large in floods and small in dry
+# spells. The method is called the wild [bootstrap](#term-bootstrap) ([Wu 1986](#wu-1986)).
 #
-# If the small network is right, the real data are just one more such trial. So the p-value is
-#
-# $$ p = \frac{\text{count} + 1}{B + 1} . $$
-#
-# With $B = 99$, an addition is kept if at most four trials do as well as the real data.
+# Next we fit both networks to the new values, and note the ratio
+# $\mathrm{SSE}_L / \mathrm{SSE}_S$. A smaller ratio means a larger gain, and a larger $F$. The
+# clusters need not be found again, since they depend on the inputs alone.
 
 
 # %%
@@ -250,55 +410,109 @@ def ratio(y: np.ndarray) -> float:
     return min(1, (errors(large, y) ** 2).sum() / (errors(small, y) ** 2).sum())
 
 
-e, coin = errors(small, y), np.random.default_rng(0)
-trials = np.array([ratio(y - e + coin.choice([-1, 1], len(y)) * e) for _ in range(99)])
-p = ((trials <= ratio(y)).sum() + 1) / (99 + 1)
+print(f"Real data: {ratio(y):.3f}; this trial: {ratio(new_y):.3f}")
+
+# %% [markdown]
+# One trial says little, so we make $B$ of them. We count the trials that do as well as the real
+# data, or better. If two rules are enough, the real data are just one more trial. So we add them
+# both to the count and to the total:
+#
+# $$ p = \frac{\text{count} + 1}{B + 1} . $$
+#
+# We take $B = 99$, which makes the total a round 100. An addition is then kept if at most four
+# trials do as well, since $(4 + 1) / 100 = 0.05$.
+
+# %%
+coin = np.random.default_rng(0)
+trials = np.array([ratio(fitted + coin.choice([-1, 1], n) * e) for _ in range(99)])
+count = (trials <= ratio(y)).sum()
+p_bootstrap = (count + 1) / (99 + 1)
 
 # At so high a level, the library does not stop its trials early.
 library = hl.select_anfis(nile, epochs=0, test="bootstrap", level=0.999, **step)
-np.testing.assert_allclose(p, library.steps["p"].iloc[-1])
-print(f"p = {p:.2f}")
+np.testing.assert_allclose(p_bootstrap, library.steps["p"].iloc[-1])
+assert p_bootstrap > 0.5, "the text says that both tests refuse the untrained rule"
 
 # %% [markdown]
-# Other tosses of the coin would move this $p$ by about 0.05. The one rule that matters is that step
-# 3 must repeat **everything** that was done to the real data. If we tune the curves, we tune them
-# in each trial. If we pick the best of several additions, we pick in each trial. The luck of the
-# search is then in the trials too. The library does so, and stops at the fifth trial that does as
-# well, since the addition can then no longer pass. Its $p$ is then 5 divided by the trials made
-# ([Besag and Clifford 1991](#besag-1991)).
+# Here {{ count }} trials do as well, so $p$ = {{ p_bootstrap:.2f }}. Other tosses of the coin would
+# move that by about 0.05. Like the F test, the bootstrap refuses the untrained third rule.
+#
+# Its value shows when we train. Each trial must repeat **everything** that was done to the real
+# data. If we train the curves, we train them in each trial. If we pick the best of several
+# additions, we pick in each trial. The luck of the search is then in the trials too.
+#
+# That is slow, so the library stops at the fifth trial that does as well: the addition can then no
+# longer pass. Its $p$ is then 5 divided by the trials made ([Besag and Clifford
+# 1991](#besag-1991)). Now we can go back to the trained networks on the Nile.
+
+# %%
+retested = hl.select_anfis(nile, epochs=10, test="bootstrap", **step).steps.iloc[-1]
+assert retested["p"] > 0.15, "the text says that luck often gains as much"
+print(f"p by the F test: {trained['p']:.2f}; by the bootstrap: {retested['p']:.2f}")
+
+# %% [markdown]
+# Training often gains this much where there is nothing to find. The record gives no good evidence
+# that the Nile needs a third rule.
 #
 # ## The whole search
 #
-# Here are all the stages, with ten tuning steps, on the series of @figure:series. The right answer
-# is lags 1 and 2, and nothing more.
+# We have tested one kind of addition. The paper's search has three, and takes them in turn
+# (@figure:procedure). Each stage ends at its first refusal.
+#
+# - **A lag.** Every rule gets one more input.
+# - **A function.** Every input gets one more curve, and these make one more rule. This is the step
+#   that we worked above.
+# - **A rule.** It combines curves that are already there, such as "last year high, and the year
+#   before low". The larger network goes on training from where the smaller one stopped. So the
+#   smaller one gets as many further epochs, or the new rule would get the credit for them.
+#
+# Here are all the stages, with ten epochs, on the series of @figure:series. The right answer is
+# lags 1 and 2, with the two rules that the search starts from.
 
 # %%
 by_f = hl.select_anfis(made_up[0], max_lag=3, test="f")
 by_bootstrap = hl.select_anfis(made_up[0], max_lag=3, test="bootstrap")
 
 # %%
+assert by_f.lags == by_bootstrap.lags == [1, 2], "the text says that both find the lags"
+assert (by_f.n_mfs, by_f.n_rules) == (3, 3), "the text says that F adds a function"
+assert by_bootstrap.n_rules == 2, "the text says that the bootstrap adds nothing"
+stages = [
+    "Take the single lag with the highest R², with two rules",
+    "Add the best other lag, while the gain is significant",
+    "Add a membership function and its rule, likewise",
+    "Add the best new rule, likewise",
+]
+show.figure(
+    "procedure", plots.flowchart(stages), "Forward selection.", alt="; ".join(stages)
+)
 show.selection(
     "steps",
     by_f,
-    "The steps by the F test. The gain is the increment in R². The SBC is the AIC with a charge "
-    "of ln n in place of 2.",
+    "The steps by the F test. The gain is the increment in R². The AIC and the SBC weigh the fit "
+    "against the size, and play no part in the choice.",
 )
 show.selection("bootstrap", by_bootstrap, "The same series, by the bootstrap.")
 show.figure(
     "network",
     plots.network([f"$Z_{{t-{lag}}}$" for lag in by_f.lags], by_f.n_mfs, by_f.rules),
-    "The network that the F test chooses.",
+    "The F test chooses three rules, for a process that one straight line describes exactly.",
     alt="A five-layer network with the chosen lags, functions and rules.",
-    shows=f"its {by_f.n_rules} rules, for a process that one straight line describes exactly.",
 )
 
 # %% [markdown]
+# Read @table:steps from the top. The first three rows try each lag alone. Each later row tries an
+# addition to the last network that was kept. Both tests find lags 1 and 2, and refuse lag 3. The F
+# test then accepts a third function (@figure:network), and the bootstrap does not
+# (@table:bootstrap).
+#
 # One series proves nothing. The [replication](replication.ipynb) counts both tests' false alarms
 # over many, and the [study](study-leaf-river.ipynb) tries them on a river.
 #
 # ## What to take away
 #
+# - $F$ is the gain for each new coefficient, divided by what luck would give.
+# - Every trained quantity gathers luck, whether or not a formula counts it.
 # - Try any way of choosing a model on data whose answer you know, including data with nothing to
 #   find.
-# - Every tuned quantity is a parameter, whether or not a formula counts it.
 # - When you doubt a test's distribution, simulate the whole procedure.
