@@ -24,14 +24,14 @@ cases:
 published:
   counts:
     label: Section 6.3
-    what: rules and parameters with six inputs
+    what: HIS needs 57 parameters where the grid needs 472
     columns: [rules, premise, consequent]
     rows:
       HIS: [3, 36, 21]
       ANFIS: [64, 24, 448]
   table-1:
     label: Table 1
-    what: correlation, efficiency, RMSE and noise-to-signal of HIS and ANFIS
+    what: HIS validates better than a grid ANFIS
     rivers: [validates, validates-guarded]
     columns: [CORR, efficiency (%), RMSE, noise to signal]
     rows:
@@ -45,29 +45,29 @@ published:
       Kentucky, ANFIS, validation: [0.942, 87.60, 73.73, 0.353]
   noise-to-signal:
     label: Table 1
-    what: the Narmada's validation ratios follow from its RMSEs
+    what: the Narmada's noise-to-signal ratios follow from its errors
     tolerance: 0.002
     columns: [HIS, ANFIS]
     rows:
       noise to signal: [0.052, 0.138]
   variance:
     label: Claim
-    what: HIS explains over 92% of the variance
-    rivers: [variance, variance-guarded]
+    what: HIS explains over 92% of the variance of flow
+    rivers: [variance]
   comparable:
     label: Claim
-    what: HIS and ANFIS perform comparably
-    rivers: [comparable, comparable-guarded]
+    what: HIS and the grid score about the same
+    rivers: [comparable]
   speed:
     label: Claim
-    what: HIS trains faster than ANFIS
+    what: HIS trains faster than the grid
   overfitting:
     label: Claim
-    what: HIS overfits less than ANFIS
+    what: HIS overfits less than the grid
   peaks:
     label: Table 2 and Figure 12
-    what: HIS gets flood peaks better than ANFIS
-    rivers: [peaks, peaks-guarded]
+    what: HIS gets flood peaks better than the grid
+    rivers: [peaks]
     columns: [HIS peak (%), HIS volume (%), ANFIS peak (%), ANFIS volume (%)]
     rows:
       Narmada, 2989 m³/s: [2.72, -0.13, 3.12, 0.33]
@@ -78,11 +78,11 @@ published:
       Kentucky, 1897 m³/s: [1.40, -3.30, -8.52, -119.49]
   volumes:
     label: Table 2
-    what: HIS gets flood volumes better than ANFIS
-    rivers: [volumes, volumes-guarded]
+    what: HIS gets flood volumes better than the grid
+    rivers: [volumes]
   peak-errors:
     label: Table 2
-    what: the errors at the 2,010 m³/s peak follow from the flows in the text
+    what: one flood's peak errors follow from the flows in the text
     columns: [HIS, ANFIS]
     rows:
       peak error (%): [-3.58, 10.87]
@@ -94,13 +94,13 @@ published:
     what: the errors of HIS do not grow with the flow
   figures-1-3:
     label: Figures 1 to 3
-    what: the network, the clusters and the training procedure
-    redrawn: See the method page. Its Gaussian has the minus sign that equation 2 lacks.
+    what: diagrams of the network, its clusters and its training
+    redrawn: The chapter's two lessons draw their own.
   figures-4-5:
     label: Figures 4 and 5
-    what: maps of the basins
+    what: maps of the two basins
     not_public: The paper does not print the data behind them.
   figures-6-11:
     label: Figures 6, 7 and 9 to 11
-    what: correlograms, memberships, rule equations and scatter plots
+    what: plots of the two basins' inputs, rules and fits
     not_public: Each study draws them for its own river.

@@ -63,8 +63,10 @@ show.figure(
 #
 # $$ \sum_r \sum_i u_{ri}^2\, D_{ri}^2 , $$
 #
-# where $D_{ri}$ is the distance from the point to the centre. We cannot find both at once, so we
-# find each in turn while the other is held still.
+# where $D_{ri}$ is the distance from the point to the centre. The power 2 on $u$ is the usual
+# choice, and the paper's. With a power of 1, each point would belong wholly to one cluster. We
+# cannot find memberships and centres at once, so we find each in turn while the other is held
+# still.
 #
 # **Given the memberships,** the best centre is a weighted mean. We also measure the cluster's
 # shape, by its weighted covariance matrix $F_r$:
@@ -74,7 +76,8 @@ show.figure(
 # {\sum_i u_{ri}^2} + 0.01\, I . $$
 #
 # The last term adds 0.01 to the diagonal. Dry days all have the same rain, so without it their
-# cluster would have no thickness, and $F_r$ no inverse.
+# cluster would have no thickness, and $F_r$ no inverse. It is 1% of each coordinate's variance:
+# enough to give an inverse, and too little to make a long cluster round.
 #
 # **The distance** is the idea of [Gustafson and Kessel (1979)](#gustafson-1979). Each cluster
 # counts a step along its length as short, and a step across it as long:
@@ -116,7 +119,8 @@ def iterate(z: np.ndarray, u: np.ndarray) -> np.ndarray:
 # have a positive sum. Sort the points along it, and cut them into $R$ slices, one for each cluster:
 # point $i$ of $n$, counted from 0, goes to slice $\lfloor iR/n \rfloor$. A point starts with a
 # membership of 1 in its slice, and 0 in the others. We stop when no membership changes by as much
-# as 0.002, or after 60 iterations.
+# as 0.002, or after 60 iterations. Both limits only save time. The clusters are a first guess that
+# we shall tune, so they need not be exact.
 
 
 # %%
@@ -173,7 +177,8 @@ show.knob(
 #
 # Now to the river. We take the Leaf from 1958 to 1970. The inputs are yesterday's flow and
 # yesterday's rain, and the output is today's flow. We model their square roots, so that a few
-# floods do not decide everything. The first day has no yesterday, and is dropped.
+# floods do not decide everything. The first day has no yesterday, and is dropped. We ask for three
+# clusters, which are few enough to draw. The next page shows how to choose their number.
 
 # %%
 leaf = hl.load_record("leaf-river")["1958":"1970"]
@@ -194,7 +199,8 @@ np.testing.assert_allclose(u, stats.gustafson_kessel(z, 3).memberships, atol=1e-
 # $$ c_{rj} = \frac{\sum_i u_{ri}^2\, x_{ij}}{\sum_i u_{ri}^2}, \qquad
 # \sigma_{rj}^2 = \frac{\sum_i u_{ri}^2\, (x_{ij} - c_{rj})^2}{\sum_i u_{ri}^2} . $$
 #
-# Here $x$ and $y$ are still standardised, and a width below 0.1 is raised to 0.1. The rule's firing
+# Here $x$ and $y$ are still standardised. A width below 0.1 is raised to 0.1, the root of the 0.01
+# above, so that a rule for dry days does not fail at the first drop of rain. The rule's firing
 # strength is the product of its shadows, and the forecast is the weighted mean of the rules' lines,
 # as in any Sugeno network:
 #
@@ -268,8 +274,12 @@ show.table(
     "rules",
     rules.drop(columns="line"),
     "The three rules, from the lowest flow to the highest. Here, floods are "
-    "the highest 2% of flows.",
+    "the highest 2% of flows, or about a week in each year.",
 )
+first, second, third = rules["if"]
+assert "Q(t−1) is low" in first and "R(t−1) is medium" in first, "the text on rule 1"
+assert "R(t−1) is low" in second, "the text says that rule 2 covers the dry days"
+assert third.count("is high") == 2, "the text on rule 3"
 
 # %% [markdown]
 # Read @table:rules with @figure:memberships beside it. The amount beside each word is the centre

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Rainfall and runoff with a few fuzzy rules
 #
-# This study fits the hybrid intelligent system (HIS) of [Nayak et al. (2007)](#nayak-2007) to rain
-# and flow, and compares it with a grid ANFIS, a linear model and persistence. The record is not one
-# of the paper's own, which are not public, so the results speak for this river alone.
+# This study forecasts a river from its recent flow and rain. It uses the hybrid intelligent system
+# ([HIS](#term-his)) of [Nayak et al. (2007)](#nayak-2007), and tests it against other models. The
+# results speak for this record alone.
 
 # %%
 import time
@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from pydantic import NonNegativeInt, PositiveInt
 from sklearn.base import clone
-from sklearn.linear_model import LinearRegression
 
 import hydrolib as hl
 from hydrolib import plots, stats
@@ -21,12 +20,15 @@ from hydrolib_book import (
     further_inputs,
     number,
     open_record,
+    paper_networks,
     prose,
     require_precip,
     require_values,
+    rivals,
     show,
 )
 
+EXPLODED = -10  # an NSE below this
 show.opening()
 
 # %% tags=["parameters"]
@@ -50,13 +52,17 @@ n_rules: PositiveInt | Literal["cv"] = "cv"
 transform: Literal["sqrt", "log", "box-cox"] | None = "sqrt"
 # Whether to remove the seasonal component
 deseasonalise: bool = False
-# Training epochs of the grid ANFIS
+# Training epochs of the guarded grid ANFIS
 epochs: NonNegativeInt = 30
 # The leads to score, in steps; by default up to 12 hours, 7 days or 3 longer steps
 leads: list[PositiveInt] | None = None
 
 # %% [markdown]
 # ## The record
+#
+# Everything is fitted and chosen on the [calibration](#term-calibration) period, and tested on the
+# validation period. Look at where the largest floods fall. A model can learn only from those in
+# calibration.
 
 # %%
 given = open_record(record)
@@ -67,7 +73,7 @@ calibration, validation = hl.split_record(
     data, split, start=start, fit_end=fit_end, end=end
 )
 require_values(calibration, 50, "The calibration period")
-data = data.loc[: validation.index[-1]]
+data = data.loc[calibration.index[0] : validation.index[-1]]
 unit = prose.step(data)
 
 
@@ -75,40 +81,21 @@ def validated(fitted: dict[str, hl.Forecaster]) -> hl.Comparison:
     return hl.compare(fitted, data, split=validation.index[0], refit=False)
 
 
-# %%
 show.record(given)
 show.changes(given, data)
 show.text(
-    f"Everything is fitted and chosen on {prose.period(calibration)} (calibration),",
-    f"and tested on {prose.period(validation)} (validation).",
+    f"Calibration is {prose.period(calibration)}.",
+    f"Validation is {prose.period(validation)}.",
 )
-if (dry := (calibration["flow"].dropna() == 0).mean()) > 0.05:
-    show.note(
-        f"The river is dry {dry:.0%} of the time, so a few floods decide every score."
-    )
 
 # %% [markdown]
 # ## Inputs
 #
-# The partial autocorrelation shows how many earlier flows carry news. The cross-correlations show
-# how long rain takes to reach the gauge ([Sudheer et al. 2002](#sudheer-2002)).
-
-# %%
-settings = {
-    "flow_lags": flow_lags,
-    "precip_lags": precip_lags,
-    "input_lags": dict.fromkeys(further_inputs(data), "auto"),
-}
-linear = hl.Lagged(LinearRegression(), **settings)
-negative = calibration[["flow", "precip"]].min(axis=None) < 0
-seasonal = stats.has_seasons(calibration["flow"])
-papers = settings | {
-    "transform": None if negative else "log",
-    "deseasonalise": seasonal,
-}
-papers |= {"offset": None, "linear_tail": False}
-settings |= {"transform": transform, "deseasonalise": deseasonalise}
-inputs = list(clone(linear).fit(calibration).inputs(calibration))
+# The inputs are chosen from correlograms ([Sudheer et al. 2002](#sudheer-2002)). Bars outside the
+# band are more than chance. The [partial autocorrelation](#term-acf) tells how many earlier flows
+# are useful. The tallest bar of the last panel tells how long rain takes to reach the gauge. If
+# no bar stands out there, the lags of rain may be chance. Then set your own, with
+# `-p precip_lags 1,2`.
 
 # %%
 flow, response = calibration["flow"], stats.response(calibration)
@@ -127,55 +114,62 @@ show.figure(
     axes,
     f"Calibration period, with the 95% band of white noise. One step is one {unit}.",
     alt="Four bar charts of correlation against lag.",
-    shows=f"that the flow rises most surely {prose.count(response.idxmax(), unit)} after rain "
-    f"(correlation {number(response.max())}).",
 )
+
+lags = {
+    "flow_lags": flow_lags,
+    "precip_lags": precip_lags,
+    "input_lags": dict.fromkeys(further_inputs(data), "auto"),
+}
+settings = lags | {"transform": transform, "deseasonalise": deseasonalise}
+linear = hl.Lagged(rivals()["Linear"], **settings).fit(calibration)
+inputs = list(linear.inputs(calibration))
 show.text(f"The inputs are {prose.listing(inputs)}, where Q is flow and R is rain.")
-if response.max() < 0.3 and dry > 0.05:
-    show.note(
-        "Rain alone explains little of this river's rises. In a dry basin most of it soaks in,",
-        "and only the rare large storm runs off.",
-    )
-elif response.max() < 0.3:
-    show.note(
-        "Rain explains little of this river's rises. Snowmelt, groundwater or a dam may drive it,",
-        "and this model sees none of them. The forecast command also uses temperature and season.",
-    )
 if linear.rain_known:
     show.note(
-        "R(t) is the rain at the forecast's own time, taken as known. The results are therefore",
-        "simulations until the section on forecasts.",
+        "R(t) is the rain at the forecast's own time, taken as known. A model that reads it",
+        "makes a simulation. The answer at the top and the section on forecasts leave it out.",
     )
 
 # %% [markdown]
 # ## The rules
 #
-# Each network comes in two forms. The **plain** form is the paper's: logarithms of flow and rain,
-# the seasons removed where there are two years or more to learn them from, and no protection
-# against wild slopes. The **guarded** form is this book's, and is the one to forecast with. It has
-# a gentler transform, pulls its rules toward one line, and is linear beyond the calibration range.
+# The paper chooses the number of rules by [cross-validation](#term-cross-validation) on ten blocks
+# of time, and takes the lowest error. One rule is a straight line. If the error hardly falls after
+# one rule, this river has little need of rules. A gap of under two standard errors may be chance.
 
 # %%
-search = hl.Lagged(hl.HIS("cv", max_rules=7, epochs=5, plain=True), **papers)
-folds = search.fit(calibration).regressor_.cv_rmse_
+negative = calibration[["flow", "precip"]].min(axis=None) < 0
+seasonal = stats.has_seasons(flow)
+papers = lags | {
+    "transform": None if negative else "log",
+    "offset": None,
+    "linear_tail": False,
+    "deseasonalise": seasonal,
+}
+
+# Cross-validation is slow, and the grid doubles with each input. So a long record lends it only
+# its wettest stretch. The latest stretch might hold no flood.
+rows = 5000 if len(inputs) <= 5 else 2000
+water = flow.where(calibration["precip"].notna()).fillna(0).rolling(rows).sum()
+last = water.argmax() + 1 if len(flow) > rows else rows
+stretch = calibration[last - rows : last]
+searching = papers | {
+    "flow_lags": linear.flow_lags_,
+    "precip_lags": linear.precip_lags_,
+    "deseasonalise": stats.has_seasons(stretch["flow"]),
+}
+search = hl.Lagged(hl.HIS("cv", epochs=5, plain=True), **searching)
+folds = search.fit(stretch).regressor_.cv_rmse_
 mean = folds.mean(axis=1)
 lowest = int(mean[1:].idxmin())
-n_used = lowest if n_rules == "cv" else n_rules
-his = hl.Lagged(hl.HIS(n_used), **settings).fit(calibration)
-
-# %%
 error = (folds - folds.loc[lowest]).sem(axis=1)
-close = mean.index[(mean - mean[lowest] <= 2 * error) & (mean.index != lowest)]
-show.table(
+n_used = lowest if n_rules == "cv" else n_rules
+his = hl.Lagged(hl.HIS(n_used), **settings)
+
+show.save(
     "cross-validation",
     pd.DataFrame({"mean RMSE": mean, "error": error, "picked": mean.index == lowest}),
-    "Cross-validation of the plain form on ten blocks of time, with the standard error of the "
-    "difference from the best. As in the paper, the lowest error is picked. One rule, a linear "
-    "model, is there for reference.",
-    decimals=4,
-    shows=f"the lowest error with {lowest} rules."
-    + " That is the most that was tried, so more might do better still."
-    * (lowest == mean.index[-1]),
 )
 ax = plots.panels(height=2.4)
 ax.errorbar(mean.index, mean, error, marker="o", capsize=3)
@@ -183,35 +177,46 @@ ax.set(xlabel="Rules", ylabel="RMSE on the model's scale", xticks=mean.index)
 show.figure(
     "cross-validation",
     ax,
-    "Cross-validated error by number of rules.",
+    f"Cross-validated error of the paper's HIS, on {prose.period(stretch)}. Each bar is the "
+    "standard error of the gap to the best.",
     alt="A line of error against the number of rules, with error bars.",
-    shows=f"that the error with {prose.listing(close)} rules is within chance of the lowest."
-    if len(close)
-    else "that every other number is worse by more than chance.",
 )
-show.text(
-    f"The number was set to {n_rules} beforehand, and that is used below."
-    * (n_rules != "cv")
-)
+if n_rules != "cv":
+    show.note(f"The number of rules was set to {n_rules} beforehand.")
+elif lowest == mean.index[-1]:
+    show.note(f"We use {lowest} rules, the most that were tried. More might do better.")
+else:
+    show.text(f"We use {lowest} rules.")
+
+# %% [markdown]
+# From here on, *HIS* means this book's **guarded** form, which is the one to forecast with. It
+# pulls its rules toward one line, and goes on straight beyond the calibration range. Read each rule
+# as a state of the basin. Find the one with the largest share of floods, and see what sets it off.
+# Where the curves of an input lie on top of one another, that input does little to tell the rules
+# apart.
+
+# %%
+grid = hl.Lagged(hl.ANFIS(2, membership="gaussian", epochs=epochs), **settings)
+guarded, seconds = {"HIS": his, "ANFIS": grid}, {}
+for name, model in guarded.items():
+    began = time.process_time()
+    model.fit(calibration)
+    seconds[name] = time.process_time() - began
+
 regimes = his.rules()
 show.table(
     "rules",
     regimes.drop(columns="line"),
-    f"The guarded HIS: {prose.count(n_used, 'rule')}, from low flow to flood. Each word comes "
-    "with its curve's centre, kept within the data. The flow is the mean over the calibration "
-    "times at which the rule fires. Floods are the highest 2% of flows.",
-    shows=f"that rule {regimes['share of time'].idxmax()} does most of the everyday work, and that "
-    f"rule {regimes['share of floods'].idxmax()} has the largest share of the floods.",
+    "The rules, from low flow to flood. Each word comes with its curve's centre, kept within the "
+    "data. The flow is the mean over the calibration times at which the rule fires. Floods are the "
+    "highest 2% of flows.",
 )
-show.table(
-    "lines",
-    regimes["line"],
-    f"Each rule's line. The scale of flow is: {his.scales_['flow']}. "
-    + (f"That of rain is: {his.scales_['precip']}." if his.precip_lags_ else ""),
-    shows=f"{his.regressor_.n_consequent_parameters_} coefficients in all.",
-)
+caption = f"Each rule's line. The scale of flow is: {his.scales_['flow']}."
+if his.precip_lags_:
+    caption += f" That of rain is: {his.scales_['precip']}."
+show.table("lines", regimes["line"], caption)
 axes = plots.panels(
-    -(-len(inputs) // 2), 2, height=0.4 + 0.85 * len(inputs), squeeze=False
+    (len(inputs) + 1) // 2, 2, height=0.4 + 0.85 * len(inputs), squeeze=False
 )
 for ax, name in zip(axes.flat, inputs, strict=False):
     plots.memberships(his, name, ax=ax).get_legend().remove()
@@ -224,187 +229,140 @@ show.figure(
     "The tuned membership functions, with the words of the rule table, over a grey histogram of "
     "the calibration data. The axes stretch the low values.",
     alt="For each input, one Gaussian curve for each rule.",
-    shows=f"how the rules divide each of the {len(inputs)} inputs. Where the curves lie on top of "
-    "one another, that input does little to tell the rules apart.",
 )
-centres = (
-    his.regressor_.memberships()["centre"].sort_values().unstack(sort=False).loc[inputs]
+centres = his.regressor_.memberships()["centre"].sort_values().unstack(sort=False)
+show.save("centres", centres.loc[inputs])
+
+# %% [markdown]
+# ## Forecasts: do the rules beat their rivals?
+#
+# A forecast uses nothing later than the time at which it is issued. Five rivals get the same inputs
+# and the same scale as HIS. They are a grid [ANFIS](#term-anfis) with two sets on each input, a
+# straight line, a *quadratic* (a regression with the products of its inputs), a *perceptron* (a
+# small neural network) and *boosting* (a sum of small decision trees). The curved ones have guards
+# like those of HIS. A daily record also gets GR4J ([Perrin et al. 2003](#perrin-2003)), a model of
+# the basin's stores. It reads more: all earlier rain, and the temperature if there is any.
+#
+# Read the [skill](#term-skill) first. Above zero, a model beats [persistence](#term-persistence),
+# which only repeats the latest flow. If the quadratic does as well as HIS, the river needs a curve,
+# but not fuzzy rules. If HIS and the line score alike, the record may hold too few floods to learn
+# a curve from. If low flows matter to you, choose by the [NSE](#term-nse) of logs.
+
+# %%
+models = guarded | {"Linear": linear}
+if unit == "day" and not negative:
+    models["GR4J"] = hl.GR4J(future_rain=his.rain_known).fit(calibration)
+
+forecasters, past = dict(models), [lag for lag in his.precip_lags_ if lag]
+if his.rain_known:
+    for name, model in models.items():
+        no_rain = {"future_rain": False} if name == "GR4J" else {"precip_lags": past}
+        forecasters[name] = clone(model).set_params(**no_rain).fit(calibration)
+for name, regressor in rivals().items():
+    if name not in forecasters:
+        rival = clone(forecasters["HIS"]).set_params(regressor=regressor)
+        forecasters[name] = rival.fit(calibration)
+result = validated(forecasters)
+show.comparison(result)
+
+# %% [markdown]
+# Errors grow with the [lead](#term-lag). Once the lead is longer than the time that rain takes to
+# reach the gauge, the flow depends on rain that has not yet fallen. A better model cannot mend
+# that, but a forecast of rain may. If the *simulation* below, which knows that rain, is no better
+# than the forecast, then a forecast of rain will not help one step ahead.
+
+# %%
+leads = leads or {"hour": [1, 3, 6, 12], "day": [1, 2, 3, 7]}.get(unit, [1, 2, 3])
+quick = validated({name: forecasters[name] for name in ("HIS", "Linear")})
+by_lead = {lead: quick.at(lead).scores for lead in sorted(set(leads))}
+nse = pd.DataFrame({lead: table["nse"] for lead, table in by_lead.items()}).T
+nse["skill of HIS"] = [table.loc["HIS", "skill"] for table in by_lead.values()]
+show.save("leads", nse.rename_axis(f"lead ({unit}s)"))
+ax = plots.panels(height=2.8)
+for marker, name in zip(plots.MARKERS, ("HIS", "Linear", "Persistence"), strict=False):
+    ax.plot(nse[name], marker=marker, label=name)
+ax.set(xlabel=f"Lead ({unit}s)", ylabel="Validation NSE", xticks=nse.index)
+ax.legend()
+show.figure(
+    "leads",
+    ax,
+    "Efficiency by lead. At zero, a forecast is no better than the mean flow.",
+    alt="NSE against lead for three models.",
 )
+
+simulation = his
+if not his.rain_known:
+    simulation = clone(his).set_params(precip_lags=[0, *past]).fit(calibration)
+pair = validated({"forecast": forecasters["HIS"], "simulation": simulation})
 show.table(
-    "centres",
-    centres,
-    "The centres of those functions, on the model's scale.",
-    shows="that the centres lie furthest apart, relative to the data's spread, on "
-    f"{(np.ptp(centres, axis=1) / his.training_rows()[0].std()).idxmax()}.",
+    "known-rain",
+    pair.scores[["nse", "rmse"]][1:].rename(columns=str.upper),
+    "HIS in validation, without and with the rain at the target's own time.",
 )
 
 # %% [markdown]
-# ## HIS, grid ANFIS and two baselines
+# ## Where do the errors lie?
 #
-# The ANFIS has two Gaussian functions on each input. Plain meets plain, and guarded meets guarded,
-# on the same scale. The linear model has the same inputs, untransformed.
+# Points above the line are times at which the model gave too much water. Look at the top right: a
+# model that is good at ordinary flows often falls short there. In the second figure, a fan that
+# opens to the right means that errors grow with the flow. One RMSE then understates the error in a
+# flood.
 
 # %%
-grid = hl.ANFIS(2, membership="gaussian", epochs=epochs)
-plain = {
-    "Plain HIS": hl.Lagged(hl.HIS(n_used, plain=True), **papers),
-    "Plain ANFIS": hl.Lagged(clone(grid).set_params(ridge=0), **papers),
-}
-guarded = {"HIS": clone(his), "ANFIS": hl.Lagged(grid, **settings)}
-models = plain | guarded | {"Linear": linear, "Persistence": hl.Persistence()}
-seconds = {}
-for name, model in models.items():
-    began = time.process_time()
-    model.fit(calibration)
-    seconds[name] = time.process_time() - began
-computed = pd.DataFrame({name: m.predict(data) for name, m in models.items()})
-computed = data[["flow"]].set_axis(["observed"], axis=1).assign(**computed)
-stages = {
-    "calibration": computed.reindex(calibration.index),
-    "validation": computed.reindex(validation.index),
-}
+computed = data[["flow"]].set_axis(["observed"], axis=1)
+computed = computed.assign(**{name: m.predict(data) for name, m in models.items()})
+stages = {"calibration": calibration.index, "validation": validation.index}
+test = computed.loc[validation.index]
 
-# %%
-sizes = pd.DataFrame(
-    {
-        name: {
-            "rules": (fit := models[name].regressor_).n_rules_,
-            "premise": fit.n_premise_parameters_,
-            "consequent": fit.n_consequent_parameters_,
-        }
-        for name in ("HIS", "ANFIS")
-    }
-).T
-test = stages["validation"]
-miss = test[["HIS", "ANFIS"]].rsub(test["observed"], axis=0)
-used_up = {"Linear": len(inputs) + 1, **(sizes["premise"] + sizes["consequent"])}
-measures = {
-    "corr": "CORR",
-    "nse": "NSE",
-    "rmse": "RMSE",
-    "noise_to_signal": "noise to signal",
-}
-performance = pd.DataFrame(
-    {
-        f"{name}, {stage}": hl.scores(
-            (common := table.dropna())["observed"],
-            common[name],
-            lead=1,
-            n_parameters=used_up.get(name.removeprefix("Plain "), 0)
-            * (stage == "calibration"),
-        )[list(measures)].rename(measures)
-        for name in models
-        for stage, table in stages.items()
-    }
-).T
-efficiencies = [
-    f"{number(performance['NSE'][f'{n}, validation'])} ({n})" for n in models
-]
-show.table(
-    "performance",
-    performance,
-    "CORR is the correlation, and noise to signal the error divided by the flow's own deviation. "
-    f"One {unit} ahead. Calibration scores are in-sample. HIS and ANFIS are guarded, "
-    f"unless called plain. {prose.errors_in(data)}",
-    shows=f"validation efficiencies of {prose.listing(efficiencies)}.",
-)
-show.table(
-    "sizes",
-    sizes,
-    "Rules and parameters.",
-    shows=f"{used_up['HIS']} parameters for HIS, and {used_up['ANFIS']} for the grid.",
-)
-show.table(
-    "timings",
-    pd.Series(seconds, name="seconds")[:4],
-    f"Time for one fit: HIS with its rules counted already, ANFIS for {epochs} epochs.",
-    shows=f"that the plain grid takes {number(seconds['Plain ANFIS'] / seconds['Plain HIS'])} "
-    "times as long as plain HIS.",
-)
 axes = plots.panels(2, 2, height=5.2)
-for row, name in zip(axes, ("HIS", "ANFIS"), strict=True):
-    for ax, (stage, table) in zip(row, stages.items(), strict=True):
-        plots.scatter(table, name, ax=ax).set_title(f"{name}, {stage}")
+for row, name in zip(axes, guarded, strict=True):
+    for ax, (stage, times) in zip(row, stages.items(), strict=True):
+        plots.scatter(computed.loc[times], name, ax=ax).set_title(f"{name}, {stage}")
 show.figure(
-    "scatter",
-    axes,
-    "Computed against observed flow.",
-    alt="Four scatter plots.",
-    shows=f"that the highest validation flow is {number(test['observed'].max())}. For that time "
-    f"HIS computes {number(test['HIS'][test['observed'].idxmax()])}, and ANFIS "
-    f"{number(test['ANFIS'][test['observed'].idxmax()])}.",
+    "scatter", axes, "Computed against observed flow.", alt="Four scatter plots."
 )
 axes = plots.panels(1, 2, sharey=True)
-for ax, name in zip(axes, ("HIS", "ANFIS"), strict=True):
+for ax, name in zip(axes, guarded, strict=True):
     plots.error_against_flow(test, name, ax=ax).set_title(name)
 show.figure(
     "errors",
     axes,
     "Observed minus computed flow, in validation.",
     alt="Two scatter plots of error against observed flow.",
-    shows=f"errors of {prose.span(miss['HIS'].dropna())} for HIS, and "
-    f"{prose.span(miss['ANFIS'].dropna())} for ANFIS.",
-)
-high = test["observed"] > test["observed"].quantile(0.9)
-spread = {}
-for name in ("Plain HIS", "HIS"):
-    for label, scale in {
-        "flow": lambda q: q,
-        "its own scale": models[name].scales_["flow"].forward,
-    }.items():
-        squared = (scale(test[name]) - scale(test["observed"])) ** 2
-        spread[f"{name}, on {label}"] = (
-            squared[high].mean() / squared[~high].mean()
-        ) ** 0.5
-show.table(
-    "spread",
-    pd.Series(spread, name="ratio"),
-    "The RMSE in the highest tenth of validation flows, divided by that in the rest.",
-    shows=f"that the errors of the guarded HIS are {number(spread['HIS, on flow'])} times as large "
-    "in high flows as at other times.",
 )
 seen, later = his.training_rows()[0], his.inputs(data).loc[validation.index]
-above, below = (
-    later.gt(seen.max()).any(axis=1).sum(),
-    later.lt(seen.min()).any(axis=1).sum(),
-)
-show.note(
-    f"In {prose.count(above, unit)} of validation an input was higher than any in calibration. "
-    "There HIS continues linearly, and deserves less trust." * bool(above),
-    f"In {prose.count(below, unit)} an input was lower than any in calibration, which matters "
-    "for low flows and not for floods." * bool(below),
-)
+above = later.gt(seen.max()).any(axis=1).sum()
+if above:
+    show.note(
+        f"In {prose.count(above, unit)} of validation an input was higher than any in",
+        "calibration. There HIS continues in a straight line, and deserves less trust.",
+    )
 
 # %% [markdown]
 # ## Floods
 #
-# These are the highest floods of the validation period. A positive error is an underestimate.
-# The peak error compares the two highest values, even if they come at different times. By that
-# measure persistence is perfect, only late. The error at the peak is the one that a warning needs.
+# These are the highest floods of the validation period. A positive error is an underestimate. The
+# *peak error* compares the two highest values, even if they come at different times. By that
+# measure persistence is perfect, only late. The *error at the peak* is the one that a warning
+# needs.
 
 # %%
+computed["Persistence"] = hl.Persistence().fit(calibration).predict(data)
+test = computed.loc[validation.index]
 floods = stats.find_floods(test["observed"].where(test.notna().all(axis=1)), 3)
-errors = {
-    name: stats.flood_errors(test["observed"], test[name], floods) for name in models
-}
-
-# %%
 if floods.empty:
     show.note("The validation period has no flood without a gap.")
 else:
-    dated = {name: table.rename(index=prose.date) for name, table in errors.items()}
-    by_flood = (
-        pd.concat(dated, names=["model", "peak"])
-        .swaplevel()
-        .sort_index(level=0, sort_remaining=False)
-    )
+    errors = {
+        name: stats.flood_errors(test["observed"], test[name], floods)
+        for name in test.columns[1:]
+    }
+    by_flood = pd.concat(errors, names=["model", "peak"]).swaplevel()
+    by_flood = by_flood.sort_index(level="peak", sort_remaining=False)
     show.table(
         "floods",
-        by_flood,
+        by_flood.rename(index=prose.date, level="peak"),
         f"Errors in the highest floods. One step is one {unit}.",
-        shows="that at the peaks HIS errs by "
-        f"{prose.span(errors['HIS']['error at the peak (%)'], 0)} percent, and ANFIS by "
-        f"{prose.span(errors['ANFIS']['error at the peak (%)'], 0)}.",
     )
     first, last = test.index.get_indexer(floods.loc[0, ["start", "end"]].tolist())
     storm = test[max(0, first - 2) : last + 3]
@@ -413,162 +371,201 @@ else:
         plots.forecasts(storm[["observed", "HIS", "ANFIS", "Linear"]]),
         f"The highest of them, {prose.period(storm)}.",
         alt="The observed flood hydrograph and three computed ones.",
-        shows=f"a peak of {number(storm['observed'].max())}. HIS peaks at "
-        f"{number(storm['HIS'].max())}, with a delay of "
-        f"{prose.count(int(errors['HIS']['delay (steps)'].iloc[0]), unit)}.",
     )
 
 # %% [markdown]
 # ## Does the scale matter?
 #
-# These scores come after the fact, and took no part in the choice above. All are for the guarded
-# HIS, but for the last two rows.
+# A square root or a logarithm makes the fit attend more to low flows. These scores come after the
+# fact. If you change the transform because of them, the new validation score will flatter a little.
 
 # %%
-scales = {
-    f"{name or 'no'} transform": {"transform": name}
-    for name in (None, "sqrt", "log", "box-cox")
-}
-if seasonal:
-    scales["log, seasons removed"] = {"transform": "log", "deseasonalise": True}
-scales["plain, seasons left in"] = {
-    "transform": "log",
-    "regressor__plain": True,
-    "offset": None,
-    "linear_tail": False,
-}
-if negative:
-    scales = {"no transform": {"transform": None}}
-variants = {
-    name: clone(models["HIS"])
-    .set_params(**{"deseasonalise": False} | change)
-    .fit(calibration)
-    for name, change in scales.items()
-}
-
-variants["plain, as in the paper"] = models["Plain HIS"]
-
-# %%
+variants = {}
+for name in dict.fromkeys([None] if negative else [None, "sqrt", "log", transform]):
+    variant = forecasters["HIS"]
+    if name != transform:
+        variant = clone(variant).set_params(transform=name).fit(calibration)
+    variants[f"{name or 'no'} transform"] = variant
 by_scale = validated(variants)
+scales = by_scale.scores[["nse", "nse_log"]].set_axis(["NSE", "NSE of logs"], axis=1)
+scales["highest computed flow"] = by_scale.forecasts.max()
 show.table(
     "scales",
-    pd.DataFrame(
-        {
-            "NSE": by_scale.scores["nse"],
-            "highest computed flow": by_scale.forecasts.max()[1:],
-        }
-    ).reindex(variants),
-    f"HIS in validation. The highest observed flow is {number(test['observed'].max())}.",
-    shows=f"the highest efficiency for: {by_scale.scores['nse'][1:].idxmax()}. The lowest is for: "
-    f"{by_scale.scores['nse'][1:].idxmin()}.",
+    scales[1:],
+    "Forecasts of HIS in validation. The highest observed flow is "
+    f"{number(test['observed'].max())}.",
+    scores=["NSE"],
 )
 
 # %% [markdown]
-# ## Forecasts, as opposed to simulations
+# ## The paper's comparison, on this river
 #
-# A forecast uses nothing later than the time at which it is issued. A simulation is also given the
-# rain at the target's own time, which no forecaster has.
+# This last part is for a reader of the paper, and is not needed for a forecast. The **paper's**
+# networks work on logarithms, with the seasons removed if there are two years to learn them from.
+# They have none of our guards. The authors cross-validated both, and so do we. Five blocks of time
+# choose the rules of HIS, the [epochs](#term-epoch) of the grid, and for each a
+# [ridge](#term-ridge), which may be zero. The paper names no ridge, but without one the grid often
+# *explodes*: a few wild values bring its NSE below −10.
+#
+# A network that scores far better in calibration than in validation is
+# [overfitted](#term-overfitting).
 
 # %%
-past = [lag for lag in his.precip_lags_ if lag]
-true_models = {
-    name: clone(model).set_params(precip_lags=past).fit(calibration)
-    if model.rain_known
-    else model
-    for name, model in models.items()
-    if name not in plain
+chosen = {
+    name: hl.Lagged(found.regressor, **papers).fit(calibration)
+    for name, found in paper_networks(search, stretch).items()
 }
-simulation = clone(models["HIS"]).set_params(precip_lags=[0, *past]).fit(calibration)
-leads = leads or {"hour": [1, 3, 6, 12], "day": [1, 2, 3, 7]}.get(unit, [1, 2, 3])
-quick = {name: true_models[name] for name in ("HIS", "Linear", "Persistence")}
-by_lead = {lead: validated(quick).at(lead).scores for lead in sorted(set(leads))}
-result = validated(true_models)
-
-# %%
-pair = validated({"forecast": true_models["HIS"], "simulation": simulation})
+everything = {f"Paper's {name}": model for name, model in chosen.items()}
+computed = computed.assign(**{n: m.predict(data) for n, m in everything.items()})
+everything |= guarded
+sizes = pd.DataFrame(
+    {
+        name: {
+            "rules": model.regressor_.n_rules_,
+            "premise": model.regressor_.n_premise_parameters_,
+            "consequent": model.regressor_.n_consequent_parameters_,
+            "epochs": model.regressor.epochs,
+        }
+        for name, model in everything.items()
+    }
+).T
+# Equation 24 divides by the degrees of freedom that the fit has left.
+used_up = {"Linear": len(inputs) + 1, **(sizes["premise"] + sizes["consequent"])}
+measures = {"corr": "CORR", "nse": "NSE", "nse_log": "NSE of logs", "rmse": "RMSE"}
+measures["noise_to_signal"] = "noise to signal"
+performance = {}
+for name in dict.fromkeys([*everything, *models, "Persistence"]):
+    for stage, times in stages.items():
+        common = computed.loc[times].dropna()
+        fitted = used_up.get(name, 0) if stage == "calibration" else 0
+        found = hl.scores(common["observed"], common[name], lead=1, n_parameters=fitted)
+        performance[f"{name}, {stage}"] = found[list(measures)].rename(measures)
 show.table(
-    "known-rain",
-    pair.scores[["nse", "rmse"]][1:].rename(columns=str.upper),
-    "HIS in validation, without and with the rain at the target's own time.",
-    shows="that knowing that rain changes the RMSE by "
-    f"{pair.scores['rmse']['simulation'] / pair.scores['rmse']['forecast'] - 1:+.0%}.",
+    "performance",
+    pd.DataFrame(performance).T,
+    f"The paper's measures, one {unit} ahead. CORR is the correlation. Noise to signal is the "
+    f"error divided by the flow's own deviation. {prose.errors_in(data)}",
+    scores=["NSE"],
 )
-nse = pd.DataFrame({lead: table["nse"] for lead, table in by_lead.items()}).T
-nse["skill of HIS"] = [table.loc["HIS", "skill"] for table in by_lead.values()]
+sizes["ridge"] = [model.regressor.ridge for model in everything.values()]
+sizes.loc[list(guarded), "ridge"] = "guarded"
 show.table(
-    "leads",
-    nse.rename_axis(f"lead ({unit}s)"),
-    "NSE of true forecasts, by lead.",
-    shows=f"a skill of {prose.span(nse['skill of HIS'], 2)} for HIS over these leads.",
+    "sizes",
+    sizes,
+    "Rules, parameters and training. The two networks measure their ridges in different units.",
 )
-ax = plots.panels(height=2.8)
-for marker, name in zip(plots.MARKERS, quick, strict=False):
-    ax.plot(nse[name], marker=marker, label=name)
-ax.set(xlabel=f"Lead ({unit}s)", ylabel="Validation NSE", xticks=nse.index)
-ax.legend()
-show.figure(
-    "leads",
-    ax,
-    "Efficiency by lead.",
-    alt="NSE against lead for three models.",
-    shows=f"HIS ahead of the linear model at {(nse['HIS'] > nse['Linear']).sum()} of "
-    f"{prose.count(len(nse), 'lead')}.",
-)
-show.comparison(result)
-show.verdict(
-    result,
-    "HIS",
-    ["Linear", "ANFIS", "Persistence"],
-    f"On this river a guarded HIS with {prose.count(n_used, 'rule')} removes "
-    f"{result.scores.loc['HIS', 'skill']:.0%} of persistence's squared error, with no knowledge of "
-    "the coming rain.",
+show.save("timings", pd.Series(seconds, name="seconds").to_frame())
+show.text(
+    f"Of the two guarded networks, {min(seconds, key=seconds.get)} was the quicker to train."
 )
 
 # %% [markdown]
-# ## The paper's claims, on this river
+# The paper leaves some choices open, so we change one at a time. It does not say what it added to
+# zeros before taking logarithms. We add 1% of the mean, and the *large offset* is the whole mean.
+# Trust a claim only if its answer is the same under every reading. The guarded networks come last,
+# for comparison.
 
 # %%
-efficiency, main = performance["NSE"], validated(models)
-claims = {}
-for form, pair in {"plain": list(plain), "guarded": list(guarded)}.items():
-    validating = efficiency[[f"{name}, validation" for name in pair]].to_numpy()
-    lost = efficiency[[f"{name}, calibration" for name in pair]].to_numpy() - validating
-    times = [seconds[name] for name in pair]
-    # One explosion blinds the Diebold-Mariano test, so a tenfold squared error also decides.
-    ratio = main.scores["mse"][pair[1]] / main.scores["mse"][pair[0]]
-    better = main.beats(*pair) if 0.1 < ratio < 10 else bool(ratio > 1)
-    claims |= {
-        (form, "validates better (NSE)"): [*validating, better],
-        (form, "over 92% of the variance (NSE)"): [*validating, validating[0] > 0.92],
-        (form, "comparable (NSE within 0.06)"): [
-            *validating,
-            np.ptp(validating) < 0.06,
-        ],
-        (form, "faster training (s)"): [*times, times[0] < times[1]],
-        (form, "less overfitting (NSE lost)"): [
-            *lost,
-            None if better is None else lost[0] < lost[1],
-        ],
+changes = {"no ridge": {"regressor__ridge": 0.0}}
+if seasonal:
+    changes["seasons left in"] = {"deseasonalise": False}
+if not negative:
+    changes["large offset"] = {"offset": 1.0}
+pairs = {"main": chosen}
+for reading, change in changes.items():
+    pairs[reading] = {
+        name: clone(model).set_params(**change).fit(calibration)
+        for name, model in chosen.items()
     }
-    for what, column in {
-        "peaks": "error at the peak (%)",
-        "volumes": "volume error (%)",
+pairs["guarded"] = guarded
+
+
+def judge(contest: hl.Comparison) -> dict[str, bool | None]:
+    """Say whether each claim holds for HIS. None leaves it undecided."""
+    own, other = contest.scores["nse"][["HIS", "ANFIS"]]
+    # One explosion blinds the Diebold-Mariano test, so a tenfold squared error also decides.
+    ratio = (1 - other) / (1 - own)
+    better = contest.beats("HIS", "ANFIS") if 0.1 < ratio < 10 else ratio > 1
+    if max(own, other) < EXPLODED:
+        better = None
+    lost = {}
+    for name in guarded:
+        fit = hl.scores(flow, contest.models[name].predict(calibration))
+        lost[name] = fit["nse"] - contest.scores["nse"][name]
+    holds = {
+        "validates better": better,
+        "overfits less": None if better is None else lost["HIS"] < lost["ANFIS"],
+        "explains over 92%": own > 0.92,
+        # The paper calls a gap of 0.054 comparable.
+        "within 0.06 of the grid's NSE": abs(own - other) < 0.06,
+    }
+    for claim, column in {
+        "better at the time of peaks": "error at the peak (%)",
+        "better peak heights": "peak error (%)",
+        "better volumes": "volume error (%)",
     }.items():
-        own, rival = (errors[name][column].abs() for name in pair)
-        agreed = set(own < rival)
-        claims[form, f"better {what} (% error)"] = [
-            own.mean(),
-            rival.mean(),
-            agreed.pop() if len(agreed) == 1 else None,
-        ]
-claims = pd.DataFrame(claims, index=["HIS", "ANFIS", "holds"]).T
-held = claims["holds"].eq(True).groupby(level=0).sum()
+        misses, rival_misses = (
+            stats.flood_errors(test["observed"], contest.forecasts[name], floods)[
+                column
+            ]
+            for name in guarded
+        )
+        signs = set(np.sign(rival_misses.abs() - misses.abs())) - {0}  # 0 is a tie
+        holds[claim] = signs == {1} if signs in ({1}, {-1}) else None
+    return holds
+
+
+contests = {reading: validated(pair) for reading, pair in pairs.items()}
+readings = pd.DataFrame({r: c.scores["nse"][1:] for r, c in contests.items()}).T
+show.table(
+    "readings",
+    readings.mask(readings < EXPLODED, -np.inf).rename_axis("reading"),
+    "Validation NSE under each reading.",
+    decimals=3,
+)
+claims = pd.DataFrame({reading: judge(c) for reading, c in contests.items()})
 show.table(
     "claims",
-    claims.rename_axis(["form", "claim for HIS"]),
-    "With the inputs of the main comparison"
-    + (", which take rain as known." if his.rain_known else ".")
-    + " A dash marks a gap that is within chance, or floods that disagree.",
-    shows=f"that {held['plain']} of the {len(claims) // 2} claims hold for the paper's plain "
-    f"networks, and {held['guarded']} for the guarded ones.",
+    claims.rename_axis("claim for HIS"),
+    "Does the claim hold? A dash marks a gap that is within chance, or floods that disagree.",
+)
+
+# %% [markdown]
+# The paper also finds that the errors of HIS do not grow with the flow. We judge that on the flow
+# itself, in the record's units. If it is true, the ratio below is near 1.
+
+# %%
+test = computed.loc[validation.index]
+high = test["observed"] > test["observed"].quantile(0.9)
+squared = test[["Paper's HIS", "HIS"]].sub(test["observed"], axis=0) ** 2
+spread = np.sqrt(squared[high].mean() / squared[~high].mean()).rename("ratio")
+if readings.loc["main", "HIS"] < EXPLODED:
+    spread["Paper's HIS"] = np.inf
+show.table(
+    "spread",
+    spread,
+    "The RMSE in the highest tenth of validation flows, divided by that in the rest.",
+)
+
+cautions, scores = [], result.scores
+dry = (flow.dropna() == 0).mean()
+if dry > 0.05:
+    cautions.append(
+        f"The river is dry {dry:.0%} of the time, so a few floods decide these scores."
+    )
+elif response.max() < 0.3:
+    cautions.append(
+        "Rain explains little of this river's rises. Snowmelt, groundwater or a dam may drive "
+        "it, so try the forecast command, which also uses temperature and season."
+    )
+if scores["nse_log"]["HIS"] < scores["nse_log"]["Persistence"]:
+    cautions.append("At low flows, use persistence: it does better there than HIS.")
+others = scores["rmse"].drop("HIS").sort_values().index
+forecasts = result.forecasts[["observed", "HIS", others[0]]]
+peak = forecasts["observed"].where(forecasts["HIS"].notna()).argmax()
+show.answer(
+    [" ".join(prose.outcome(result, "HIS", others)), " ".join(cautions)],
+    plots.forecasts(forecasts[max(0, peak - 30) : peak + 30]),
+    f"HIS and its best rival, one {unit} ahead, around the highest flow of the test period.",
+    alt="The observed flow and two models' forecasts against time.",
 )

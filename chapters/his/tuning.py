@@ -96,7 +96,9 @@ show.figure(
 # The method tries a step, and keeps it only if the sum of squared errors, the SSE, falls. We set
 # $\lambda$ to $\kappa$ times the present SSE, and start with $\kappa = 0.1$. After a failure we
 # multiply $\kappa$ by 5 and try again. After a success we divide it by 3, and go on to the next
-# step.
+# step. Tying $\lambda$ to the SSE makes $\kappa$ mean the same on any record. The three numbers
+# have no theory behind them. What matters is that the damping rises after a failure, and falls
+# after a success.
 #
 # It remains to find $J$. Strengthening a rule pulls the output toward that rule's line, by
 # $\bar w_r (f_r - \hat y)$ for each unit of $\ln w_r$. And $\ln w_r$ is a sum of terms
@@ -145,8 +147,8 @@ np.round(history, 1)
 # ## How many rules?
 #
 # The paper chooses by [cross-validation](#term-cross-validation) (@figure:procedure). Cut the rows
-# into ten blocks. Fit on nine, score on the tenth, and repeat for each block. The number of rules
-# with the lowest mean error wins. The blocks must be unbroken stretches of time. Shuffled rows
+# into ten parts, as it does. Fit on nine, score on the tenth, and repeat for each part. The number
+# of rules with the lowest mean error wins. The parts must be unbroken blocks of time. Shuffled rows
 # would put the two halves of one flood on both sides of the test, and so reward too many rules.
 
 # %%
@@ -178,7 +180,9 @@ show.figure(
 # The [Black River](../primer/rivers.ipynb) in Queensland is often dry, and rises within hours. We
 # fit the paper's plain model to its hourly flow in 2012, and test it on the next two years. It has
 # three rules, and forecasts one hour ahead from the last three flows and the rain of 10 to 12 hours
-# before. To each it adds 1% of its mean, so that zeros have a logarithm.
+# before. Those lags come from [its correlograms](study-black-river.ipynb). Zero has no logarithm,
+# and the paper does not say what it did about that. We add 1% of the mean, to stay near a true
+# logarithm.
 
 # %%
 black = hl.load_record("black-river")
@@ -208,21 +212,29 @@ show.figure(
     alt="A brief spike in the record, and two forecasts that echo it, the plain one with a huge "
     "spike.",
 )
+excess = table["Plain"].iloc[worst] / table["observed"].max()
+assert excess > 2, "the text says that the plain model forecasts far above any flood"
+before, now = table["observed"].iloc[[worst - 1, worst]]
+assert min(before, table["Guarded"].iloc[worst]) > 2 * now, "the text tells of a spike"
 
 # %% [markdown]
 # In @figure:explosion the record leaps up for an hour, and falls back: a flash, or a fault of the
-# gauge. Both models expect the rise to go on. But the plain one forecasts nine times the largest
-# flood of these years. A model can be good on nearly every hour, and still do this.
+# gauge. Both models expect the rise to go on. But the plain one forecasts {{ excess:.0f }} times
+# the largest flood of these years. A model can be good on nearly every hour, and still do this.
 #
 # ## Three guards
 #
-# These are this book's additions, and the library's defaults.
+# These are this book's additions, and the library's defaults. Their constants were chosen by trial
+# on [29 development rivers](../../docs/data.md) and on the book's cases, the Black River among
+# them. So the table below flatters them. The [many rivers](../rivers/method.ipynb) are the real
+# test.
 #
 # 1. **A large offset.** Zero has no logarithm, so we model $\ln(Q + q_0)$. A tiny $q_0$ stretches
 #    the driest hours, and the fit then spends its effort on trickles. We set $q_0$ to the mean
-#    flow, and treat the rain likewise.
+#    flow, so that only flows above the mean are much compressed. We treat the rain likewise.
 # 2. **A linear tail.** Above the highest 2% of the positive training values, the transform goes on
-#    along its tangent. An error in a flood is then no longer raised to a power.
+#    along its tangent. An error in a flood is then no longer raised to a power, and the other 98%
+#    keep their transform.
 # 3. **A ridge.** Write each rule's line as one shared line plus a departure $\mathbf d_r$, and
 #    minimise
 #
@@ -231,11 +243,16 @@ show.figure(
 #
 # The second term, the [ridge](#term-ridge), makes huge slopes costly. The third holds the rules
 # near their clusters, $\boldsymbol\theta_0$. We take $\rho = 0.05\,\mathrm{SSE}$ and $\alpha =
-# 0.002\,\mathrm{SSE}$, from the error that is left at each step. Where a few floods make up the
-# error, $\rho$ is multiplied by $1 + (13/m)^6$. Here $m = (\sum e^2)^2 / \sum e^4$, over the errors
-# of one straight line, counts those floods in effect. Beyond the range of the training inputs, the
-# output goes on with the slopes of an ordinary regression. `hl.ANFIS` has the same two penalties,
-# and estimates their size from the data.
+# 0.002\,\mathrm{SSE}$, from the error that is left at each step. So both penalties fade when the
+# data are clean.
+#
+# On a dry river a few floods make up the error, and a rule could be fitted to a single one. So
+# $\rho$ is multiplied by $1 + (13/m)^6$. Here $m = (\sum e^2)^2 / \sum e^4$, over the errors of one
+# straight line, counts those floods in effect. The sixth power makes this nearly a switch: the
+# factor is 1.02 with 26 floods, 2 with 13, and over 100 with 6.
+#
+# Beyond the range of the training inputs, the output goes on with the slopes of an ordinary
+# regression. `hl.ANFIS` has the same two penalties, and estimates their size from the data.
 
 # %%
 show.table(
@@ -245,22 +262,29 @@ show.table(
     ).loc[list(forms)],
     f"The guards, added one at a time; out of sample, 2013-14. The highest flow observed was "
     f"{number(table['observed'].max())} m³/s.",
+    scores=["NSE"],
 )
+nse = result.scores["nse"]
+assert nse["Plain"] < 0 and nse["Guarded"] > 0.95, "the text says that the guards work"
+assert nse["And a linear tail"] > 0.95, "the text says that the first two do the most"
 
 # %% [markdown]
-# In @table:guards the [efficiency](#term-nse) returns to near 1. The guards cannot make a forecast
-# of a record flood *right*, and no fit to smaller floods can promise that. They keep it large and
-# finite. `hl.backtest` marks such forecasts in its column `outside_range`.
+# In @table:guards the [efficiency](#term-nse) returns to near 1, and the first two guards do most
+# of the work. The guards cannot make a forecast of a record flood *right*, and no fit to smaller
+# floods can promise that. They keep it large and finite. `hl.backtest` marks such forecasts in its
+# column `outside_range`.
 #
 # ## What to take away
 #
 # - A Levenberg-Marquardt step is a regression of the errors on the slopes, with a charge for its
 #   length.
 # - Test a flood model on floods that are larger than those it was fitted on.
-# - Compare plain with plain, and guarded with guarded. The guards can matter more than the method.
+# - Give rival models the same guards and the same care. The guards can matter more than the method.
 # - A rain lag of 0, as in the paper's daily model, gives the model the rain of the day that it
 #   forecasts. That is a *simulation*. The studies score it apart from a true forecast.
 #
-# We could not get the paper's records, so three other rivers stand in: the [Leaf
-# River](study-leaf-river.ipynb), the [Black River](study-black-river.ipynb) for the hourly Narmada,
-# and the [South Fork Kentucky](study-kentucky.ipynb), upstream of the paper's gauge.
+# The paper's Narmada record and its Kentucky rain gauges are not at hand, so three other rivers
+# stand in: the [Leaf River](study-leaf-river.ipynb), the [Black River](study-black-river.ipynb) for
+# the hourly Narmada, and the [South Fork Kentucky](study-kentucky.ipynb), upstream of the paper's
+# gauge. [The replication](replication.ipynb) asks whether the paper's claims hold, and whether the
+# rules beat simpler models.

@@ -55,6 +55,7 @@ def test_his_on_a_humid_a_snow_fed_and_an_arid_basin(tmp_path, basin, remark):
     assert [word for word in ("Snowmelt", "is dry") if word in report] == [remark] * bool(remark)
     assert "taken as known" not in report
     assert scores.loc["HIS", "skill"] > 0
+    assert {"Linear", "Quadratic", "Perceptron", "Boosting", "GR4J"} <= set(scores.index)
 
 
 def test_his_without_rain_names_the_option(tmp_path):
