@@ -1,171 +1,388 @@
 # %% [markdown]
-# # Replication
-#
-# We found no public copy of the records that [Nayak et al. (2007)](#nayak-2007) used for the
-# Narmada at Manot and the Kentucky at Lock 10. Three other rivers stand in. They show whether the
-# paper's claims carry over, and **cannot confirm or refute its numbers**. Only its arithmetic can
-# be checked directly.
+# # A few rules match a large grid, and so does a quadratic
 
 # %%
 import pandas as pd
 
-import hydrolib as hl
-from hydrolib_book import Replication, number, prose, show
+from hydrolib_book import Replication, Samples, prose, show
 
-# %%
-paper = Replication("his")
-cases = paper.available_cases()
-claims = {
-    case: paper.study_table(case, "claims").set_index("claim for HIS", append=True)
-    for case in cases
+paper, samples = Replication("his", essay=True), Samples()
+SHORT = {
+    "leaf-river": "the Leaf",
+    "kentucky": "the South Fork",
+    "black-river": "the Black",
 }
+EXPLODED = -10  # an NSE below this
 
 
-def settle(item: str, claim: str, measure: str) -> None:
-    """Give the verdict from the plain forms, and add what our guarded ones do."""
-    rows = {
-        form: pd.DataFrame(
-            {
-                c: t.loc[form].filter(like=claim, axis=0).iloc[0]
-                for c, t in claims.items()
-            }
-        ).T
-        for form in ("plain", "guarded")
-    }
-    figures = {
-        form: "; ".join(
-            f"{number(r.HIS)} and {number(r.ANFIS)} ({r.Index})"
-            for r in table.itertuples()
-        )
-        for form, table in rows.items()
-    }
-    evidence = f"{measure}, for plain HIS and ANFIS: {figures['plain']}. "
-    evidence += f"Guarded: {figures['guarded']}."
-    paper.stand_in(item, rows["plain"]["holds"].to_dict(), evidence if measure else "")
+def of_cases(name: str) -> dict[str, pd.DataFrame]:
+    return {case: paper.study_table(case, name) for case in SHORT}
 
 
-# %% [markdown]
-# ## What can be checked directly
+def share(key: str, reading: str = "main") -> float:
+    """Return the share of both samples together on which a claim holds."""
+    both = (
+        samples.us.readings.loc[key, reading] + samples.world.readings.loc[key, reading]
+    )
+    return both["wins"] / both["basins"]
 
-# %%
-black = hl.load_record("black-river")["2012-01":"2012-03"]
-counts = {}
-for name, regressor in {
-    "HIS": hl.HIS(n_rules=3, epochs=0),
-    "ANFIS": hl.ANFIS(2, membership="gaussian", epochs=0),
-}.items():
-    model = hl.Lagged(regressor, flow_lags=[1, 2, 3], precip_lags=[16, 17, 18])
-    fit = model.fit(black).regressor_
-    counts[name] = fit.n_rules_, fit.n_premise_parameters_, fit.n_consequent_parameters_
 
-# %%
-paper.compare("counts", pd.DataFrame(counts, ["rules", "premise", "consequent"]).T)
+def wins(key: str, reading: str = "main") -> str:
+    return "{} rivers in the United States and {} elsewhere".format(
+        *samples.wins(key, reading)
+    )
 
-# %% [markdown]
-# The noise-to-signal ratio is close to the RMSE divided by the standard deviation of the flow,
-# which the paper gives as 387.91 m³/s for the Narmada's validation year. A peak error is (observed
-# − computed) / observed, and the text gives the flows behind one row of Table 2.
 
-# %%
+networks = pd.concat([samples.us.networks, samples.world.networks])
+nse = networks.pivot(index="basin", columns=["reading", "network"], values="nse")
+skills = pd.concat([samples.us.skills, samples.world.skills]).query("step == 'daily'")
 printed = paper.printed("table-1")
-ratios = {m: printed.loc[f"Narmada, {m}, validation", "RMSE"] / 387.91 for m in counts}
+efficiency = printed["efficiency (%)"]
+assert len(nse) > 100, "the text speaks of over a hundred rivers"
+
+# %% [markdown] tags=["summary"]
+# Nayak, Sudheer and Jain claimed that three or four fuzzy rules, placed by clustering, model a
+# river as well as a grid of 32 or 64 rules, and model its floods better. Their full records are not
+# at hand, but on {{ len(nse) }} other rivers the first claim holds, so long as both networks are
+# protected against wild forecasts. Without that the grid often breaks down, and with it we find no
+# reliable gain in floods. The rules clearly beat a straight line, but a plain quadratic is as
+# good, so the gain seems to come from allowing a curve and not from fuzzy logic.
+
+# %% [markdown]
+# ## What the authors found
+#
+# A grid [ANFIS](#term-anfis) has a rule for every combination of low and high inputs. With six
+# inputs that makes 64 rules, too many to read. [Nayak et al. (2007)](#nayak-2007) put rules only
+# where the data cluster, and called the result [HIS](#term-his). They tested it on the Narmada in
+# India, by the hour, and on the Kentucky River, by the day.
+#
+# HIS had the higher [efficiency](#term-nse) (NSE) in [validation](#term-calibration) on both
+# rivers. On the Kentucky it reached {{ efficiency["Kentucky, HIS, validation"]:.1f }}%, against
+# {{ efficiency["Kentucky, ANFIS, validation"]:.1f }}% for the grid. The authors called the two
+# comparable, and found HIS quicker to train and better in floods.
+#
+# We can check their arithmetic, and their counts of parameters are right. We cannot check their
+# scores. We found no public copy of the Narmada's record, or of their five Kentucky rain gauges.
+# The Kentucky's flow at Lock 10 is public, as USGS gauge 03284000. This command fetches it with
+# rain from another source, and uses the paper's years and inputs. We have not run it.
+#
+# ```console
+# hydrolib run his usgs:03284000 --weather \
+#   -p start 1960 -p fit_end 1972 \
+#   -p split 1977 -p end 1989 \
+#   -p flow_lags 1,2 -p precip_lags 0,1,2
+# ```
+#
+# ## Are a few rules enough?
+#
+# Three rivers stand in: the [Leaf](study-leaf-river.ipynb) and the [South Fork
+# Kentucky](study-kentucky.ipynb) by the day, and the [Black](study-black-river.ipynb) by the hour.
+# As in the paper, both networks work on logarithms and are
+# [cross-validated](#term-cross-validation), and the daily ones know the day's own rain. We let
+# each network choose a [ridge](#term-ridge), which the paper does not mention. We also try both
+# with [this book's guards](tuning.ipynb) against wild forecasts.
+
+# %%
+performance = of_cases("performance")
+rows = {
+    "Paper's HIS": "HIS",
+    "Paper's ANFIS": "Grid",
+    "HIS": "Guarded HIS",
+    "ANFIS": "Guarded grid",
+    "Persistence": "Persistence",
+}
+ours = pd.DataFrame(
+    {
+        case: {
+            label: table["NSE"][f"{name}, validation"] for name, label in rows.items()
+        }
+        for case, table in performance.items()
+    }
+)
+show.table(
+    "stand-ins",
+    ours.mask(ours < EXPLODED, float("-inf")).rename(columns=paper.name),
+    f"Validation NSE on the stand-ins. “Exploded” means below −{-EXPLODED}.",
+    decimals=3,
+)
+ax = samples.plot(
+    ["comparable", "validates", "validates-guarded", "peaks", "volumes", "variance"],
+    [
+        "HIS is close to the grid",
+        "HIS beats the grid",
+        "The same, both guarded",
+        "Better flood peaks",
+        "Better flood volumes",
+        "NSE is over 0.92",
+    ],
+)
+show.figure(
+    "claims",
+    ax,
+    "HIS is close to the grid on most rivers, but is not reliably better. Each line is a 95% "
+    "interval. A hollow mark crosses 50% if we read the paper in another way.",
+    alt="For six claims, the share of rivers on which each holds, in two samples.",
+)
+samples.show_origin()
+
+claims = of_cases("claims")
+better = {case: t.loc["validates better", "main"] for case, t in claims.items()}
+assert pd.isna(better["leaf-river"]), "the text says that the Leaf's gap may be chance"
+assert ours["kentucky"]["HIS"] > ours["kentucky"]["Grid"] + 0.1, "HIS is well ahead"
+assert ours["black-river"][["HIS", "Grid"]].max() < 0, "both fail on the Black"
+assert samples.verdicts("comparable") == ("inconclusive",) * 2, "it rests on the ridge"
+assert share("comparable") > 0.7, "the text says that the two are close on most rivers"
+assert samples.verdicts("validates") == ("inconclusive",) * 2, "neither is the better"
+assert share("validates", "60 epochs") > 0.6, "long training favours HIS"
+assert share("validates", "the mean added before the logarithm") > 0.6
+assert samples.verdicts("validates-guarded") == ("differs", "inconclusive")
+
+# %% [markdown]
+# On the Leaf, the gap between the networks may be chance (@table:stand-ins). On the South Fork, HIS
+# is well ahead. On the Black, both fail unless they are guarded. Three rivers settle little, so we
+# repeated the daily test on [two samples of rivers](../rivers/method.ipynb) (@figure:claims).
+#
+# **A few rules are enough.** The paper's own largest gap in NSE is just under 0.06. HIS and the
+# grid are within that on {{ wins("comparable") }}. HIS does this with two to five rules, where the
+# grid has 32. This result rests on the ridge, as the next section shows, so the chapter on many
+# rivers counts it as inconclusive.
+#
+# **They are not clearly better.** HIS is ahead on {{ wins("validates") }}, which chance could give.
+# It gains if both networks train for longer, or if more is added to the flow before its logarithm
+# is taken. With our guards on both, the grid is ahead on most rivers of the United States, and the
+# two are level elsewhere.
+#
+# ## Without a ridge, the grid explodes
+
+# %%
+undamped = "no ridge on either"
+exploded = (nse < EXPLODED).sum()
+names = {
+    undamped: "No ridge",
+    "main": "Ridge by cross-validation",
+    "guarded": "Our guards",
+}
+show.table(
+    "explosions",
+    exploded.unstack()
+    .loc[list(names), ["HIS", "ANFIS"]]
+    .rename(index=names, columns={"ANFIS": "Grid"})
+    .rename_axis(index="protection", columns=None),
+    f"The number of rivers, out of {len(nse)}, on which a network explodes.",
+)
+grids = networks.query("reading == 'main' and network == 'ANFIS'")
+assert (grids["ridge"] > 0).all(), "the text says that the grid always chose a ridge"
+assert exploded[undamped, "ANFIS"] > 3 * exploded[undamped, "HIS"] > 0
+assert exploded["main", "ANFIS"] < exploded[undamped, "ANFIS"] / 5, (
+    "a ridge nearly cures"
+)
+assert exploded["guarded"].sum() == 0, "the text says that no guarded network explodes"
+assert share("validates", undamped) > 0.85 and share("comparable", undamped) < 0.5
+
+# %% [markdown]
+# The paper's equations have plain least squares. If we follow them strictly, the networks are no
+# longer close, and HIS wins on {{ share("validates", undamped):.0% }} of all rivers. But that is
+# because the grid breaks down (@table:explosions). The likely cause is that many of its rules cover
+# weather that hardly occurs in calibration. Their slopes are then left almost free, and give a wild
+# flow when such weather comes.
+#
+# So clustering has a real merit: HIS explodes far less often. But a ridge nearly cures the grid,
+# and cross-validation chose one for it on every river. The authors' grid did not explode, so a
+# broken grid would be an unfair rival.
+#
+# ## Floods, and the 92%
+
+# %%
+paper.show_study_figure(
+    "leaf-river",
+    "errors",
+    f"On the {paper.name('leaf-river')}, errors grow with the flow, even for the guarded networks.",
+    alt="Two scatter plots of error against observed flow, each opening like a fan.",
+)
+spread = pd.DataFrame({case: t["ratio"] for case, t in of_cases("spread").items()})
+growth = spread.loc["Paper's HIS", ["leaf-river", "kentucky"]]
+high = nse["main", "HIS"] > 0.92
+persistence = skills.query("method == 'Persistence'").set_index("basin")["nse"]
+easy = persistence[high.index[high]]
+assert min(growth.min(), spread["leaf-river"]["HIS"]) > 4, "errors grow with the flow"
+for key in ("peaks", "volumes"):
+    assert samples.verdicts(key) == ("inconclusive",) * 2, "no reliable gain in floods"
+    lows = [e.readings["low"][key, "main"] for e in (samples.us, samples.world)]
+    assert min(lows) < 0.5 < max(lows), "the text says that one sample is in its favour"
+assert samples.us.claims["turns_on"]["volumes"] == "seasons left in"
+assert samples.world.claims["turns_on"]["peaks"] == "seasons left in"
+assert samples.verdicts("variance") == ("differs",) * 2 and easy.min() > 0.8
+assert ours["black-river"]["Persistence"] > 0.92, "persistence passes 92% on the Black"
+
+# %% [markdown]
+# The paper compares three floods on each river, and so do we. HIS has the smaller error at the
+# peaks on {{ wins("peaks") }}. For flood volumes, the counts are {{ samples.wins("volumes")[0] }}
+# and {{ samples.wins("volumes")[1] }}. Each claim has one sample in its favour. But that lead goes
+# if we leave the seasonal cycle in the data, where the paper removes it. We count both claims as
+# undecided.
+#
+# The paper also finds that the errors of HIS do not grow with the flow. On our daily stand-ins they
+# do (@figure:leaf-river-errors). In the highest tenth of flows, the [RMSE](#term-mae) is
+# {{ prose.span(growth, 0) }} times that in the rest.
+#
+# The abstract says that HIS explains over 92% of the variance. That is true of only
+# {{ high.sum() }} of our {{ len(high) }} rivers, and it says more about a river than about a model.
+# On those same rivers, [persistence](#term-persistence), which only repeats the latest flow,
+# already explains a median of {{ easy.median():.0% }}. On the hourly Black it explains
+# {{ ours["black-river"]["Persistence"]:.0% }}. The paper gives no such baseline, so we cannot tell
+# how much of the Narmada's {{ efficiency["Narmada, HIS, validation"]:.0f }}% is due to the rules.
+#
+# ## Do fuzzy rules earn their keep?
+#
+# The paper compares one fuzzy model with another. A forecaster will ask whether either is needed.
+# So we made true forecasts, one day ahead, with the guarded HIS. Four rivals got the same inputs
+# and scale: a straight line, a *quadratic* (a regression with the products of its inputs), a
+# *perceptron* (a small neural network) and *boosting* (a sum of small decision trees). The curved
+# ones got similar guards. The fifth rival is GR4J ([Perrin et al. 2003](#perrin-2003)), a model of
+# the basin's stores. It reads more: all earlier rain, and the temperature.
+
+# %%
+rivals = ["Linear", "Boosting", "Quadratic", "GR4J", "Perceptron"]
+show.figure(
+    "rivals",
+    samples.plot([f"beats-{rival.lower()}" for rival in rivals]),
+    "The straight line is the only rival that HIS clearly beats in both samples.",
+    alt="For five rivals, the share of rivers on which HIS has the smaller error.",
+)
+medians = skills.groupby("method")[["skill", "low_skill", "peak_error"]].median()
+medians = medians.loc[["HIS", *rivals]]
+skill, low, peak = (medians[column] for column in medians)
+show.table(
+    "rivals",
+    medians.set_axis(["skill", "skill at low flows", "error at peaks"], axis=1)
+    .assign(**{"error at peaks": peak.map("{:.0f}%".format)})
+    .rename_axis("model"),
+    "Medians over both samples. Skill is the share of persistence's squared error that is "
+    "removed. For low flows it is taken on logarithms. Where gaps are small, medians need not "
+    "rank the models as the counts of wins do.",
+    decimals=2,
+)
+assert samples.verdicts("beats-linear") == ("consistent", "consistent")
+assert samples.verdicts("beats-quadratic") == ("inconclusive", "inconclusive")
+assert 0.4 < share("beats-quadratic") < 0.6, "the text says that the quadratic is level"
+assert samples.verdicts("beats-boosting") == ("inconclusive", "consistent")
+for key in ("beats-perceptron", "beats-gr4j"):
+    assert samples.verdicts(key) == ("differs", "inconclusive"), "the text on its lead"
+curved = skill.drop("Linear")
+assert curved.max() - curved.min() < curved.min() - skill["Linear"], (
+    "the gaps are small"
+)
+assert low["HIS"] > low["Quadratic"] + 0.03, (
+    "HIS is ahead of the quadratic at low flows"
+)
+assert low.idxmax() == "Perceptron" and peak.min() > 20, (
+    "the text on low flows and peaks"
+)
+
+# %% [markdown]
+# Against a line, the rules earn their keep: HIS wins on {{ wins("beats-linear") }}
+# (@figure:rivals). But a line is an easy rival. A basin sheds little of a storm when it is dry, and
+# much when it is wet. Any model that can multiply rain by flow can learn that. The quadratic can,
+# and it draws level: HIS is ahead on {{ samples.wins("beats-quadratic")[0] }} and
+# {{ samples.wins("beats-quadratic")[1] }}.
+#
+# The perceptron and GR4J beat HIS on most rivers of the United States. Elsewhere, chance could
+# explain the gaps. HIS is ahead of boosting, though clearly so only outside the United States. All
+# these differences are smaller than the step from a line to any curve (@table:rivals). At low flows
+# HIS has a higher median [skill](#term-skill) than the quadratic, and the perceptron has the
+# highest. At the largest floods, every model typically misses by more than a fifth.
+#
+# ## What to take away
+#
+# - The authors' main idea is sound. A few clustered rules do the work of a large grid.
+# - Choose HIS because you can [read its rules](method.ipynb). For accuracy alone, try a quadratic
+#   first, and a perceptron or GR4J next.
+# - Use no such network without guards, and report persistence beside every score.
+#
+# ## Misprints
+#
+# None of these changes the paper's conclusions.
+
+# %%
+sizes = paper.study_table(
+    "black-river", "sizes"
+)  # it has six inputs, as the Narmada has
+paper.compare("counts", sizes)
+
+ratios = {
+    name: printed.loc[f"Narmada, {name}, validation", "RMSE"] / 387.91  # section 5.3
+    for name in ("HIS", "ANFIS")
+}
 paper.compare(
     "noise-to-signal",
     pd.DataFrame(ratios, ["noise to signal"]),
-    reason=f"The HIS ratio should be {ratios['HIS']:.3f}; we infer a misprint.",
+    reason="We infer a misprint in that of HIS.",
 )
-observed, computed = 2010.28, pd.Series({"HIS": 2082.25, "ANFIS": 1971.63})
-needed = observed * (1 - paper.printed("peak-errors")["ANFIS"].item() / 100)
+observed, computed = (
+    2010.28,
+    pd.Series({"HIS": 2082.25, "ANFIS": 1971.63}),
+)  # section 6.3
+stated = paper.printed("peak-errors")["ANFIS"].item()
+needed = observed * (1 - stated / 100)
 paper.compare(
     "peak-errors",
     (100 * (1 - computed / observed)).to_frame("peak error (%)").T,
-    reason=f"The printed ANFIS error needs {needed:,.1f} m³/s, where the text has "
-    f"{computed['ANFIS']:,.2f}. Two digits may have changed places.",
+    reason="We infer a misprint in the grid's flow.",
 )
+assert paper.verdicts["counts"]["verdict"] == "reproduced", "the counts are right"
+assert ratios["HIS"] > 0.08 and round(needed, -1) == 1790, "the text on the misprints"
 
 # %% [markdown]
-# ## The scores, on stand-in rivers
+# - Equation 2 lacks the minus sign of its Gaussian.
+# - Table 1 gives HIS a noise-to-signal ratio of
+#   {{ printed.loc["Narmada, HIS, validation", "noise to signal"]:.3f }} in the Narmada's
+#   validation. Its RMSE and the flow's deviation give {{ ratios["HIS"]:.3f }}.
+# - The grid's peak error of {{ stated:.2f }}% in Table 2 needs a flow of {{ needed:,.1f }} m³/s.
+#   The text has {{ computed["ANFIS"]:,.2f }}, so two digits may have changed places.
 #
-# The paper has no baseline. We add persistence, which shows how much of an efficiency is there for
-# the taking. The daily cases use same-day rain, as the paper does.
+# ## Every published result
 #
-# **Each verdict comes from the paper's own, plain networks**, on logarithms with the seasons
-# removed. The hourly record has one year to fit on, so its seasons stay in. Our guarded networks
-# follow for comparison, and both get the guards. One departure remains in the plain HIS. The
-# paper's equation 11 measures distance by a cluster's covariance alone, so a cluster can take all
-# the points by growing. We hold each cluster's volume fixed, as Gustafson and Kessel do.
+# The stand-ins show whether a claim carries over to other rivers. They cannot confirm or refute the
+# paper's own numbers.
+
 
 # %%
-paper.show_printed("table-1", "RMSE is in m³/s.")
-ours = pd.DataFrame(
-    {case: paper.study_table(case, "performance")["NSE"] for case in cases}
-)
-ours = ours.filter(like="validation", axis=0).rename(lambda row: row.partition(",")[0])
-show.table(
-    "stand-ins",
-    ours.T.rename_axis("stand-in"),
-    "Our validation efficiencies.",
-    decimals=3,
-)
-settle("table-1", "validates", "The test is that HIS validates better. Validation NSE")
-show.text(
-    "On the hourly record, persistence alone has an efficiency of",
-    f"{ours.loc['Persistence', 'black-river']:.3f}.",
-)
-if missing := [case for case in paper.chapter.cases if case not in cases]:
-    show.note(
-        f"Left out, because it has not been downloaded: {prose.listing(missing)}."
-    )
+def settle(item: str, *rows: str) -> None:
+    """Give each case's answer in our main reading, unless another gives the opposite."""
+    holds, flipped = {}, []
+    for case, table in claims.items():
+        answers = table.loc[list(rows)].drop(columns="guarded")
+        main = answers["main"].iloc[0]
+        if pd.notna(main) and answers.eq(not main).any(axis=None):
+            flipped.append(SHORT[case])
+        else:
+            holds[SHORT[case]] = main
+    remark = f"On {prose.listing(flipped)} it turns on our reading." if flipped else ""
+    paper.stand_in(item, holds, remark)
 
-# %% [markdown]
-# ## The claims
-#
-# The paper calls the two networks comparable, with efficiencies up to 0.054 apart, so we allow
-# 0.06. The time that ANFIS takes grows with its epochs, which the paper does not give. A claim on
-# floods is left to chance unless the three highest floods agree.
 
-# %%
-settle("variance", "variance", "Validation NSE")
-settle("comparable", "comparable", "Validation NSE")
-settle("speed", "faster", "")
-settle("overfitting", "overfitting", "NSE lost from calibration to validation")
-paper.show_printed("peaks", "Each row is a flood, and each value an error.")
-settle("peaks", "peaks", "Mean absolute error at three peaks, in percent")
-settle("volumes", "volumes", "Mean absolute error of three volumes, in percent")
-
-# %% [markdown]
-# The paper takes the number of rules with the lowest cross-validated error, and so do we. If three
-# or four rules come within two standard errors of another number, chance decides between them.
-
-# %%
-folds = {case: paper.study_table(case, "cross-validation") for case in cases}
-rules = {case: table["picked"].idxmax() for case, table in folds.items()}
-near = {
-    case: (t["mean RMSE"] - t["mean RMSE"][rules[case]] <= 2 * t["error"])[[3, 4]].any()
-    for case, t in folds.items()
-}
+settle("table-1", "validates better")
+settle("variance", "explains over 92%")
+settle("comparable", "within 0.06 of the grid's NSE")
+settle("overfitting", "overfits less")
+settle("peaks", "better at the time of peaks", "better peak heights")
+settle("volumes", "better volumes")
 paper.stand_in(
-    "figure-8",
-    {
-        case: True if n in (3, 4) else None if near[case] else False
-        for case, n in rules.items()
-    },
-    f"Of 2 to 7 rules, it picks {prose.listing(f'{n} ({case})' for case, n in rules.items())}.",
+    "speed",
+    {SHORT[c]: t["seconds"].idxmin() == "HIS" for c, t in of_cases("timings").items()},
+    "This is with 30 epochs for the grid, a number that the paper leaves open.",
 )
-spread = pd.DataFrame(
-    {case: paper.study_table(case, "spread")["ratio"] for case in cases}
-)
-growth = spread.filter(like="Plain", axis=0)
+picks = {}
+for case, table in of_cases("cross-validation").items():
+    best = table["picked"].idxmax()
+    gain = table["mean RMSE"][1] - table["mean RMSE"][best]
+    # Where no number of rules clearly beats one straight line, the pick is chance.
+    picks[SHORT[case]] = best in (3, 4) if gain > 2 * table["error"][1] else None
+paper.stand_in("figure-8", picks, "")
 paper.stand_in(
     "figures-13-14",
-    (growth.min() < 2).to_dict(),
-    f"The RMSE in the highest tenth of flows is {prose.span(growth.iloc[0], 1)} times that in the "
-    f"rest, or {prose.span(growth.iloc[1], 1)} times on the model's own scale. We count a ratio "
-    "under 2 on either as not growing.",
+    {SHORT[case]: ratio < 2 for case, ratio in growth.items()},
+    "We judge the errors in units of flow, and allow them to double.",
 )
-
-# %% [markdown]
-# ## Other figures
-
-# %%
 paper.remaining()
+paper.show_verdicts()
