@@ -136,14 +136,14 @@ class Replication:
 
         For each case, `holds` has True, False, or None where the difference is within chance.
         """
-        words = {True: "holds on", False: "fails on", None: "is within chance on"}
+        words = {True: "It holds on", False: "It fails on", None: "Chance could explain it on"}
         cases: dict[str, list[str]] = {word: [] for word in words.values()}
         for name, held in holds.items():
             cases[words[None if pd.isna(held) else bool(held)]].append(
                 self.name(name) if name in self.chapter.cases else name
             )
-        parts = [f"{word} {prose.listing(names)}" for word, names in cases.items() if names]
-        self._settle(item, NOT_PUBLIC, f"Among the stand-ins, it {'; it '.join(parts)}. {evidence}")
+        parts = [f"{word} {prose.listing(names)}." for word, names in cases.items() if names]
+        self._settle(item, NOT_PUBLIC, " ".join([*parts, evidence]).strip())
 
     def not_run(self, item: str, case: str) -> None:
         """Mark a result whose record has not been downloaded."""

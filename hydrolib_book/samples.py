@@ -127,8 +127,8 @@ class Samples:
         which = f"{kept} of the" if self.recomputed else "the"
         if kept:
             show.note(
-                f"The results on {which} {len(self.places)} rivers are those kept with the book,",
-                "which a full build after “hydrolib download” computes again.",
+                f"The results on {which} {len(self.places)} rivers are stored with the book.",
+                "To compute them again, run “hydrolib download” and build it.",
             )
 
     def _both(self) -> dict[str, Evidence]:

@@ -61,7 +61,8 @@ power = stats.replicate(both_tests, 30, seed=2, bends=True).apply(stats.proporti
 # an F test, and report that this is an effective way to choose a network. As a test it does not
 # hold: on series made as theirs were, it accepts a needless membership function in
 # {{ third[3]["share"]:.0% }} to {{ third[30]["share"]:.0% }} of our runs, where it promises 5%.
-# Training fits the network's curves to the noise, and the test does not count those curves, so
+# Training fits the membership functions to the noise, and the test does not seem to count their
+# parameters, so
 # longer training brings more false alarms. On the monthly flows of most of our rivers, what the
 # test adds makes the forecasts a little worse.
 
@@ -273,9 +274,10 @@ paper.show_study_figure(
 # days to fit on, a few needless coefficients seem to cost little.
 #
 # Both beat a straight line on the bootstrap's inputs, which scores
-# {{ nse["Linear, same inputs"]:.3f }} (@figure:leaf-river-answer). So this river does bend. But a
-# plain quadratic, with no search among rules, reaches {{ nse["Quadratic"]:.3f }}. Low flows tell
-# the same story. On logarithms, the two networks and the quadratic score
+# {{ nse["Linear, same inputs"]:.3f }} (@figure:leaf-river-answer). So here the flow really depends
+# on its inputs in a nonlinear way. But a
+# plain quadratic, with no search among rules, reaches {{ nse["Quadratic"]:.3f }}. The same is true
+# at low flows. On logarithms, the two networks and the quadratic score
 # {{ prose.span(low_flow[curved], 2) }}, and the line {{ low_flow["Linear, same inputs"]:.2f }}.
 #
 # Monthly records are far shorter, and there the additions do cost. We ran the procedure on the

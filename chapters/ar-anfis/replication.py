@@ -52,7 +52,7 @@ paper.claim(
 #
 # They tried this on {{ len(flow) }} years of inflow to the Zayandehrud dam in Iran, beside four
 # classical estimators. They found similar coefficients, a slightly closer fit and slightly better
-# forecasts. Their claim is modest: a new estimator that works well, and not a superior one. They
+# forecasts. Their claim is modest: a new estimator, with slightly better results on one river. They
 # also print their whole record, which few papers do. Thanks to that, we can recompute all
 # {{ printed.size }} of their coefficients, and all agree, apart from one lost minus sign.
 #
@@ -94,8 +94,9 @@ paper.show_study_figure(
 
 # %% [markdown]
 # Why must this be so? A network is a curve, and an AR model is a straight line. To get from one to
-# the other, we fit a line to the network's outputs (@figure:zayandehrud-projection). Now, training
-# ends by choosing the rules' lines by least squares. After that step, the errors have a mean of
+# the other, we fit a line to the network's outputs (@figure:zayandehrud-projection). The last step
+# of training fits the network's straight lines by least squares. After that step, the errors have
+# a mean of
 # zero and no correlation with any lag. A line through such errors is flat, at zero. The
 # observations are the outputs plus the errors, so both give the same line. All that the network
 # learned about bends is lost on the way. This holds for any river and any length of training, as
@@ -219,7 +220,8 @@ show.figure(
 # estimators come in another order. An MSRE near 3 means errors larger than the flow itself, so it
 # cannot describe the same forecasts as a nearly perfect efficiency.
 #
-# In that reading ANFIS has the lowest MSRE, as in the paper. Its intercept is negative, mainly
+# With the two years held back, ANFIS has the lowest MSRE, as in the paper. Its intercept is
+# negative, mainly
 # because the first two years were wet and serve only as lags. So it forecasts a little less water,
 # and two dry years reward that. This is no evidence of a better method.
 #
@@ -303,7 +305,8 @@ samples.show_origin()
 #
 # The larger question is whether to use AR at all. It beats the long-term mean on only
 # {{ over_mean[0] }} and {{ over_mean[1] }} rivers, and a single lag has no clear lead either. Dry
-# years are no easier. Scored on logarithms, which low flows rule, AR by Burg's method is also
+# years are no easier. Scored on logarithms, which give more weight to dry years, AR by Burg's
+# method is also
 # behind the mean on the median river. It seems that, on most rivers, one year says little about
 # the next. These tests are short, though. A typical river has {{ test_years[0] }} test years in the
 # United States, and {{ test_years[1] }} elsewhere.

@@ -166,8 +166,8 @@ show.figure(
             "Back-forecasting helps",
         ],
     ),
-    "None of the four claims is confirmed. A claim needs its whole line, the 95% interval, to the "
-    "right of one half, however we read the paper.",
+    "None of the four claims is confirmed. Lines are 95% intervals. A hollow point crosses one "
+    "half if the paper is read otherwise.",
     alt="The share of rivers on which each of four claims holds, in two samples.",
 )
 for key in ("fuzzy", "symmetric", "two-lags", "unconditional"):
@@ -309,7 +309,7 @@ assert all(g.readings.xs("two-lags")["holds"].max() < 0.55 for g in groups), (
 # equation 19, and skewed ones by equation 22. That change alone can matter. On the Zayandehrud it
 # raises the symmetric model's RMSE from {{ rmse_19 }} to {{ rmse_22 }} m³/s.
 #
-# **A second lag does not help.** Leaving out ties, two lags beat one on
+# **A second lag gives no reliable gain.** Leaving out ties, two lags beat one on
 # {{ samples.wins("two-lags")[0] }} rivers in the United States, and on
 # {{ samples.wins("two-lags")[1] }} elsewhere. The paper's own gaps are small.
 #

@@ -43,7 +43,7 @@ assert len(nse) > 100, "the text speaks of over a hundred rivers"
 # %% [markdown] tags=["summary"]
 # Nayak, Sudheer and Jain claimed that three or four fuzzy rules, placed by clustering, model a
 # river as well as a grid of 32 or 64 rules, and model its floods better. Their full records are not
-# at hand, but on {{ len(nse) }} other rivers the first claim holds, so long as both networks are
+# at hand, but on {{ len(nse) }} other rivers the first claim holds only if both networks are
 # protected against wild forecasts. Without that the grid often breaks down, and with it we find no
 # reliable gain in floods. The rules clearly beat a straight line, but a plain quadratic is as
 # good, so the gain seems to come from allowing a curve and not from fuzzy logic.
@@ -79,7 +79,8 @@ assert len(nse) > 100, "the text speaks of over a hundred rivers"
 # Kentucky](study-kentucky.ipynb) by the day, and the [Black](study-black-river.ipynb) by the hour.
 # As in the paper, both networks work on logarithms and are
 # [cross-validated](#term-cross-validation), and the daily ones know the day's own rain. We let
-# each network choose a [ridge](#term-ridge), which the paper does not mention. We also try both
+# each network choose a [ridge](#term-ridge), a penalty on large coefficients, which the paper does
+# not mention. We also try both
 # with [this book's guards](tuning.ipynb) against wild forecasts.
 
 # %%
@@ -232,7 +233,7 @@ assert ours["black-river"]["Persistence"] > 0.92, "persistence passes 92% on the
 # {{ ours["black-river"]["Persistence"]:.0% }}. The paper gives no such baseline, so we cannot tell
 # how much of the Narmada's {{ efficiency["Narmada, HIS, validation"]:.0f }}% is due to the rules.
 #
-# ## Do fuzzy rules earn their keep?
+# ## Are fuzzy rules better than other models?
 #
 # The paper compares one fuzzy model with another. A forecaster will ask whether either is needed.
 # So we made true forecasts, one day ahead, with the guarded HIS. Four rivals got the same inputs
@@ -357,7 +358,11 @@ def settle(item: str, *rows: str) -> None:
             flipped.append(SHORT[case])
         else:
             holds[SHORT[case]] = main
-    remark = f"On {prose.listing(flipped)} it turns on our reading." if flipped else ""
+    remark = (
+        f"On {prose.listing(flipped)} it depends on how we interpret the paper."
+        if flipped
+        else ""
+    )
     paper.stand_in(item, holds, remark)
 
 

@@ -215,7 +215,8 @@ assert airline.idxmin() == "Seasonal ARIMA", (
 # **On the airline, one blend does gain.** Traffic grows beyond anything in the training years, and
 # the plain ANFIS goes astray there. The printed $p$ then does harm, and a learned $p$ simply
 # chooses ARIMA. But the guarded ANFIS works on monthly changes, and its blend beats both parts. Its
-# MSE is {{ 1 - guarded["ratio"]:.0% }} below ARIMA's, which supports the paper's idea.
+# MSE is {{ 1 - guarded["ratio"]:.0% }} below ARIMA's, which at first seems to support the paper's
+# idea.
 #
 # Two cautions apply. With only {{ len(window) }} test months, the 95% interval for the ratio of
 # the two errors runs from {{ guarded["low"]:.2f }} to {{ guarded["high"]:.2f }}. And the ANFIS can
@@ -357,8 +358,9 @@ assert 0.97 < ratios[BROOK]["ratio"]["Blend"] < 1.03, (
 #
 # Does it gain at all? In the United States it beats ARIMA on {{ us["wins"] }} rivers and loses on
 # {{ us["basins"] - us["wins"] }}. Elsewhere it wins on {{ world["wins"] }} and loses on
-# {{ world["basins"] - world["wins"] }}. Both counts could be chance. On the other
-# {{ us["ties"] + world["ties"] }} rivers, ARIMA gets all the weight, so the two tie. Floods rule
+# {{ world["basins"] - world["wins"] }}. Both counts could be chance. On the remaining
+# {{ us["ties"] + world["ties"] }} rivers of both samples, ARIMA gets all the weight, so the two
+# tie. Floods rule
 # the MSE, but on logarithms, which stress low flows, the median gain is nil too. The blend beats
 # the neural network on most US rivers, and elsewhere that is undecided.
 #

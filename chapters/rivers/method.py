@@ -147,7 +147,7 @@ assert failed[undamped, "ANFIS"] > 4 * failed["main", "ANFIS"]
 assert total("far-better") == 0
 
 # %% [markdown]
-# The two samples tell the same story: no claim is confirmed by one and refuted by the other
+# The two samples agree: no claim is confirmed by one and refuted by the other
 # (@figure:claims, @table:claims). Four claims fail in both. Fuzzy regression does not beat ARIMA.
 # What the F test adds to a network makes its forecasts worse. HIS seldom explains 92% of the
 # variance. And the blend does not halve its rivals' squared error on a single river.
@@ -173,7 +173,7 @@ assert total("far-better") == 0
 # [Nayak](../his/replication.ipynb), [Parviz](../arima-fuzzy/replication.ipynb),
 # [Puspitasari](../anfis-selection/replication.ipynb) and [Goyo](../p-convex/replication.ipynb).
 #
-# ## From day to day: do the rules earn their keep?
+# ## From day to day: are the rules better than other models?
 #
 # Now we ask a forecaster's question. These are true forecasts, which do not know the coming rain.
 # **Skill** is the share of [persistence](#term-persistence)'s squared error that a method
@@ -236,8 +236,9 @@ assert (daily.loc["Auto"] - daily.loc[curves].max() > 0.05).all()
 #
 # ### Floods and low flows
 #
-# Squared errors are ruled by floods. So @table:flows also gives the skill on
-# [logarithms](#term-nse-log), which low flows rule, and the error at each river's three highest
+# Squared errors depend mostly on floods. So @table:flows also gives the skill on
+# [logarithms](#term-nse-log), which give low flows more weight, and the error at each river's
+# three highest
 # floods.
 
 # %% tags=["plumbing"]
