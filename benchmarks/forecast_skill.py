@@ -17,7 +17,7 @@ RIVALS = {"boosting": HistGradientBoostingRegressor(random_state=0), "linear": L
 
 def rivals(model: hl.Auto, record: pd.DataFrame, lead: int) -> dict[str, pd.Series]:
     """Forecast the change in √flow, from the very table that Auto's members on that scale read."""
-    features = model._mix().features
+    features = model._local().features
     X, scale = features.tables(record, lead)[0.5].dropna(), features.scales[0.5]
     change = (scale.forward(model.record_["flow"]).shift(-lead) - X["flow"]).dropna()
     fits = {name: clone(rival).fit(X.loc[change.index], change) for name, rival in RIVALS.items()}

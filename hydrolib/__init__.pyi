@@ -15,6 +15,7 @@ from .forecasters.blends import PConvex as PConvex
 from .forecasters.blends import ResidualHybrid as ResidualHybrid
 from .forecasters.gr4j.model import GR4J as GR4J
 from .forecasters.lagged import Lagged as Lagged
+from .forecasters.regional.model import Regional as Regional
 from .forecasters.selection import select_anfis as select_anfis
 from .forecasters.transformed import Transformed as Transformed
 from .fuzzy.anfis import ANFIS as ANFIS

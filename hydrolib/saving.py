@@ -18,6 +18,8 @@ HOMES = {
     "hydrolib.forecasters.lagged": "Lagged",
     "hydrolib.forecasters.parts.scales": "Scale",
     "hydrolib.forecasters.parts.seasons": "SeasonalCycle",
+    "hydrolib.forecasters.regional.model": "Regional",
+    "hydrolib.forecasters.regional.rulebase": "RuleBase Rules",
     "hydrolib.forecasters.transformed": "Transformed",
     "hydrolib.fuzzy.anfis": "ANFIS",
     "hydrolib.fuzzy.growth": "GrownANFIS",

@@ -39,7 +39,8 @@ def library_files(root: Path = CODE) -> dict[str, Path]:
     return {
         path.relative_to(root).as_posix(): path
         for path in paths
-        if path.suffix in (".py", ".pyi", ".yml") and "_content" not in path.relative_to(root).parts
+        if path.suffix in (".py", ".pyi", ".yml", ".json")
+        and "_content" not in path.relative_to(root).parts
     }
 
 

@@ -15,7 +15,7 @@ from hydrolib_io.content import CONTENT
 from hydrolib_io.errors import InputError, require_choice
 from hydrolib_io.reading.reader import read_record
 
-SAMPLE, WORLD = "sample", "world"
+SAMPLE, WORLD, TRAINING = "sample", "world", "training"
 IN_SAMPLE = "mopex-"  # how the name of each of its rivers starts
 RAW_FILES = "https://raw.githubusercontent.com"
 
@@ -30,16 +30,20 @@ def catalogue() -> dict[str, dict[str, Any]]:
     """Return each named record's entry in data/records.yml, with one for each sampled river."""
     entries = dict(_listing())
     sample, layouts = entries.pop(SAMPLE), entries.pop(WORLD)
-    for gauge, sha256 in pd.read_csv(CONTENT / "data" / "sample_basins.csv", dtype=str).to_numpy():
-        entries[IN_SAMPLE + gauge] = sample | {
-            "title": f"USGS {gauge}",
-            "file": f"{gauge}.dly",
-            "url": f"{sample['url']}{gauge}.dly",
-            "sha256": sha256,
-            "group": SAMPLE,
-            "country": "United States",
-            "region": gauge[:2],
-        }
+    # The training basins end before the years in which any US river is scored.
+    for group, period in {SAMPLE: sample["period"], TRAINING: ["1955", "1974"]}.items():
+        listed = pd.read_csv(CONTENT / "data" / f"{group}_basins.csv", dtype=str)
+        for gauge, sha256 in listed.to_numpy():
+            entries[IN_SAMPLE + gauge] = sample | {
+                "title": f"USGS {gauge}",
+                "file": f"{gauge}.dly",
+                "url": f"{sample['url']}{gauge}.dly",
+                "sha256": sha256,
+                "period": period,
+                "group": group,
+                "country": "United States",
+                "region": gauge[:2],
+            }
     for river in pd.read_csv(CONTENT / "data" / "world_basins.csv").itertuples():
         member = {"sheet": river.member} if isinstance(river.member, str) else {}
         entries[river.id] = {
@@ -62,18 +66,21 @@ def catalogue() -> dict[str, dict[str, Any]]:
 
 
 def names_in(group: str) -> list[str]:
-    """Name the rivers of `sample` or of `world`."""
+    """Name the rivers of `sample`, `world` or `training`."""
     return [name for name, entry in catalogue().items() if entry.get("group") == group]
 
 
 def listed_names() -> list[str]:
-    """Return the names to offer a user: all but those of the two samples."""
+    """Return the names to offer a user: all but those of the groups."""
     return [name for name, entry in catalogue().items() if "group" not in entry]
 
 
-def downloadable() -> list[dict[str, Any]]:
-    """Return the entry of every file that the project may not carry."""
-    return [*(e for e in catalogue().values() if "url" in e), _listing()[SAMPLE]["places"]]
+def downloadable(*, training: bool = False) -> list[dict[str, Any]]:
+    """Return the entry of every file that the book needs and may not carry, or else `training`."""
+    if training:
+        return [catalogue()[name] for name in names_in(TRAINING)]
+    needed = [e for e in catalogue().values() if "url" in e and e.get("group") != TRAINING]
+    return [*needed, _listing()[SAMPLE]["places"]]
 
 
 def sample_rivers() -> pd.DataFrame:
@@ -113,7 +120,8 @@ def named_record(name: str) -> pd.DataFrame:
     path = record_path(name)
     entry = catalogue()[name]
     if not path.is_file():
-        raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib download")
+        command = "download --training" if entry.get("group") == TRAINING else "download"
+        raise InputError(f"The record {name!r} is not in {path.parent}. Run: hydrolib {command}")
     _require_intact(path, entry)
     if "reading" in entry:
         record = _world_record(path, entry)

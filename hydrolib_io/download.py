@@ -19,13 +19,14 @@ RETRIES = 2
 GIVE_UP = 2  # failed files, after which a source's others are not tried
 
 
-def download(tell: Callable[[str], None] = print) -> list[Path]:
+def download(tell: Callable[[str], None] = print, *, training: bool = False) -> list[Path]:
     """Fetch what is missing or damaged, and return the path of every file.
 
     A source that fails costs only its own files. The error comes once the others are in.
     """
     pooch.get_logger().setLevel(logging.WARNING)
-    entries = {download_folder() / entry["file"]: entry for entry in downloadable()}
+    listed = downloadable(training=True) if training else downloadable()
+    entries = {download_folder() / entry["file"]: entry for entry in listed}
     wanted = [p for p, e in entries.items() if not p.is_file() or checksum(p) != e["sha256"]]
     failures: dict[str, list[str]] = defaultdict(list)  # the causes, by source
     missing = 0

@@ -11,6 +11,7 @@ import pandas as pd
 
 from hydrolib_io.catalogue import (
     SAMPLE,
+    TRAINING,
     WORLD,
     catalogue,
     listed_names,
@@ -119,7 +120,7 @@ def describe_input(source: str, reading: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _expanded(source: str) -> list[str]:
-    if source in (SAMPLE, WORLD):
+    if source in (SAMPLE, WORLD, TRAINING):
         if Path(source).is_file():
             raise InputError(f"{source!r} is both a set of rivers and a file. Write ./{source}.")
         return names_in(source)
@@ -130,8 +131,8 @@ def _expanded(source: str) -> list[str]:
 def distinct_names(sources: Sequence[str]) -> dict[str, str]:
     """Name each record by its file's stem, or by its whole path if another has the same stem.
 
-    "sample" and "world" stand for their rivers, and a pattern that the shell left alone for its
-    files.
+    "sample", "world" and "training" stand for their rivers, and a pattern that the shell left
+    alone for its files.
     """
     sources = [name for s in sources for name in _expanded(s)]
     stems = {source: Path(source).stem for source in sources}

@@ -107,6 +107,10 @@ class Evidence:
     networks : DataFrame
         For each `basin`, `reading` and `network` of Nayak's comparison: its `nse`, and the `ridge`
         and `size` (rules or epochs) that it had.
+    borrowing : DataFrame
+        The daily `skill` of each `model`, with and without the regional rules, when it is fitted on
+        so many `years`, or on the `whole` training period. `weight` is the rules' share in `Auto`,
+        and `unlike` says whether they warned of the basin.
     traits : DataFrame
         Each daily basin's `dryness`, `snow` and `flashiness`, its share of `dry days`, and the
         number of `test years` in its annual tests.
@@ -142,6 +146,11 @@ class Evidence:
         return self._rows("network", "reading", "nse", "ridge", "size")
 
     @cached_property
+    def borrowing(self) -> pd.DataFrame:
+        table = self._rows("borrowing", "years", "whole", "skill", "weight", "unlike")
+        return table.rename(columns={"borrowing": "model"}).astype({"whole": bool, "unlike": bool})
+
+    @cached_property
     def traits(self) -> pd.DataFrame:
         return self._rows("trait", "value").pivot(index="basin", columns="trait", values="value")
 
@@ -169,7 +178,7 @@ class Evidence:
             if (key, MAIN) in self.readings.index:
                 own = self.readings.xs(key)
                 row |= own.loc[MAIN].to_dict()
-                flipped = own.index[(own["holds"] - 0.5) * (row["holds"] - 0.5) < 0]
+                flipped = own.index[(own["holds"] - 0.5) * (own["holds"][MAIN] - 0.5) < 0]
                 if len(flipped) and row["verdict"] != INCONCLUSIVE:
                     row |= {"verdict": INCONCLUSIVE, "turns_on": "; ".join(flipped)}
             about = {"paper": claim.paper, "claim": claim.text, "measure": claim.measure}

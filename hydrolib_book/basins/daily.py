@@ -7,11 +7,16 @@ import pandas as pd
 from sklearn.base import clone
 
 import hydrolib as hl
+from hydrolib.forecasters.auto.borrowing import NAME
+from hydrolib.forecasters.auto.issuing import Issuer
+from hydrolib.forecasters.regional.model import unsuitable
 from hydrolib_book.basins.claims import MAIN
 from hydrolib_book.basins.measures import Rows, flood_error, gain, skills
+from hydrolib_book.perceptron import in_place_of_the_rules
 from hydrolib_book.regressors import paper_networks, rivals
 from hydrolib_io.record import require_precip
 
+SHORT_YEARS = (2, 5)
 UNDAMPED = "no ridge on either"
 # What the paper leaves open, as changes to the main reading. The chosen sizes stay.
 READINGS: dict[str, dict[str, Any]] = {
@@ -82,3 +87,30 @@ def _forecasts(data: pd.DataFrame) -> Rows:
         yield gain(f"beats-{rival.lower()}", mse["HIS"], mse[rival])
     yield gain("auto-beats-gr4j", mse["Auto"], mse["GR4J"])
     yield from skills(result, list(result.models), "Persistence", floods=True)
+    yield from _by_length_of_record(data, result.models["Auto"], result.first)
+
+
+def _by_length_of_record(data: pd.DataFrame, whole: Any, first: int) -> Rows:
+    """Fit on the last few years before the test period, with and without the regional rules."""
+    for years in (*SHORT_YEARS, None):
+        start = 0 if years is None else first - 365 * years
+        record, training = data[max(start, 0) :], data[max(start, 0) : first]
+        if start < 0 or training["flow"].count() < len(training) / 2 or unsuitable(training):
+            continue
+        auto = whole if years is None else hl.Auto().fit(training)
+        rules = hl.Regional().fit(training)
+        perceptron = hl.Regional(rule_base=in_place_of_the_rules()).fit(training)
+        # This is Auto(regional=False), from the members that are fitted already.
+        alone = Issuer(auto._local(), training[auto.columns_], future_rain=False)
+        forecasts = {
+            "Auto": auto.predict(record),
+            "Auto without the rules": alone.at_lead(record[auto.columns_], 1),
+            "Rules alone": rules.predict(record),
+            "Perceptron alone": perceptron.predict(record),
+        }
+        table = pd.DataFrame(forecasts).loc[data.index[first] :].dropna()
+        about: dict[str, Any] = {"years": years or round(first / 365.25), "whole": years is None}
+        about |= {"weight": float(auto.weights().get(NAME, 0)), "unlike": bool(rules.notes())}
+        for name in forecasts:
+            skill = hl.scores(data["flow"], table[name], lead=1)["skill"]
+            yield {"borrowing": name, **about, "skill": float(skill)}

@@ -16,7 +16,13 @@ from hydrolib_io.errors import InputError
 from hydrolib_io.sources import describe_input, distinct_names, open_record
 
 # No other code moves a result.
-NUMERICAL = ("hydrolib/", "hydrolib_io/", "hydrolib_book/basins/", "hydrolib_book/regressors.py")
+NUMERICAL = (
+    "hydrolib/",
+    "hydrolib_io/",
+    "hydrolib_book/basins/",
+    "hydrolib_book/regressors.py",
+    "hydrolib_book/perceptron.py",
+)
 
 
 @dataclass

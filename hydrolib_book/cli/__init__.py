@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from hydrolib_book.cli import book, coursework, forecasting, records
+from hydrolib_book.cli import book, coursework, forecasting, records, training
 from hydrolib_io.errors import BookError, InputError
 
 SIGNS = str.maketrans(
@@ -62,6 +62,7 @@ class Commands(click.Group):
         coursework.mark,
         forecasting.forecast,
         forecasting.compare,
+        training.train,
         records.read,
         records.fetch,
         records.download,

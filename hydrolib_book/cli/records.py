@@ -50,12 +50,13 @@ def fetch(gauge: str, out: Path, weather: bool | None) -> None:
 
 
 @click.command()
-def download() -> None:
+@click.option("--training", is_flag=True, help="Fetch the 287 basins for `train` instead: 350 MB.")
+def download(training: bool) -> None:
     """Fetch the records that the book may not carry, into HYDROLIB_DATA or your cache.
 
     They are about 100 MB, nearly all of it the 107 sampled rivers. If stopped, the command resumes.
     """
     from hydrolib_io.download import download as fetch_all
 
-    for path in fetch_all(tell):
+    for path in fetch_all(tell, training=training):
         click.echo(path)

@@ -109,6 +109,6 @@ def _packed(files: Mapping[str, str]) -> str:
 @cache
 def _library() -> str:
     files = {name: path for name, path in library_files().items() if not LEFT_OUT.match(name)}
-    for name in ("records.yml", "sample_basins.csv", "world_basins.csv"):
+    for name in ("records.yml", "sample_basins.csv", "training_basins.csv", "world_basins.csv"):
         files[f"hydrolib_io/_content/data/{name}"] = CONTENT / "data" / name
     return _packed({name: path.read_text(encoding="utf-8") for name, path in files.items()})

@@ -14,13 +14,13 @@ from hydrolib_io.catalogue import SAMPLE, WORLD, catalogue, names_in, record_pat
 from hydrolib_io.errors import BookError, InputError
 
 KEPT = RESULTS / "rivers"
-LABELS = ["basin", "step", "key", "reading", "method", "network", "trait"]
+LABELS = ["basin", "step", "key", "reading", "method", "network", "trait", "borrowing", "years"]
 # Another processor rounds otherwise, and an undamped network makes much of that.
 TOLERANCE, MOST_MOVED = 0.02, 0.15
 
 
 def read_rows(path: Path = KEPT / "outcomes.csv") -> pd.DataFrame:
-    return pd.read_csv(path)
+    return pd.read_csv(path, low_memory=False)
 
 
 def write_rows(rows: pd.DataFrame, path: Path) -> None:

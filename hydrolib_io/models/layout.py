@@ -17,7 +17,8 @@ MODELS = {
     "PConvex": "record linear nonlinear p a b",
     "ResidualHybrid": "record linear nonlinear",
     "GR4J": "record parameters flow_per_mm",
-    "Auto": "record columns features premises",
+    "Regional": "record rule_base traits",
+    "Auto": "record columns features premises rule_base",
     "ANFIS": f"{_INPUTS} {_SUGENO} ridge",
     "HIS": f"{_INPUTS} {_SUGENO} cv_rmse",
     "GrownANFIS": f"{_INPUTS} {_SUGENO}",
@@ -31,6 +32,8 @@ PIECES = {
     "SeasonalCycle": "seasonal smooth mean_terms variance_terms least_variance",
     "Premises": "shape parameters inputs incidence",
     "WeightedPremises": "shape parameters inputs incidence weights",
+    "RuleBase": "network scaling ranks origin",
+    "Rules": "premises lines",
     "Drawn": "kinds",
     **dict.fromkeys(("Bell", "Gaussian", "Trapezoidal", "Triangular"), ""),
 }

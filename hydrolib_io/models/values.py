@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ def encoded(value: Any) -> Any:
         return {"type": "number", "value": str(value)}
     if value is None or isinstance(value, bool | int | float | str):
         return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, list):
         return [encoded(item) for item in value]
     if isinstance(value, tuple | range):
@@ -48,7 +51,7 @@ def encoded(value: Any) -> Any:
         }
     if isinstance(value, pd.DatetimeIndex):
         return _dates(value)
-    if isinstance(value, pd.Index) and (np.diff(value) == 1).all():
+    if isinstance(value, pd.Index) and value.dtype.kind in "iu" and (np.diff(value) == 1).all():
         return {"type": "steps", "name": value.name, "first": int(value[0]), "length": len(value)}
     if isinstance(value, pd.Index):
         return {"type": "labels", "name": value.name, "values": value.tolist()}

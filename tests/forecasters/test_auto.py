@@ -5,7 +5,7 @@ from helpers import arma, river
 
 import hydrolib as hl
 from hydrolib.forecasters.auto.weights import skill_weights
-from hydrolib.forecasters.auto.wetness import wetness
+from hydrolib.forecasters.parts.wetness import wetness
 
 RECORD = hl.load_record("au-saumon")["1990":"1995"]
 TRAINING = RECORD[:"1993"]

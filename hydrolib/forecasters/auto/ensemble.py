@@ -77,6 +77,7 @@ class RuleEnsemble:
     def predict(self, record: pd.DataFrame, lead: int, wild: pd.DataFrame) -> pd.Series:
         return self.members(record, lead, wild) @ self.weights(lead)
 
+    @remembered(last=1)
     def members(self, record: pd.DataFrame, lead: int, wild: pd.DataFrame) -> pd.DataFrame:
         """Return each member's forecasts. None of them learns from a value that is `wild`."""
         lessons, found = record.mask(wild), {}

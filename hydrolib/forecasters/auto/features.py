@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from hydrolib.forecasters.auto.wetness import wetness
 from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.scales import Scale, is_signed
 from hydrolib.forecasters.parts.seasons import has_seasons, waves
 from hydrolib.forecasters.parts.weather import HELD, with_usual
+from hydrolib.forecasters.parts.wetness import wetness
 from hydrolib_io.steps import steps_per_year
 
 POWERS = (0.25, 0.5, 1.0)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hydrolib.forecasters.auto.borrowing import WithRegional
 from hydrolib.forecasters.auto.ensemble import RuleEnsemble
 from hydrolib.forecasters.auto.screening import steps_since_known, wild_values
 from hydrolib.forecasters.auto.simple import SimpleMix
@@ -19,7 +20,11 @@ class Issuer:
     """
 
     def __init__(
-        self, mix: RuleEnsemble | SimpleMix, training: pd.DataFrame, *, future_rain: bool
+        self,
+        mix: RuleEnsemble | SimpleMix | WithRegional,
+        training: pd.DataFrame,
+        *,
+        future_rain: bool,
     ) -> None:
         self.mix, self.training, self.future_rain = mix, training, future_rain
 

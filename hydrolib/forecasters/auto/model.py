@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from os import PathLike
 from typing import Any, Self
 
 import pandas as pd
 
+from hydrolib.forecasters.auto.borrowing import WithRegional
 from hydrolib.forecasters.auto.ensemble import RuleEnsemble
 from hydrolib.forecasters.auto.features import Features
 from hydrolib.forecasters.auto.intervals import Intervals
@@ -20,6 +22,8 @@ from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.weather import HELD
+from hydrolib.forecasters.regional.model import Regional, unsuitable
+from hydrolib.forecasters.regional.rulebase import RuleBase, rule_base_from
 from hydrolib.fuzzy.sugeno import Premises
 from hydrolib_io.errors import InputError, require_count, require_type
 from hydrolib_io.history import same_flows
@@ -59,6 +63,9 @@ class Auto(Forecaster):
         Take the rain up to the forecast's own time as known. `forecast` then needs `precip`.
     inputs : list of str
         Further columns to use, such as an upstream gauge.
+    regional : bool or path
+        Whether a daily record with rain also gets the rules of `Regional` as a member, or the file
+        of other rules. They do not read the coming rain, so `future_rain` leaves them out.
 
     Examples
     --------
@@ -70,9 +77,16 @@ class Auto(Forecaster):
     ['forecast', 'lower', 'upper']
     """
 
-    def __init__(self, *, future_rain: bool = False, inputs: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        *,
+        future_rain: bool = False,
+        inputs: Sequence[str] = (),
+        regional: bool | str | PathLike[str] | RuleBase = True,
+    ) -> None:
         self.future_rain = future_rain
         self.inputs = inputs
+        self.regional = regional
 
     @property
     def rain_known(self) -> bool:
@@ -128,7 +142,16 @@ class Auto(Forecaster):
         self.columns_ = list(dict.fromkeys([*usual, *inputs]))
         self.features_: list[str] | None = None
         self.premises_: dict[str, Premises] | None = None
+        self.rule_base_ = self._rules_to_borrow(record)
         self._mix().weights(1)  # a record that is too short fails now
+
+    def _rules_to_borrow(self, record: pd.DataFrame) -> RuleBase | None:
+        require_type("regional", self.regional, bool | str | PathLike | RuleBase)
+        rainy = "precip" in record and record["precip"].count() > record["flow"].count() / 2
+        if not self.regional or self.future_rain or not rainy or unsuitable(record):
+            return None
+        own = isinstance(self.regional, str | PathLike | RuleBase)
+        return rule_base_from(self.regional if own else None, "regional")  # type: ignore[arg-type]
 
     def fit(self, record: Any) -> Self:
         super().fit(record)
@@ -137,7 +160,18 @@ class Auto(Forecaster):
         return self
 
     @remembered()
-    def _mix(self) -> RuleEnsemble | SimpleMix:
+    def _mix(self) -> RuleEnsemble | SimpleMix | WithRegional:
+        local = self._local()
+        if self._rule_base() is None:
+            return local
+        regional = Forecaster.fit(Regional(rule_base=self._rule_base()), local.training)
+        return WithRegional(local, regional)
+
+    def _rule_base(self) -> RuleBase | None:
+        return getattr(self, "rule_base_", None)  # a model that an earlier version saved has none
+
+    @remembered()
+    def _local(self) -> RuleEnsemble | SimpleMix:
         used = self.record_[self.columns_]
         training = used.mask(self._wild(used))
         flow, inputs = training["flow"], [name for name in self.inputs if name != END_FLOW]
@@ -162,7 +196,8 @@ class Auto(Forecaster):
     @remembered()
     def _without(self, name: str) -> "Auto":
         """Return the model that stands in while a further input is missing."""
-        others = Auto(future_rain=self.future_rain, inputs=[n for n in self.inputs if n != name])
+        inputs, rules = [n for n in self.inputs if n != name], self._rule_base() or False
+        others = Auto(future_rain=self.future_rain, inputs=inputs, regional=rules)
         return Forecaster.fit(others, self.record_.drop(columns=name))
 
     def _compatible(self, record: Any) -> pd.DataFrame:
@@ -181,7 +216,7 @@ class Auto(Forecaster):
         return wild_values(used, self.record_[self.columns_])
 
     def _starts_cold(self, whole: pd.DataFrame) -> bool:
-        has_stores = isinstance(self._mix(), RuleEnsemble) and "precip" in self.columns_
+        has_stores = isinstance(self._local(), RuleEnsemble) and "precip" in self.columns_
         return has_stores and whole.index[0] > self.record_.index[0]
 
     def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:

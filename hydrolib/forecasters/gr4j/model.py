@@ -16,7 +16,6 @@ from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.fuzzy.ridge import solve_ridge
 from hydrolib_io.errors import InputError, require_columns
 from hydrolib_io.record import require_precip
-from hydrolib_io.steps import format_stamps
 
 FEWEST_VALUES = 24
 # Each parameter's lowest, usual and highest value, by the day.
@@ -213,14 +212,7 @@ class GR4J(Forecaster):
         return (root.clip(lower=0) ** 2).shift(lead)
 
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
-        notes = []
-        for name in record.columns.intersection(["precip", "temp"]):
-            if pd.isna(record[name].iloc[-1]) and record[name].count():
-                last = format_stamps(record.index)[np.flatnonzero(record[name].notna())[-1]]
-                notes.append(f"The last {name} is of {last}. After it, usual values stand in.")
-        if len(record) < min(len(self.record_), 365.25 / weather.days_per_step(record)):
-            notes.append("The stores have had under a year to fill. Begin the record earlier.")
-        return notes
+        return weather.notes_on_the_weather(record, self.record_)
 
     def _details(self) -> dict[str, Any]:
         source = "from the long-term water balance"

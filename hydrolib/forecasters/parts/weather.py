@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.parts.seasons import SeasonalCycle
-from hydrolib_io.steps import steps_per_year
+from hydrolib_io.steps import format_stamps, steps_per_year
 
 HELD = 3  # steps for which an old value may stand in for a missing one
 BANDS = np.array([-4.0, -2, 0, 2, 4])  # °C from the basin's mean, for about 1,200 m of relief
@@ -53,3 +53,15 @@ def snow(precip: np.ndarray, temp: np.ndarray, melt_rate: float) -> dict[str, np
         "melt": melt.mean(axis=1).round(6).clip(min=0),
         "pack": pack.mean(axis=1).round(6),
     }
+
+
+def notes_on_the_weather(record: pd.DataFrame, training: pd.DataFrame) -> list[str]:
+    """Say if the weather stops before the record does, or starts too late to fill the stores."""
+    notes = []
+    for name in record.columns.intersection(["precip", "temp"]):
+        if pd.isna(record[name].iloc[-1]) and record[name].count():
+            last = format_stamps(record.index)[np.flatnonzero(record[name].notna())[-1]]
+            notes.append(f"The last {name} is of {last}. After it, usual values stand in.")
+    if len(record) < min(len(training), steps_per_year(record.index)):
+        notes.append("The stores have had under a year to fill. Begin the record earlier.")
+    return notes

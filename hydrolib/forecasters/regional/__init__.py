@@ -1,0 +1,1 @@
+"""One Sugeno rule base for all daily rivers: its inputs, its training, and the forecaster."""
