@@ -169,7 +169,7 @@ class Evidence:
             if (key, MAIN) in self.readings.index:
                 own = self.readings.xs(key)
                 row |= own.loc[MAIN].to_dict()
-                flipped = own.index[(own["holds"] - 0.5) * (row["holds"] - 0.5) < 0]
+                flipped = own.index[(own["holds"] - 0.5) * (own["holds"][MAIN] - 0.5) < 0]
                 if len(flipped) and row["verdict"] != INCONCLUSIVE:
                     row |= {"verdict": INCONCLUSIVE, "turns_on": "; ".join(flipped)}
             about = {"paper": claim.paper, "claim": claim.text, "measure": claim.measure}
