@@ -16,6 +16,7 @@ parts:
   - caption: In practice
     chapters:
       - file: chapters/rivers/method
+      - file: chapters/regional/method
       - file: chapters/forecast/method
       - file: chapters/closing
   - caption: Manual

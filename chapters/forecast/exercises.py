@@ -37,7 +37,7 @@ answer("skill", 1 - (1 - model_nse) / (1 - persistence_nse))
 # ## Weights by hand
 #
 # Two members have mean squared errors of 1 and `worse`, and the record holds `m` floods. Find the
-# weight of the better member in the whole forecast, `weight`.
+# weight of the better member in the whole forecast, `weight`. There are no regional rules.
 
 # %% tags=["given"]
 worse = 1.2  # 1.05 to 1.50

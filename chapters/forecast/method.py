@@ -12,8 +12,8 @@
 # hydrolib forecast river.csv --steps 7
 # ```
 #
-# This page fits it on 1990 to 1995, and opens it up. [The next](intervals.ipynb) makes its
-# intervals, and checks them.
+# This page builds a small `Auto` on 1990 to 1995, and sets it beside the real one.
+# [The next](intervals.ipynb) makes its intervals, and checks them.
 #
 # `Auto` has many constants. Where no source is given, a constant was chosen by trial, on the book's
 # own rivers and on 29 other records. The Au Saumon was among them, so this page's scores flatter a
@@ -22,13 +22,16 @@
 # %%
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
+from sklearn.cluster import KMeans
+from sklearn.linear_model import Ridge
 
 import hydrolib as hl
 from hydrolib import plots, stats
 from hydrolib_book import show
 
 # %%
-river = hl.load_record("au-saumon")["1990":"1997"]
+river = hl.load_record("au-saumon")["1990":]
 training = river[:"1995"]
 
 # %% [markdown]
@@ -158,9 +161,9 @@ show.table(
 )
 
 # %% [markdown]
-# That is over thirty inputs, which is too many for clustering. So each member is a [guarded
-# HIS](../his/tuning.ipynb) whose *lines* use all the inputs, but whose *rules* are told apart by
-# only a few. There are three kinds. Four rules each were enough, by trial.
+# That is over thirty inputs, which is too many for clustering. So a member's *lines* use all the
+# inputs, but its *rules* are told apart by only a few. There are three kinds. Four rules each were
+# enough, by trial.
 #
 # | Member | Rules | What decides which rule applies | The idea |
 # |---|---|---|---|
@@ -169,34 +172,105 @@ show.table(
 # | HIS on the snow | 4 | Flow, temperature, snow | Frost and melt differ |
 #
 # Each kind has its lines fitted three times: to $Q^{1/4}$, to $Q^{1/2}$ and to $Q$ itself. A low
-# power attends to low flows, and $Q$ attends to floods. That makes nine members. The last is
-# [persistence](#term-persistence).
+# power attends to low flows, and $Q$ attends to floods. That makes nine members.
 #
-# ## Weighing them
-#
-# We need each member's error on days that it has not seen. So the training period is cut into four
-# blocks of time. A member's lines are fitted on three and forecast the fourth, four times over.
-# This is [cross-validation](#term-cross-validation). More blocks would cost more fits, and fewer
-# would leave each fit less to learn from. The forecasts, turned back into flows, are the member's
-# *trials*. Unlike a rolling origin, this also fits on later blocks, but all of them lie before the
-# test. The rules are placed once, on the whole training period, so the trials flatter a little.
-#
-# For new days, the lines come from all four blocks, and then go on learning. Least squares needs
-# only the sums $A^\top A$ and $A^\top y$ over the rows, and a new day just adds to them. `Auto`
-# solves again whenever the record has grown by 6%, from the days whose outcome is already known. A
-# smaller step would cost more time, and change the lines very little.
-#
-# One typing error could spoil those sums for good. So `Auto` does not learn from a very large value
-# that is over seven times both of its neighbours, and it warns of that value. A slipped decimal
-# point gives ten times, and most real floods give less than seven.
+# Our small `Auto` has the same nine, with twelve of the inputs. Each is standardised by its mean
+# and spread in the training years.
+
 
 # %%
-model = hl.Auto().fit(training)
-trials = model.trials()
-trial_error = (trials.sub(training["flow"], axis=0) ** 2).mean()
-mse = trial_error.drop("persistence")
+def inputs_at(power: float) -> pd.DataFrame:
+    level, rain = river["flow"] ** power, water["rain"].clip(lower=0)
+    runoff = (rain + water["melt"]) * water["soil"].shift(fill_value=0.5) ** 2
+    snow_cover, change = np.tanh(water["pack"] / 100), level.diff().fillna(0)
+    columns = {
+        "flow": level,
+        "change": change,
+        "rise": change.clip(lower=0),
+        "rain": rain**0.5,
+        "earlier rain": rain.shift(fill_value=0) ** 0.5,
+        "wetness": (rain + water["melt"]).ewm(halflife=5).mean() ** 0.5,
+        "soil": water["soil"],
+        "runoff": runoff,
+        "temperature": river["temp"],
+        "snow": snow_cover,
+        "melt": water["melt"],
+        "thaw": level * snow_cover * river["temp"].diff().fillna(0),
+    }
+    table = pd.DataFrame(columns)
+    return (table - table[:"1995"].mean()) / table[:"1995"].std()
+
 
 # %% [markdown]
+# ### Placing the rules
+#
+# A kind's rules are placed once, with the flow as $Q^{1/2}$, and serve all powers and leads. We put
+# a bell of width 1 on each of four clusters of days. A rule's share $\bar w_r$ of a day is its
+# bell's height, divided by the sum of all four. The library goes further: it clusters and tunes
+# them as a [guarded HIS](../his/tuning.ipynb) does.
+
+# %%
+kinds = {
+    "rise": ["flow", "change", "rain", "earlier rain"],
+    "stores": ["flow", "change", "rain", "wetness", "snow"],
+    "snow": ["flow", "temperature", "snow"],
+}
+
+
+def rule_shares(deciding: list[str]) -> np.ndarray:
+    x = inputs_at(0.5)[deciding]
+    clusters = KMeans(4, n_init=3, random_state=0).fit(x[:"1995"])
+    return softmax(-0.5 * clusters.transform(x) ** 2, axis=1)
+
+
+# %% [markdown]
+# ### Fitting the lines
+#
+# A member forecasts the *change* of $Q^p$ by tomorrow. It has one line $a$ for all days, and each
+# rule adds a departure $d_r$:
+#
+# $$ Q_{t+1}^p - Q_t^p = a \cdot x_t + \sum_r \bar w_{r,t} \; d_r \cdot x_t . $$
+#
+# With the rules fixed, this is one linear regression, on the columns $x$ and $\bar w_r x$. A
+# [ridge](#term-ridge) pulls the departures toward zero, so a rule with few days falls back on the
+# shared line. We get that by shrinking the departures' columns, which makes their slopes costly.
+# Our factor of 0.3 and ridge of 1 are round guesses. The library sets its ridge from the error
+# that the shared line leaves.
+#
+# We also need each member's error on days that it has not seen. So the training period is cut into
+# four blocks of time. The lines are fitted on three and forecast the fourth, four times over. This
+# is [cross-validation](#term-cross-validation), and its forecasts are the member's *trials*. The
+# rules were placed on all four blocks, so the trials flatter a little. The test years are forecast
+# by lines from the whole training period.
+
+# %%
+row = np.arange(len(river))
+taught = row < len(training) - 1  # the last day's outcome belongs to the test
+block = np.where(taught, 4 * row // len(training), 4)
+
+
+def member(shares: np.ndarray, power: float) -> pd.Series:
+    x, level = inputs_at(power).assign(one=1.0).to_numpy(), river["flow"] ** power
+    columns = np.hstack([x, *(0.3 * share[:, None] * x for share in shares.T)])
+    target, change = level.diff().shift(-1), np.empty(len(river))
+    for left_out in range(5):  # the fifth is the test
+        rows = taught & (block != left_out)
+        lines = Ridge(1.0).fit(columns[rows], target[rows])
+        change[block == left_out] = lines.predict(columns[block == left_out])
+    return ((level + change).clip(lower=0) ** (1 / power)).shift()
+
+
+ours = pd.DataFrame(
+    {
+        f"{kind}, {power}": member(rule_shares(deciding), power)
+        for kind, deciding in kinds.items()
+        for power in (0.25, 0.5, 1)
+    }
+).assign(persistence=river["flow"].shift())
+
+# %% [markdown]
+# ## Weighing them
+#
 # [The chapter on blends](../p-convex/method.ipynb) had a formula for the best weights. With nine
 # members that are much alike, that formula gives large weights of both signs, which suit one flood
 # and fail on the next. `Auto` uses a steadier rule:
@@ -207,52 +281,87 @@ mse = trial_error.drop("persistence")
 # would count alike, and with a very high power the best would take all. The power 4 lies between,
 # and was chosen by trial.
 #
-# Persistence gets a share of its own, which depends on how much evidence the record holds. Let
-# $\Delta Q$ be the daily changes in the training period:
+# [Persistence](#term-persistence) gets a share of its own, which depends on how much evidence the
+# record holds. Let $\Delta Q$ be the daily changes in the training period:
 #
 # $$ m = \frac{(\sum \Delta Q^2)^2}{\sum \Delta Q^4}, \qquad \text{share of persistence}
 # = \frac{1}{1 + (m/6)^2} . $$
 #
 # If the record had six equal jumps and nothing else, $m$ would be 6, and the share one half. So
 # $m$ counts, in effect, the floods. On a desert river with a handful of them, no fit deserves much
-# trust. The nine members divide the rest. Their slopes are also pulled toward zero, by a
-# [ridge](#term-ridge) that grows as $1/m^4$. The 6 and both powers were chosen by trial.
+# trust. The nine members divide the rest. The 6 and the power were chosen by trial.
+
 
 # %%
-squares = training["flow"].diff() ** 2
-m = squares.sum() ** 2 / (squares**2).sum()
-share = 1 / (1 + (m / 6) ** 2)
-weights = (1 - share) * mse**-4 / (mse**-4).sum()
-weights["persistence"] = share
+def weigh(trials: pd.DataFrame) -> pd.Series:
+    mse = (trials.sub(training["flow"], axis=0) ** 2).mean().drop("persistence")
+    squares = training["flow"].diff() ** 2
+    m = squares.sum() ** 2 / (squares**2).sum()
+    share = 1 / (1 + (m / 6) ** 2)
+    weights = (1 - share) * mse**-4 / (mse**-4).sum()
+    weights["persistence"] = share
+    return weights
 
-members = model.members(river["1996":])
-forecast = members @ weights
-np.testing.assert_allclose(forecast, model.predict(river["1996":]))
 
-# %% [markdown]
-# The weighted mean is `Auto`'s forecast, as the check confirms. Does averaging help? In
-# @table:members, compare its error on the two years that followed with each member's.
+small = ours["1996":] @ weigh(ours[:"1995"])
 
-# %%
-later = river["flow"]["1996":]
-test = (members.assign(Auto=forecast).sub(later, axis=0) ** 2).mean() ** 0.5
-table = pd.DataFrame(
-    {"trial RMSE": trial_error**0.5, "weight": weights, "test RMSE": test}
-).loc[test.index]
-show.table(
-    "members",
-    table,
-    "The members, one day ahead. Errors are in mm/day, and the test years are 1996 and 1997.",
-    decimals=3,
-)
-show.text(
-    f"The average is better than {(test[:9] > test['Auto']).sum()} of its nine members.",
-    f"The best in the trials was “{mse.idxmin()}”, and the best in the test is "
-    f"“{test[:9].idxmin()}”.",
-    "We cannot know the winner beforehand, which is the reason to average.",
+local = hl.Auto(regional=False).fit(training)
+members = local.members(river["1996":])
+np.testing.assert_allclose(
+    members @ weigh(local.trials()), local.predict(river["1996":])
 )
 
 # %% [markdown]
+# That is the whole of our small `Auto`. The check confirms that the library weighs its own members
+# in the same way.
+#
+# ## What the library adds
+#
+# **It is cautious with few floods.** Most slopes get a further ridge, which grows as $1/m^4$.
+#
+# **It goes on learning.** Least squares needs only the sums $A^\top A$ and $A^\top y$ over the
+# rows, and a new day just adds to them. `Auto` solves again whenever the record has grown by 6%,
+# from the days whose outcome is already known. A smaller step would change the lines very little.
+#
+# **It screens its lessons.** One typing error could spoil those sums for good. So `Auto` does not
+# learn from a very large value that is over seven times both of its neighbours, and it warns of
+# that value. A slipped decimal point gives ten times, and most real floods give less than seven.
+#
+# **It borrows from other rivers.** A daily record with rain also gets the
+# [regional rules](../regional/method.ipynb), up to a week ahead. Their weight $w$ is the one with
+# the least squared error in the trials, as in the chapter on blends. With few floods that is a
+# rough estimate. So it is averaged with the guess $1/(1 + \text{years}/4)$, which counts as ten
+# floods. The rules cede to persistence too, by the square of its share.
+#
+# **It distrusts a record flood.** Where the rules are a member and the flow is above all earlier
+# ones, the forecast change is multiplied by $\sqrt{\text{highest so far} / Q}$. A fit that has seen
+# only small floods expects a large one to pass as quickly, and it does not.
+
+# %%
+model = hl.Auto().fit(training)
+forecasts = {
+    "Persistence": ours["persistence"],
+    "Our small Auto": small,
+    "The library's, on this river alone": local.predict(river),
+    "The library's, with the regional rules": model.predict(river),
+}
+squares = pd.DataFrame(forecasts).sub(river["flow"], axis=0) ** 2
+periods = {"1996 and 1997": squares["1996":"1997"], "1998 to 2003": squares["1998":]}
+mse = pd.DataFrame({name: part.mean() for name, part in periods.items()})
+skill = (1 - mse / mse.loc["Persistence"]).drop("Persistence")
+show.table("members", skill, "Skill one day ahead, in two test periods.", decimals=2)
+alone = (members.drop(columns="persistence").sub(river["flow"], axis=0) ** 2).mean()
+beaten = (alone > squares["1996":].mean().iloc[2]).sum()
+assert skill.idxmax().tolist() == [skill.index[0], skill.index[2]] and beaten >= 7
+assert (skill.iloc[2] > skill.iloc[1]).all() and skill.iloc[0].min() > 0.6
+
+# %% [markdown]
+# Our few lines do well (@table:members). In the first two years they even beat the library, and in
+# the next six they fall behind it. A short test on one river turns on a few floods, which is why
+# this book judges on many. The regional rules help in both periods, with a weight of
+# {{ model.weights()["regional rules"]:.0% }}. Averaging pays too: over all eight years, the
+# library's local mean beats {{ beaten }} of its nine members.
+#
 # ## Further ahead, and other records
 #
 # For each further day ahead, up to two weeks, the members keep their rules and refit their lines.

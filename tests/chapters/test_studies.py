@@ -109,3 +109,12 @@ def test_p_convex_on_a_daily_file_with_gaps(daily_with_gaps, tmp_path):
     expected = (scores["RMSE"]["Blend"] / scores["RMSE"]["ARIMA"]) ** 2
     assert ratios["ratio"]["Blend"] == pytest.approx(expected)
     assert ratios["low"]["Blend"] <= ratios["ratio"]["Blend"] <= ratios["high"]["Blend"]
+
+
+def test_regional_on_a_dry_river_and_on_months(tmp_path):
+    arid(years=9).to_csv(file := tmp_path / "arid.csv")
+    report, scores = study(tmp_path, "regional", file)
+    assert {"Rules", "Local", "Auto", "Linear", "Persistence"} <= set(scores.index)
+    assert "the rules alone have a skill of" in report
+    refused = command("run", "regional", "flat-brook-monthly", "--out", tmp_path / "months")
+    assert refused.exit_code == 2 and re.search("daily|rain", refused.stderr)

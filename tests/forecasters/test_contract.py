@@ -34,6 +34,7 @@ MODELS = [
     hl.Lagged(LinearRegression(), input_lags={"upstream": "auto"}, transform="sqrt"),
     hl.Transformed(hl.AR(1), transform="sqrt", deseasonalise=True),
 ]
+DAILY_ONLY = hl.Regional()  # test_regional.py holds it to the contract, on days
 RECORD = river(400, freq="MS").assign(upstream=river(400, 1, "MS")["flow"])
 SPLIT = 280
 
@@ -46,7 +47,7 @@ def model(request):
 def test_every_public_forecaster_is_under_contract():
     public = [getattr(hl, name) for name in hl.__all__]
     classes = {c for c in public if isinstance(c, type) and issubclass(c, hl.Forecaster)}
-    assert classes - {hl.Forecaster} == {type(model) for model in MODELS}
+    assert classes - {hl.Forecaster} == {type(model) for model in [*MODELS, DAILY_ONLY]}
 
 
 @pytest.mark.parametrize(("lead", "changed_from"), [(1, SPLIT + 40), (3, SPLIT)])

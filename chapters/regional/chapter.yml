@@ -1,0 +1,7 @@
+title: One set of rules for all rivers
+lessons: [reading]
+pages: [evidence]
+cases:
+  au-saumon:
+    title: "Study: the rules on the Au Saumon"
+    record: au-saumon
