@@ -75,5 +75,6 @@ show.figure(
 # |---|---|
 # | See which published results hold | The [scoreboard](scoreboard.md) |
 # | Learn the methods | The [primer](primer/method.ipynb) |
+# | See what one river can learn from others | [Rules for all rivers](regional/method.ipynb) |
 # | Forecast your own river | [Your own basin](../docs/your-basin.md) |
 # | Set it as coursework | [Teaching with the book](../docs/teaching.md) |

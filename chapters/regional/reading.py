@@ -69,9 +69,7 @@ def firing(rule: int) -> tuple[np.ndarray, str]:
         top.plot(day, flow[event] / flow.mean(), color="#222222")
         top.set(title=name, ylim=(0, None))
         bottom.bar(day, shares[name][rule][event])
-        bottom.set(
-            ylim=(0, 1), xlabel=f"Days from {event.start}"
-        )
+        bottom.set(ylim=(0, 1), xlabel=f"Days from {event.start}")
         bottom.locator_params("x", integer=True)
     axes[0, 0].set_ylabel("Flow / mean")
     axes[1, 0].set_ylabel("The rule's share")
