@@ -230,9 +230,10 @@ assert (daily.loc["Auto"] - daily.loc[curves].max() > 0.05).all()
 #
 # The next real step is Auto's, to a median of {{ daily["us"]["Auto"]:.2f }} in the United States
 # and {{ daily["world"]["Auto"]:.2f }} elsewhere. It is made of the same kind of rules. But it is
-# told about the soil, the snow and the season, it averages several models, and it goes on
-# learning through the test years. The others are fitted once, so this is not an equal contest
-# between methods. It shows what care around a method can give.
+# told about the soil, the snow and the season, it averages several models, it
+# [borrows from other rivers](../regional/evidence.ipynb), and it goes on learning through the test
+# years. The others are fitted once, so this is not an equal contest between methods. It shows what
+# care around a method can give.
 #
 # ### Floods and low flows
 #

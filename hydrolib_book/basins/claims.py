@@ -124,7 +124,8 @@ class Evidence:
 
     @cached_property
     def _judged(self) -> pd.DataFrame:
-        table = self._rows("key", "reading", "effect", "reason").fillna({"reading": MAIN})
+        table = self._rows("key", "reading", "effect", "reason").astype({"reading": object})
+        table = table.fillna({"reading": MAIN})
         above = np.array([CLAIMS[key].above for key in table["key"]])
         below = np.array([CLAIMS[key].below for key in table["key"]])
         effect = table["effect"].astype(float)

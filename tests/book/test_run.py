@@ -142,8 +142,8 @@ def test_numbers_have_sensible_digits():
         "1,235",
         "0.0123",
         "−2",
-        "3.0e−07",
+        "3.0×10⁻⁷",
         "–",
         "1984",
-        "−1.0e+15",
+        "exploded",
     ]
