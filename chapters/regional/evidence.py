@@ -45,7 +45,7 @@ axes[0].figure.legend(
 show.figure(
     "lengths",
     axes,
-    "Skill one day ahead, out of sample. All the years are 13 on most rivers.",
+    "Skill one day ahead, out of sample. On most rivers, “all” is 13 years.",
     alt="Median skill against the length of the record. The local model rises with it, and the "
     "rules stay about level. In the United States they start above the local model.",
 )
