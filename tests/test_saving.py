@@ -127,7 +127,10 @@ def test_features_are_found_by_name_in_any_order(tmp_path, monkeypatch):
     ids=str,
 )
 def test_any_time_zone_opens_again(zone, tmp_path):
-    record = river(200).tz_localize(zone)
+    try:
+        record = river(200).tz_localize(zone)
+    except AttributeError:
+        pytest.skip("This pandas cannot use the zones of this dateutil.")
     model = hl.AR(2).fit(record[:150])
     model.save(file := tmp_path / "m.json")
     ours, loaded = (m.forecast(2, history=record[150:]) for m in (model, hl.load_model(file)))

@@ -234,7 +234,7 @@ print(
 print(f"One line leaves {np.mean((y - X @ np.linalg.lstsq(X, y)[0]) ** 2):.2%}.")
 
 # %% [markdown]
-# @figure:network shows the result as a network. Unlike a grid, each rule has curves of its own.
+# The result is a network (@figure:network). Unlike in a grid, each rule has curves of its own.
 # With $d$ inputs, $R$ rules need $R(3d + 1)$ numbers, so a further input costs little.
 
 # %%

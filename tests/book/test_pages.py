@@ -167,7 +167,7 @@ def test_no_link_is_broken(pages):
 
 def test_no_page_shows_a_machine_path_a_warning_or_a_progress_bar(pages):
     unwanted = re.compile(
-        rf"{re.escape(str(HTML.parents[1]))}/|site-packages|\wWarning:|it/s\]|\bnan\b"
+        rf"{re.escape(str(HTML.parents[1]))}/|site-packages|\wWarning:|it/s\]|(?<!np\.)\bnan\b"
     )
     assert [path for path, page in pages.items() if unwanted.search(page.article.get_text())] == []
 
