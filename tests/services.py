@@ -31,6 +31,7 @@ class Services:
     def __init__(self, monkeypatch):
         self.flow = TRUTH["flow"][: days_before(1)].copy()
         self.asked, self.faults, self.canned, self.second_series = [], [], {}, {}
+        self.canada_page = PAGE  # the server's cap on `limit`
         self.monkeypatch = monkeypatch
 
     def wait(self, **time):
@@ -47,7 +48,7 @@ class Services:
             return self.usgs(path, query, known)
         if path.startswith("/collections"):
             return self.canada(path, query, known)
-        return self.france(path, query, known) if "/api/" in path else self.weather(path, query)
+        return self.france(path, query) if "/api/" in path else self.weather(path, query)
 
     def usgs(self, path, query, known):
         if path.endswith("schema"):
@@ -88,15 +89,27 @@ class Services:
                 }
                 for day, q in self.days(query.get("datetime"))
             ]
-        page = rows[int(query["offset"]) :][:PAGE]
+        offset, limit = int(query["offset"]), min(int(query["limit"]), self.canada_page)
+        page = rows[offset : offset + limit]
+        # Past Elasticsearch's window, pygeoapi scrolls, and counts only the rows that it has seen.
+        matched = offset + len(page) if offset + limit > 10_000 else len(rows)
         features = [{"geometry": POINT, "properties": row} for row in page]
-        return {"features": features, "numberMatched": len(rows), "numberReturned": len(page)}
+        return {"features": features, "numberMatched": matched, "numberReturned": len(page)}
 
-    def france(self, path, query, known):
+    def france(self, path, query):
         place = dict(
             zip(("longitude_station", "latitude_station"), POINT["coordinates"], strict=True)
         )
-        rows = [{"code_site": "V1000010", "libelle_station": "MADE-UP FORK", **place}] * known
+        stations = [
+            {"code_station": "V100001001", "libelle_station": "MADE-UP FORK", "en_service": True},
+            {"code_station": "V100001002", "libelle_station": "OLD BRIDGE", "en_service": False},
+        ]
+        rows = [
+            {"code_site": "V1000010", **station, **place}
+            for station in stations
+            if query.get("code_site") == "V1000010"
+            or query.get("code_station") == station["code_station"]
+        ]
         if path.endswith("sites"):
             rows = [{"surface_bv": 258.9988}]
         if path.endswith("obs_elab"):
@@ -149,6 +162,8 @@ def services(tmp_path, monkeypatch):
                 return time.sleep(3)
             canned = [reply for end, reply in state.canned.items() if path.endswith(end)]
             reply = canned[0] if canned else state.answer(path, query)
+            if canned and int(query.get("offset", 0)):
+                reply = reply | {"features": []}  # a recording is its own last page
             body = b"<html>Log in" if fault == "login" else json.dumps(reply).encode()
             self.send_response(
                 fault if isinstance(fault, int) else 206 if reply.get("next") else 200

@@ -3,12 +3,15 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hydrolib_io.errors import InputError, require_choice
 from hydrolib_io.online import cache
 from hydrolib_io.online.services import SERVICES, Service
 from hydrolib_io.online.web import understanding
+from hydrolib_io.reading.numbers import MISSING_CODES
+from hydrolib_io.reading.plausibility import doubts
 from hydrolib_io.record import checked
 
 LATE = 7  # days; a record that ends earlier than this before today gets a note
@@ -20,12 +23,15 @@ def gauge_record(gauge: str) -> pd.DataFrame:
     require_choice("gauge service", country := country.lower(), SERVICES)
     service, number = SERVICES[country], number.upper()
     if not re.fullmatch(service.number, number, re.ASCII):
-        raise InputError(
-            f"{gauge!r} is no gauge number of {service.name}. Write it like "
-            f"{country}:{service.example}, with any leading zero."
-        )
+        advice = service.advice(number) if service.advice else ""
+        usual = f"Write it like {country}:{service.example}, with any leading zero."
+        raise InputError(f"{gauge!r} is no gauge number of {service.name}. {advice or usual}")
     kept = cache.refreshed(f"{country}-{number}", lambda since: _fetch(service, number, since))
-    days, notes = _one_series(kept.rows.astype({"flow": float}).dropna(subset="flow"))
+    rows, notes = _without_codes(kept.rows.astype({"flow": float}), service)
+    if rows.index.nunique() < 2:
+        raise InputError(f"{service.name} has only missing codes for {number}. Choose another.")
+    days, remarks = _one_series(rows)
+    notes += remarks
     shares = {flag: float(days[flag].mean()) for flag in ("provisional", "estimated")}
     notes.append(
         f"Of the {len(days):,} values, {days['provisional'].sum():,} are provisional, and "
@@ -40,8 +46,9 @@ def gauge_record(gauge: str) -> pd.DataFrame:
         "terms": service.terms,
         "retrieved": kept.retrieved,
         "units": {"flow": "m³/s"},
-        "notes": kept.notes + notes + lateness(record),
     }
+    notes += [f"Warning: {doubt}" for doubt in doubts(record, record.attrs.get("area"))]
+    record.attrs["notes"] = kept.notes + notes + lateness(record)
     return checked(record)
 
 
@@ -69,6 +76,17 @@ def _fetch(service: Service, number: str, since: str | None) -> tuple[dict, list
             "measure only the level. Choose another."
         )
     return about, rows
+
+
+def _without_codes(rows: pd.DataFrame, service: Service) -> tuple[pd.DataFrame, list[str]]:
+    """Leave out the days that have no flow, or a code such as -999999 in its place."""
+    as_sent = (rows["flow"] / service.unit).round(2)
+    coded = as_sent.isin(np.round(MISSING_CODES, 2))
+    measured = rows[~coded].dropna(subset="flow")
+    if not coded.any():
+        return measured, []
+    codes = ", ".join(f"{code:.12g}" for code in as_sent[coded].unique())
+    return measured, [f"Missing codes ({codes}) became gaps in flow: {coded.sum():,}."]
 
 
 def _one_series(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -1,5 +1,6 @@
 """The national services. Each gives a gauge's description, and its daily flows since a date."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from hydrolib_io.online import web
-from hydrolib_io.online.web import ServiceError, address, get_json
+from hydrolib_io.online.web import ServiceError, address, get_json, understanding
 
-CUBIC_FOOT, SQUARE_MILE = 0.3048**3, 1.609344**2
+CUBIC_FOOT, LITRE, SQUARE_MILE = 0.3048**3, 0.001, 1.609344**2
 PAGE = 10_000
 Station = dict[str, Any]  # name, latitude, longitude, and area in km²
 Row = dict[str, Any]  # date, series, flow in m³/s, provisional and estimated
@@ -23,6 +24,8 @@ class Service:
     example: str
     station: Callable[[str], Station | None]
     days: Callable[[str, str | None], list[Row]]
+    unit: float = 1.0  # of the service's own flows, in m³/s
+    advice: Callable[[str], str] | None = None  # on a number that does not fit the pattern
 
 
 def _station(name: str, longitude: Any, latitude: Any, area: Any) -> Station:
@@ -88,13 +91,21 @@ def _usgs_days(number: str, since: str | None) -> list[Row]:
 
 
 def _ask_canada(collection: str, **query: Any) -> list[dict[str, Any]]:
+    """Page until a page is short.
+
+    Past 10,000 rows, pygeoapi's `numberMatched` counts only as far as the page asked for. It may
+    also send fewer rows than `limit`, so only the pages themselves tell how long a full one is.
+    """
     url = f"{address('canada')}/collections/{collection}/items"
     features: list[dict[str, Any]] = []
+    full_page, promised = 1, 0
     for _ in range(web.MOST_PAGES):
         paging = {"f": "json", "limit": PAGE, "offset": len(features)}
         page = get_json(CANADA.name, url, query | paging)
         features += page["features"]
-        if len(features) >= page["numberMatched"]:
+        full_page = max(full_page, len(page["features"]))
+        promised = max(promised, page.get("numberMatched", 0))
+        if len(page["features"]) < full_page and len(features) >= promised:
             return features
         if not page["features"]:
             break
@@ -148,6 +159,24 @@ def _france_station(number: str) -> Station | None:
     return None
 
 
+def _france_site(code: str) -> str:
+    """Name the stations of a site, which is a reach of river and may have had several."""
+    if not re.fullmatch(r"[A-Z\d]{8}", code, re.ASCII):
+        return ""
+    try:
+        with understanding(FRANCE.name):
+            stations = [
+                f"france:{found['code_station']} ({found['libelle_station']}, "
+                f"{'in service' if found['en_service'] else 'closed'})"
+                for found in _ask_france("referentiel/stations", code_site=code)
+            ]
+    except ServiceError as error:
+        return f"It looks like a site's code, but the site's stations could not be listed. {error}"
+    if not stations:
+        return ""
+    return f"It is a site's code. Choose one of the site's stations: {'; '.join(stations)}."
+
+
 def _france_days(number: str, since: str | None) -> list[Row]:
     period = {"date_debut_obs_elab": since} if since else {}
     return [
@@ -161,7 +190,15 @@ def _france_days(number: str, since: str | None) -> list[Row]:
     ]
 
 
-USGS = Service("USGS", "US public domain", r"\d{8,15}", "03281500", _usgs_station, _usgs_days)
+USGS = Service(
+    "USGS",
+    "US public domain",
+    r"\d{8,15}",
+    "03281500",
+    _usgs_station,
+    _usgs_days,
+    unit=CUBIC_FOOT,
+)
 CANADA = Service(
     "Environment and Climate Change Canada",
     "free to reuse with credit to the source",
@@ -177,5 +214,7 @@ FRANCE = Service(
     "V100001001",
     _france_station,
     _france_days,
+    unit=LITRE,
+    advice=_france_site,
 )
 SERVICES = {"usgs": USGS, "canada": CANADA, "france": FRANCE}

@@ -16,6 +16,11 @@ def doubts(record: pd.DataFrame, area: float | None) -> Iterator[str]:
             first = format_stamps(record.index[negative][:1])[0]
             yield f"Negative {name} values were kept: {negative.sum():,}, the first at {first}."
     yield from _constant_stretch(record["flow"])
+    yield from doubts_about_rain(record, area)
+
+
+def doubts_about_rain(record: pd.DataFrame, area: float | None) -> Iterator[str]:
+    """Check that the rain could have made the flow."""
     if "precip" in record and record.dropna(subset=["flow", "precip"]).shape[0] >= 30:
         yield from _more_runoff_than_rain(record, area)
         yield from _flow_before_rain(record)

@@ -55,6 +55,57 @@ def test_the_recorded_replies(services, outside):
     assert "long before today" in france.attrs["notes"][-1]
 
 
+@pytest.mark.parametrize(
+    ("days", "cap"), [(25_000, 10_000), (20_000, 10_000), (13_000, 4_000), (300, 300), (299, 300)]
+)
+def test_a_canadian_record_comes_whole_whatever_the_servers_count_and_cap(services, days, cap):
+    dates = pd.date_range(end=days_before(1), periods=days)
+    services.flow, services.canada_page = pd.Series(np.arange(days) + 1.0, dates), cap
+    assert hl.load_record(GAUGES[1])["flow"].tolist() == services.flow.tolist()
+
+
+def test_fewer_canadian_rows_than_were_counted_are_refused(services):
+    day = {"DATE": "2020-01-01", "DISCHARGE": 1.0, "DISCHARGE_SYMBOL_EN": None}
+    services.canned["daily-mean/items"] = {"features": [{"properties": day}], "numberMatched": 9}
+    with pytest.raises(hl.InputError, match="cut short"):
+        hl.load_record(GAUGES[1])
+
+
+@each_gauge
+def test_a_gauge_gets_the_warnings_that_a_file_gets(services, tmp_path, gauge):
+    services.flow.iloc[100:140] = 3.5
+    services.flow.iloc[200] = -2.0
+    services.flow.to_csv(file := tmp_path / "own.csv")
+    warnings = [note for note in hl.read_record(file).attrs["notes"] if "stand for" not in note]
+    assert "Negative flow" in str(warnings) and "stays at 3.5 for 40 steps" in str(warnings)
+    assert set(warnings) <= set(hl.load_record(gauge).attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("gauge", "unit"), list(zip(GAUGES, [0.028316846592, 1, 0.001], strict=True))
+)
+def test_a_missing_code_in_the_services_own_unit_becomes_a_gap(services, gauge, unit):
+    services.flow.iloc[50:53] = -999999 * unit
+    record = hl.load_record(gauge)
+    assert list(np.flatnonzero(record["flow"].isna())) == [50, 51, 52]
+    assert "Missing codes (-999999) became gaps in flow: 3." in record.attrs["notes"]
+    services.wait(days=200)
+    services.flow[:] = -999999 * unit
+    with pytest.raises(hl.InputError, match="only missing codes"):
+        hl.load_record(gauge)
+
+
+def test_a_french_site_is_refused_with_its_stations(services, monkeypatch):
+    refusal = command("read", "france:v1000010")
+    assert refusal.exit_code == 2
+    assert "france:V100001001 (MADE-UP FORK, in service)" in refusal.stderr
+    assert "france:V100001002 (OLD BRIDGE, closed)" in refusal.stderr
+    assert "Write it like" in command("read", "france:Z9999999").stderr
+    monkeypatch.setenv("HYDROLIB_FRANCE_URL", "http://127.0.0.1:9")
+    with pytest.raises(hl.InputError, match=r"a site's code.*could not be reached"):
+        hl.load_record("france:V1000010")
+
+
 def test_of_two_series_the_longer_is_taken_and_that_is_said(services):
     services.second_series = {days_before(3): 999.0, days_before(0): 5.0}
     record = hl.load_record(GAUGES[0])
@@ -72,8 +123,8 @@ def test_a_later_call_asks_only_for_what_may_have_changed(services, gauge):
     services.flow = TRUTH["flow"][: days_before(0)].copy()
     services.flow.iloc[-50] = 77.0
     np.testing.assert_allclose(hl.load_record(gauge)["flow"], services.flow)
-    ((_, query),) = services.asked
-    assert days_before(91 if "canada" in gauge else 120) in str(query)
+    since = days_before(91 if "canada" in gauge else 120)
+    assert {since in str(query) for _, query in services.asked} == {True}
     services.wait(days=200)
     services.flow.iloc[0] = 88.0
     assert hl.load_record(gauge)["flow"].iloc[0] == pytest.approx(88)
