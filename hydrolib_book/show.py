@@ -21,6 +21,7 @@ from hydrolib.plots.style import STYLE
 from hydrolib_book import markup, prose
 from hydrolib_book.folders import FOLDER_VARIABLE
 from hydrolib_io.summary import summarise
+from hydrolib_io.weather_kinds import CREDIT
 
 PLOTTED = 90  # steps; more would blur into one line
 ANSWER = "answer"
@@ -138,6 +139,10 @@ def record(data: pd.DataFrame) -> None:
     table("record", summarise(data).rename("as read"), "The record.")
     for line in data.attrs["notes"]:
         note(line)
+    if "weather" in data.attrs:  # Open-Meteo's licence asks for a link beside its data
+        credit = f"Weather data by {CREDIT['source']}"
+        link = f'<a href="{CREDIT["url"]}">{credit}</a>'
+        raw(f'<p class="{markup.PLAIN}">{link}</p>', f"{credit}: {CREDIT['url']}")
     caption = "The whole record."
     if data["flow"].hasnans:
         caption += " Gaps are shaded."

@@ -8,6 +8,7 @@ import pandas as pd
 from hydrolib_io.errors import InputError
 from hydrolib_io.record import UNKNOWN_UNITS, checked
 from hydrolib_io.steps import following, format_period, step_name
+from hydrolib_io.weather_kinds import ERA5, weather_kinds
 
 
 def require_alike(training: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
@@ -29,6 +30,19 @@ def require_alike(training: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
     return record
 
 
+def weather_mismatch(training: pd.DataFrame, record: pd.DataFrame) -> list[str]:
+    """Return a note if a model learned from one kind of Open-Meteo's weather, and gets another."""
+    columns = _of_another_kind(training, record)
+    if not columns:
+        return []
+    fitted, given = weather_kinds(training)[columns[0]], weather_kinds(record)[columns[0]]
+    fix = "Fit the model again." if given == ERA5 else "Run this again when Open-Meteo answers."
+    return [
+        f"Warning: The model was fitted on Open-Meteo's {fitted}, and this record has its {given}. "
+        f"They differ, so the forecast may be biased. {fix}"
+    ]
+
+
 def same_flows(training: pd.DataFrame, record: pd.DataFrame) -> np.ndarray:
     """Mark the rows of a record whose flow is the training record's, but for rounding."""
     seen = training["flow"].reindex(record.index)
@@ -47,7 +61,9 @@ def with_past(training: pd.DataFrame, record: pd.DataFrame) -> tuple[pd.DataFram
     shared = record["flow"].notna() & training["flow"].reindex(record.index).notna()
     if same_flows(training, record).sum() < shared.sum() / 2:
         return record, 0
-    past = training.iloc[:first].reindex(columns=record.columns)
+    # Two kinds of weather never share a column: the training's is left empty.
+    past = training.iloc[:first].drop(columns=_of_another_kind(training, record))
+    past = past.reindex(columns=record.columns)
     if _zone(record) is not None:
         past = past.tz_convert(_zone(record))  # a saved model may know the zone by another name
     whole = pd.concat([past, record]).rename_axis(record.index.name)
@@ -74,6 +90,13 @@ def with_future(record: pd.DataFrame, steps: int, precip: Any = None) -> pd.Data
         )
     extended.loc[future, "precip"] = rain
     return extended
+
+
+def _of_another_kind(training: pd.DataFrame, record: pd.DataFrame) -> list[str]:
+    """Name the columns that both records have from Open-Meteo, but not of the same kind."""
+    fitted, given = weather_kinds(training), weather_kinds(record)
+    shared = [name for name in fitted if name in given and name in training and name in record]
+    return [name for name in shared if fitted[name] != given[name]]
 
 
 def _zone(record: pd.DataFrame) -> Any:

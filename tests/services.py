@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from helpers import river
 
-from hydrolib_io.online import cache, web
+from hydrolib_io.online import allowance, cache, web
 
 TODAY = pd.Timestamp.now("UTC").tz_localize(None).normalize()
 DAYS = pd.date_range(end=TODAY + pd.Timedelta(days=30), periods=830, name="date")
@@ -19,6 +19,9 @@ TRUTH = river(len(DAYS)).set_axis(DAYS).round(3).assign(temp=12.5)
 GAUGES = ["usgs:03281500", "canada:02GA010", "france:V100001001"]
 POINT = {"type": "Point", "coordinates": [-83.675, 37.479]}
 PAGE = 300
+# Open-Meteo's limits: the word in a refusal, the period that is counted, and the calls.
+LIMITS = [("Minutely", "min", 600), ("Hourly", "h", 5_000), ("Daily", "D", 10_000)]
+MIXED_RAIN = 1.5  # the archive's default models are this much wetter than ERA5
 
 
 def days_before(count):
@@ -32,11 +35,18 @@ class Services:
         self.flow = TRUTH["flow"][: days_before(1)].copy()
         self.asked, self.faults, self.canned, self.second_series = [], [], {}, {}
         self.canada_page = PAGE  # the server's cap on `limit`
+        self.era5_delay = 7  # days; five are documented, and up to seven are seen
+        self.forecast_rain = 1.0  # the forecast service is this much wetter than ERA5
+        self.calls, self.refused, self.slept = [], [], []  # of Open-Meteo
         self.monkeypatch = monkeypatch
 
     def wait(self, **time):
         later = cache.now() + pd.Timedelta(**time)
         self.monkeypatch.setattr(cache, "now", lambda: later)
+
+    def sleep(self, seconds):
+        self.slept.append(seconds)
+        self.wait(seconds=seconds)
 
     def days(self, since):
         flow = self.flow[(since or "1900")[:10] :]
@@ -127,12 +137,25 @@ class Services:
         return {"count": len(rows), "next": following, "data": rows[start : start + PAGE]}
 
     def weather(self, path, query):
+        now = cache.now()
+        for word, period, limit in LIMITS:  # checked before a request, and counted after it
+            if sum(calls for time, calls in self.calls if time >= now.floor(period)) >= limit:
+                self.refused.append(word)
+                return {"error": True, "reason": f"{word} API request limit exceeded."}
+        today = now.tz_localize(None).normalize()
         if path.endswith("archive"):
-            days = TRUTH[query["start_date"] : query["end_date"]].astype(object)
-            days.iloc[-2:] = None  # not yet in the archive
+            dates = pd.date_range(query["start_date"], query["end_date"])
+            wetter = 1.0 if query.get("models") == "era5" else MIXED_RAIN
         else:
             past, coming = int(query["past_days"]), int(query["forecast_days"])
-            days = TRUTH[days_before(past) : days_before(1 - coming)]
+            dates = pd.date_range(today - pd.Timedelta(days=past), periods=past + coming)
+            wetter = self.forecast_rain
+        days = TRUTH.reindex(dates).fillna({"precip": 2.0, "temp": 12.5})
+        days = days.assign(precip=wetter * days["precip"]).astype(object)
+        if query.get("models") == "era5":
+            days[dates > today - pd.Timedelta(days=self.era5_delay)] = None
+        variables = len(query["daily"].split(","))
+        self.calls.append((now, max(1, len(dates) / 14 * variables / 10)))
         return {
             "daily_units": {"precipitation_sum": "mm", "temperature_2m_mean": "°C"},
             "daily": {
@@ -165,9 +188,8 @@ def services(tmp_path, monkeypatch):
             if canned and int(query.get("offset", 0)):
                 reply = reply | {"features": []}  # a recording is its own last page
             body = b"<html>Log in" if fault == "login" else json.dumps(reply).encode()
-            self.send_response(
-                fault if isinstance(fault, int) else 206 if reply.get("next") else 200
-            )
+            status = 429 if reply.get("error") else 206 if reply.get("next") else 200
+            self.send_response(fault if isinstance(fault, int) else status)
             self.send_header("Content-Length", len(body))
             self.end_headers()
             self.wfile.write(body[:-40] if fault == "cut" else body)
@@ -183,6 +205,7 @@ def services(tmp_path, monkeypatch):
         monkeypatch.setenv("HYDROLIB_DATA", str(tmp_path / "cache"))
         monkeypatch.setattr(web, "PAUSE", 0)
         monkeypatch.setattr(web, "RETRIES", 1)
+        monkeypatch.setattr(allowance, "sleep", state.sleep)
 
         def allow(seconds):
             monkeypatch.setattr(web, "TIMEOUT", seconds)

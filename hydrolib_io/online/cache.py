@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -34,34 +35,78 @@ def now() -> pd.Timestamp:
     return pd.Timestamp.now("UTC").floor("s")
 
 
-def refreshed(name: str, fetch: Fetch) -> Kept:
+def folder() -> Path:
+    return download_folder() / "services"
+
+
+def refreshed(
+    name: str, fetch: Fetch, *, earlier: str | None = None, ends: pd.Timestamp | None = None
+) -> Kept:
     """Return the rows kept under `name`, brought up to date if the service allows.
 
-    The file is replaced only once every page has come, so a failure leaves it as it was.
+    The file is replaced only once every page has come, so a failure leaves it as it was. Without
+    it, the file named `earlier` is read, but never written. Rows of a period that `ends` are not
+    asked for again once they are final.
     """
-    path, notes = download_folder() / "services" / f"{name}.v{VERSION}.json", []
-    try:
-        kept = json.loads(path.read_text(encoding="utf-8"))
-        kept = kept["content"] if kept["sha256"] == digest(kept["content"]) else None
-    except (OSError, ValueError, KeyError, TypeError):
-        kept = None
-    if kept is None or now() - pd.Timestamp(kept["retrieved"]) > FRESH:
+    kept, notes = _read(name), []
+    if kept is None and earlier:
+        kept = _read(earlier)
+    if kept is None or (_age(kept) > FRESH and not _is_final(kept, ends)):
         try:
             kept = _renewed(kept, fetch)
             stored = {"format_version": VERSION, "sha256": digest(kept), "content": kept}
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(path, json.dumps(stored))
+            folder().mkdir(parents=True, exist_ok=True)
+            write_whole(_path(name), json.dumps(stored))
         except InputError as error:
             if kept is None:
                 raise
-            age = now() - pd.Timestamp(kept["retrieved"])
-            old = f"{age.days} days" if age.days > 1 else f"{age // pd.Timedelta(hours=1)} h"
-            notes.append(f"Warning: {error} The cached copy was used, which is {old} old.")
+            notes.append(_excuse(kept, error))
         except OSError as error:
             notes.append(f"The reply could not be cached ({error.strerror}). Set HYDROLIB_DATA.")
+    return _opened(kept, notes)
+
+
+def standing_in(name: str, error: InputError) -> Kept | None:
+    """Return the rows kept under `name` as they are, with a note of the error that they replace."""
+    kept = _read(name)
+    return None if kept is None else _opened(kept, [_excuse(kept, error)])
+
+
+def _path(name: str) -> Path:
+    return folder() / f"{name}.v{VERSION}.json"
+
+
+def _read(name: str) -> Any:
+    """Return a file's content, or None if it is absent or damaged."""
+    try:
+        stored = json.loads(_path(name).read_text(encoding="utf-8"))
+        return stored["content"] if stored["sha256"] == digest(stored["content"]) else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _opened(kept: dict[str, Any], notes: list[str]) -> Kept:
     rows = pd.DataFrame(kept["rows"])
     rows.index = pd.DatetimeIndex(rows.pop("date"))
     return Kept(kept["about"], rows.sort_index(kind="stable"), kept["retrieved"], notes)
+
+
+def _age(kept: dict[str, Any]) -> pd.Timedelta:
+    return now() - pd.Timestamp(kept["retrieved"])
+
+
+def _is_final(kept: dict[str, Any], ends: pd.Timestamp | None) -> bool:
+    """Whether the rows came long after their period, and lack nothing that may yet come."""
+    if ends is None or pd.Timestamp(kept["retrieved"]) < ends.tz_localize("UTC") + REVIEWED:
+        return False
+    # The first day of a reanalysis may lack its first hours for good.
+    return all(None not in row.values() for row in kept["rows"][1:])
+
+
+def _excuse(kept: dict[str, Any], error: InputError) -> str:
+    age = _age(kept)
+    old = f"{age.days} days" if age.days > 1 else f"{age // pd.Timedelta(hours=1)} h"
+    return f"Warning: {error} The cached copy was used, which is {old} old."
 
 
 def _renewed(kept: dict[str, Any] | None, fetch: Fetch) -> dict[str, Any]:

@@ -1,26 +1,35 @@
-"""Daily rain and temperature from Open-Meteo: its archive, joined to its forecast."""
+"""Give a record the daily rain and temperature at a place, and the rain that is to come."""
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from hydrolib_io.errors import InputError
-from hydrolib_io.online import cache
+from hydrolib_io.online import cache, open_meteo
+from hydrolib_io.online.allowance import DAY, WHO
 from hydrolib_io.online.gauges import lateness
-from hydrolib_io.online.web import address, get_json, understanding
+from hydrolib_io.online.open_meteo import COMING_DAYS, FIRST, PAST_DAYS, VARIABLES, Place
+from hydrolib_io.reading.plausibility import doubts_about_rain
 from hydrolib_io.record import checked
 from hydrolib_io.steps import step_name
+from hydrolib_io.weather_kinds import CREDIT, ERA5, MIXED, weather_kinds
 
-WHO = "Open-Meteo"
-VARIABLES = {"precip": ("precipitation_sum", "mm"), "temp": ("temperature_2m_mean", "°C")}
-FIRST = pd.Timestamp("1940-01-01")  # of the archive
-DAY = pd.Timedelta(days=1)
-ARCHIVE_LAG, PAST_DAYS, COMING_DAYS = 6, 31, 16
+SUPPLIED = {
+    ("precip", "temp"): "rain and temperature are",
+    ("precip",): "rain is",
+    ("temp",): "temperature and the coming rain are",
+    (): "coming rain is",
+}
 ABOUT = (
-    "The {} from Open-Meteo, at {:.3f}, {:.3f}. This is the weather at a point, and not the "
-    "basin's mean. The service is free for non-commercial use only, and its data are CC BY 4.0."
+    "The {what} from Open-Meteo ({url}), at {latitude:.3f}, {longitude:.3f}. This is the weather "
+    "at a point, and not the basin's mean. The service is free for non-commercial use only, and "
+    "its data are CC BY 4.0."
 )
+KINDS = {
+    ERA5: f"The past weather is the {ERA5}: a weather model's estimate, and not a measurement.",
+    MIXED: f"Warning: The past weather is a cached copy of an {MIXED}, and not the {ERA5} alone. "
+    "It is not measured, and its model changes in 2017.",
+}
 
 
 def with_weather(record: pd.DataFrame, latitude: Any, longitude: Any) -> pd.DataFrame:
@@ -41,16 +50,16 @@ def with_weather(record: pd.DataFrame, latitude: Any, longitude: Any) -> pd.Data
     if (end := record["flow"].last_valid_index()) <= FIRST:
         raise InputError(f"The weather starts in {FIRST.year}, after the record. Drop --weather.")
     attrs, early = record.attrs, record.index[0] < FIRST
+    earlier = weather_kinds(record)
     added = [name for name in VARIABLES if name not in record]
     record = record.loc[FIRST if added else None : end].copy()
-    weather, notes = _weather(place, max(record.index[0], FIRST), end)
+    start = max(record.index[0], FIRST)
+    weather, kind, notes = _weather(place, start if added else end + DAY, end, start)
     record[added] = weather.reindex(record.index)[added]
     coming = weather["precip"].reindex(pd.date_range(end + DAY, periods=COMING_DAYS))
     coming = coming[coming.notna().cummin()]
 
-    what = {2: "rain and temperature are", 0: "coming rain is"}.get(len(added))
-    what = what or ("rain is" if added == ["precip"] else "temperature and the coming rain are")
-    notes.append(ABOUT.format(what, *place.values()))
+    notes.append(ABOUT.format(what=SUPPLIED[tuple(added)], url=CREDIT["url"], **place))
     if early and added:
         notes.append(f"The flow before {FIRST.year} was left out, as there is no weather for it.")
     if lacking := int(record[added].isna().any(axis=1).sum()):
@@ -58,41 +67,49 @@ def with_weather(record: pd.DataFrame, latitude: Any, longitude: Any) -> pd.Data
     record.attrs = attrs | {
         "coming_precip": {f"{day:%Y-%m-%d}": float(mm) for day, mm in coming.items()},
         "units": attrs["units"] | {name: VARIABLES[name][1] for name in added},
-        "notes": list(dict.fromkeys(attrs["notes"] + lateness(record) + notes)),
     }
+    # A run's record.json may come with its weather, which then keeps its kind.
+    kinds = dict.fromkeys(added, kind) or earlier
+    record.attrs["weather"] = CREDIT | {
+        "kind": next(iter(kinds.values()), kind),
+        "columns": list(kinds),
+    }
+    if "precip" in added:
+        notes += [f"Warning: {doubt}" for doubt in doubts_about_rain(record, attrs.get("area"))]
+    record.attrs["notes"] = list(dict.fromkeys(attrs["notes"] + lateness(record) + notes))
     return checked(record)
 
 
-def _weather(place: dict, start: pd.Timestamp, end: pd.Timestamp) -> tuple[pd.DataFrame, list[str]]:
-    """Return the archive's days, and after them the forecast service's past and coming ones."""
-    name = "weather-{latitude:.4f}-{longitude:.4f}".format(**place)
-    settled, parts = cache.now().tz_localize(None).normalize() - ARCHIVE_LAG * DAY, []
-    if start <= settled:
-        period = {"start_date": f"{start:%Y-%m-%d}", "end_date": f"{settled:%Y-%m-%d}"}
-        fetch = partial(_fetch, "archive", place | period)
-        parts.append(cache.refreshed(f"{name}-from-{start:%Y%m%d}", fetch))
-    if end + COMING_DAYS * DAY > settled - PAST_DAYS * DAY:
-        days = {"past_days": PAST_DAYS, "forecast_days": COMING_DAYS}
-        parts.append(cache.refreshed(f"{name}-coming", partial(_fetch, "forecast", place | days)))
-    rows = pd.concat([part.rows for part in parts]).astype(float).groupby(level=0).first()
-    return rows, [note for part in parts for note in part.notes]
+def _weather(
+    place: Place, start: pd.Timestamp, end: pd.Timestamp, record_start: pd.Timestamp
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """Return the reanalysis and then the forecast service's days, the former's kind, and notes."""
+    last = end + COMING_DAYS * DAY
+    parts, kind = open_meteo.reanalysis(place, start, last, record_start)
+    rows = _joined(parts)
+    notes = [note for part in parts for note in part.notes]
+    if parts:
+        notes.append(KINDS[kind])
+
+    # The archive sends empty days where it has not caught up, which can take over a week.
+    archived = rows.dropna().index.max()
+    if pd.isna(archived):
+        archived = start - DAY
+    if last <= archived or last < open_meteo.last_archived_day() - PAST_DAYS * DAY:
+        return rows, kind, notes
+    forecast = open_meteo.forecast(place)
+    recent = _joined([forecast])[archived + DAY :]
+    notes += forecast.notes
+    if len(recent):
+        first = max(start, recent.index[0])
+        notes.append(
+            f"From {first:%Y-%m-%d} the weather is from Open-Meteo's forecast service, which uses "
+            "other models. The reanalysis does not reach those days yet."
+        )
+    return pd.concat([rows[:archived], recent]), kind, notes
 
 
-def _fetch(service: str, query: dict[str, Any], since: str | None) -> tuple[dict, list[dict]]:
-    if since and service == "archive":
-        query = query | {"start_date": max(since, query["start_date"])}
-    daily = ",".join(variable for variable, _ in VARIABLES.values())
-    url = f"{address(service)}/v1/{service}"
-    reply = get_json(WHO, url, query | {"daily": daily, "timezone": "auto"})
-    with understanding(WHO):
-        dates, columns = reply["daily"]["time"], {}
-        for name, (variable, unit) in VARIABLES.items():
-            if reply["daily_units"][variable] != unit:
-                raise ValueError(f"{variable} is not in {unit}")
-            columns[name] = [v if v is None else float(v) for v in reply["daily"][variable]]
-        if pd.to_datetime(dates, format="%Y-%m-%d")[-1] < pd.Timestamp(
-            query.get("end_date", FIRST)
-        ):
-            raise ValueError("it stops early")
-        rows = zip(dates, *columns.values(), strict=True)
-        return {}, [dict(zip(["date", *columns], row, strict=True)) for row in rows]
+def _joined(parts: list[cache.Kept]) -> pd.DataFrame:
+    if not parts:
+        return pd.DataFrame(columns=list(VARIABLES), index=pd.DatetimeIndex([]), dtype=float)
+    return pd.concat([part.rows.astype(float) for part in parts])

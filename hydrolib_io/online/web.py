@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -33,15 +33,30 @@ class ServiceError(InputError):
     """A service gave no usable reply. An earlier one may stand in."""
 
 
+class QuotaError(ServiceError):
+    """A service replied with HTTP 429. Its `reason` may tell which limit was reached."""
+
+    def __init__(self, message: str, reason: str = "") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
 def address(service: str) -> str:
     """Return a service's root. HYDROLIB_USGS_URL and its like name a mirror instead."""
     return os.environ.get(f"HYDROLIB_{service.upper()}_URL", ADDRESSES[service]).rstrip("/")
 
 
-def get_json(who: str, url: str, query: Mapping[str, Any] | None = None) -> Any:
-    """Return a reply's JSON. A fault that may pass is tried again."""
+def get_json(
+    who: str,
+    url: str,
+    query: Mapping[str, Any] | None = None,
+    *,
+    before: Callable[[], None] = lambda: None,
+) -> Any:
+    """Return a reply's JSON. A fault that may pass is tried again, and each try calls `before`."""
     for attempt in range(RETRIES + 1):
         time.sleep(PAUSE * (2**attempt // 2))
+        before()
         try:
             reply = httpx.get(url, params=query, timeout=TIMEOUT, follow_redirects=True)
             if reply.is_success:
@@ -51,7 +66,7 @@ def get_json(who: str, url: str, query: Mapping[str, Any] | None = None) -> Any:
             continue
         said = f"HTTP {reply.status_code}: {' '.join(reply.text.split())[:200]}"
         if reply.status_code == 429:
-            raise ServiceError(f"{who} {QUOTA} ({said}).")
+            raise QuotaError(f"{who} {QUOTA} ({said}).", reply.text)
         if not reply.is_server_error:
             raise ServiceError(f"{who} refused the request ({said}). Check what you asked for.")
         cause = f"{FAULTY} (HTTP {reply.status_code})"

@@ -248,7 +248,8 @@ def test_a_study_runs_on_a_gauge_with_its_weather(services, tmp_path):
     options = ["--weather", "-p", "epochs", 2, "--out", tmp_path / "out"]
     result = command("run", "his", GAUGES[2], *options)
     assert result.exit_code == 0, result.stderr
-    assert "MADE-UP FORK" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "MADE-UP FORK" in report and '<a href="https://open-meteo.com/">' in report
 
 
 def test_the_guard_fails_a_test_that_would_leave_the_machine():
