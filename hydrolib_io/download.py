@@ -10,7 +10,7 @@ from typing import Any
 import pooch
 from tqdm import tqdm
 
-from hydrolib_io.catalogue import download_folder, downloadable
+from hydrolib_io.catalogue import download_folder, downloadable, record_path
 from hydrolib_io.checksums import checksum
 from hydrolib_io.errors import InputError
 
@@ -19,14 +19,18 @@ RETRIES = 2
 GIVE_UP = 2  # failed files, after which a source's others are not tried
 
 
-def download(tell: Callable[[str], None] = print, *, training: bool = False) -> list[Path]:
-    """Fetch what is missing or damaged, and return the path of every file.
+def download(
+    tell: Callable[[str], None] = print, *, training: bool = False, only: str | None = None
+) -> list[Path]:
+    """Fetch what is missing or damaged, or `only` one record, and return the path of every file.
 
     A source that fails costs only its own files. The error comes once the others are in.
     """
     pooch.get_logger().setLevel(logging.WARNING)
     listed = downloadable(training=True) if training else downloadable()
     entries = {download_folder() / entry["file"]: entry for entry in listed}
+    if only:
+        entries = {path: entry for path, entry in entries.items() if path == record_path(only)}
     wanted = [p for p, e in entries.items() if not p.is_file() or checksum(p) != e["sha256"]]
     failures: dict[str, list[str]] = defaultdict(list)  # the causes, by source
     missing = 0

@@ -105,10 +105,17 @@ def build_html(source: Path, pages: list[Page]) -> Path:
         built = html / f"{page.document}.html"
         built.write_bytes(built.read_bytes().replace(b' aria-label="Toggle hidden content"', b""))
         # The download button would otherwise hand out solutions and raw directives.
-        download = layout.as_download(_notebook(page))
-        download.cells.insert(1, layout.installation(repository))
-        nbformat.write(download, html / "_sources" / f"{page.document}.ipynb")
+        nbformat.write(_download(page, repository), html / "_sources" / f"{page.document}.ipynb")
     return html
+
+
+def _download(page: Page, repository: str) -> nbformat.NotebookNode:
+    """Return the notebook that a page's download and Colab buttons open."""
+    notebook = layout.as_download(_notebook(page))
+    notebook.cells.insert(1, layout.installation(repository))
+    if page.case and page.is_downloaded_case:
+        notebook.cells.insert(2, layout.fetching(page.case))
+    return notebook
 
 
 def _notebook(page: Page) -> nbformat.NotebookNode:

@@ -26,6 +26,10 @@ source = "{source}"
 if not importlib.util.find_spec("hydrolib"):
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", source], check=True)
     importlib.invalidate_caches()"""
+FETCH = """# The book may not carry this record, so it is downloaded, unless it is here already.
+from hydrolib_io.download import download
+
+files = download(only="{record}")"""
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -86,6 +90,11 @@ def installation(repository: str) -> NotebookNode:
     """Return a downloaded notebook's first code, which installs the library if it is absent."""
     source = f"git+{repository}" if repository else "path/to/the/book"
     return NotebookNode(new_code_cell(INSTALL.format(source=source)), id="installation")
+
+
+def fetching(case: Case) -> NotebookNode:
+    """Return the code that gets a case's record, as a new machine such as Colab's has none."""
+    return NotebookNode(new_code_cell(FETCH.format(record=case.record)), id="fetching")
 
 
 def not_downloaded(case: Case) -> NotebookNode:

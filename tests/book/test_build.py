@@ -1,12 +1,19 @@
+import functools
+import hashlib
+import http.server
 import json
+import threading
 
+import nbformat
 import pytest
 import yaml
 from helpers import command, contents, edit
 
+from hydrolib_book.kept.cases import keep_case
 from hydrolib_book.site.build import build_book
 from hydrolib_book.site.jupyter_book import with_buttons
 from hydrolib_book.site.pages import installation
+from hydrolib_io.catalogue import catalogue, download_folder
 from hydrolib_io.content import CONTENT
 from hydrolib_io.errors import BookError
 
@@ -40,6 +47,47 @@ def test_a_book_builds_without_downloads_and_survives_a_failed_rebuild(tiny_book
     assert (out / "runs/mean/study-nile/page.ipynb").stat().st_mtime_ns == ran
 
 
+@pytest.fixture
+def served_births(tmp_path, monkeypatch):
+    """Make the record `births` a made-up one, which a loopback server hands out."""
+    folder = tmp_path / "served"
+    folder.mkdir()
+    text = b"Date,Births\n1959-01-01,30\n1959-01-02,40\n1959-01-03,53\n"
+    (folder / "births.csv").write_bytes(text)
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        entry = catalogue()["births"]
+        monkeypatch.setitem(entry, "url", f"http://127.0.0.1:{server.server_port}/births.csv")
+        monkeypatch.setitem(entry, "sha256", hashlib.sha256(text).hexdigest())
+        yield
+        server.shutdown()
+
+
+def test_the_notebook_of_a_downloaded_case_runs_on_a_new_machine(
+    tiny_book, tmp_path, served_births
+):
+    # The Nile's run stands in for the kept results of the births.
+    out, kept = tmp_path / "out", tiny_book / "data/results/cases/mean/study-births"
+    build_book(out, content=tiny_book)
+    keep_case(out / "runs/mean/study-nile", kept)
+    edit(kept / "page.ipynb", 'record = \\"nile\\"', 'record = \\"births\\"')
+    build_book(out, content=tiny_book)
+
+    def run(case):
+        notebook = nbformat.read(out / f"html/_sources/chapters/mean/study-{case}.ipynb", 4)
+        nbformat.validate(notebook)
+        variables = {}
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                exec(cell.source, variables)
+        return variables["data"]["flow"]
+
+    assert len(run("nile")) == 100 and not download_folder().exists()
+    assert run("births").tolist() == [30, 40, 53]
+    assert [file.name for file in download_folder().iterdir()] == [catalogue()["births"]["file"]]
+
+
 @pytest.mark.parametrize(
     ("code", "message"),
     [
@@ -60,6 +108,15 @@ def test_buttons_are_absent_until_the_repository_is_set():
     config["repository"]["url"] = ""
     assert "html" not in with_buttons(config)
     assert not any(with_buttons(config)["launch_buttons"].values())
+
+
+def test_the_workflow_deploys_the_site_and_pushes_the_branch_that_colab_opens():
+    jobs = yaml.safe_load((CONTENT / ".github/workflows/pages.yml").read_text())["jobs"]
+    build, deploy = (str(jobs[name]["steps"]) for name in ("build", "deploy"))
+    assert "actions/upload-pages-artifact" in build and "actions/deploy-pages" in deploy
+    assert jobs["deploy"]["permissions"] == {"pages": "write", "id-token": "write"}
+    config = with_buttons({"repository": {"url": "https://github.com/owner/book"}})
+    assert f'$GITHUB_REPOSITORY" {config["repository"]["branch"]}' in build
 
 
 def test_a_fork_gets_its_own_buttons(monkeypatch):
