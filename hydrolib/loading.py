@@ -4,7 +4,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hydrolib.fuzzy.imported import from_fis
 from hydrolib.saving import Savable, from_data
 from hydrolib_io.errors import InputError, checks_arguments
 from hydrolib_io.models.file import read_model
@@ -30,6 +29,8 @@ def load_model(path: str | PathLike[str]) -> Any:
     except OSError as error:
         raise InputError(f"Cannot open {path} ({error.strerror}). Check the path.") from None
     if b"[System]" in data[:2000] or Path(path).suffix.lower() == ".fis":
+        from hydrolib.fuzzy.imported import from_fis  # it needs scikit-learn, a slow import
+
         return from_fis(data, str(path))
     try:
         model = from_data(read_model(data, str(path)))

@@ -5,6 +5,7 @@ from hydrolib.evaluation.montecarlo import proportion, replicate, simulate
 from hydrolib.evaluation.regions import over_rivers
 from hydrolib.evaluation.scores import interval_scores
 from hydrolib.evaluation.statistics import describe, diebold_mariano
+from hydrolib.evaluation.track import track_record
 from hydrolib.forecasters.arima.orders import aic_grid, choose_differences, unit_root_tests
 from hydrolib.forecasters.parts.correlograms import acf, noise_band, pacf
 from hydrolib.forecasters.parts.lags import choose_lags, response
@@ -40,6 +41,7 @@ __all__ = [
     "response",
     "simulate",
     "steps_per_year",
+    "track_record",
     "unit_root_tests",
     "wetness",
 ]  # fmt: skip

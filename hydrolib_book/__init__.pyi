@@ -2,6 +2,7 @@ from . import prose as prose
 from . import show as show
 from .answers import answer as answer
 from .answers import check as check
+from .bulletin.content import Bulletin as Bulletin
 from .kept.cases import kept_table as kept_table
 from .markup import number as number
 from .outlook import coming_rain as coming_rain

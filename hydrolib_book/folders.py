@@ -19,6 +19,7 @@ FOLDER_VARIABLE = "HYDROLIB_RUN_FOLDER"  # tells a notebook where to save its re
 # Notebooks that run side by side would otherwise each start a thread for every core.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 MANIFEST = "run.json"
+BULLETIN = "bulletin.txt"
 FORMAT_VERSION = 1
 PROJECT = "hydrolib-book"
 OUR_PACKAGES = ("hydrolib", "hydrolib_io", "hydrolib_book")

@@ -4,6 +4,8 @@ import base64
 import html
 import io
 import math
+import re
+from collections.abc import Iterable
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -43,13 +45,46 @@ def number(value: Any, decimals: int | None = None) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def percent(chance: float) -> str:
+    """Write a chance. The library gives none below 0.1% or above 99.9%."""
+    if chance < 0.00101:
+        return "<0.1%"
+    if chance > 0.99899:
+        return ">99.9%"
+    return f"{chance:.0%}" if 0.0095 <= chance <= 0.9905 else f"{chance:.1%}"
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Write a table's chances as percentages."""
+    table = table.copy()
+    for name in table.select_dtypes("float"):
+        if re.fullmatch(r"(mean )?chance([ _](above|below|at or below)[ _].*)?", str(name)):
+            table[name] = table[name].map(percent)
+        elif name == "share that passed":
+            table[name] = table[name].map("{:.1%}".format)
+    return table
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join items as "a, b and c"."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(amount: int, noun: str) -> str:
+    """Write "1 year" or "2 years"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
 def paragraph(text: str, kind: str = "") -> str:
     lines = html.escape(text).replace("\n", "<br>")
     return f'<p class="{PLAIN} {kind}">{lines}</p>'
 
 
-def is_remark(page: str) -> bool:
-    return page.startswith(f'<p class="{PLAIN} remark">')
+def remarks_on(page: str) -> list[str]:
+    """Return the text of each caution or note in a piece of HTML."""
+    found = re.findall(f'<p class="{PLAIN} remark">(.*?)</p>', page, re.DOTALL)
+    return [html.unescape(text.replace("<br>", "\n")) for text in found]
 
 
 def png(axes: Any) -> bytes:
@@ -131,6 +166,14 @@ def table_html(
     body = f"<table><thead><tr>{''.join(head)}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     # A wide table scrolls, which must work by keyboard too.
     return _figure("", caption, f'<div class="scroll" tabindex="0">{body}</div>', anchor)
+
+
+def table_text(table: pd.DataFrame) -> str:
+    """Return a table for a terminal, with numbers that a script can read."""
+    table = _dated_as_text(table).reset_index()
+    return table.to_string(
+        index=False, float_format=lambda x: number(x).replace("−", "-").replace(",", "")
+    )
 
 
 def write_csv(table: pd.DataFrame, path: Path, *, index: bool = True) -> None:

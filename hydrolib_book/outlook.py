@@ -31,3 +31,7 @@ def coming_rain(record: pd.DataFrame, steps: int) -> list[float] | None:
             "--steps, or drop --weather."
         )
     return [known[day] for day in format_stamps(following(record.index, steps + 1))[:-1]]
+
+
+def forecast_title(title: str | None, record: pd.DataFrame) -> str:
+    return f"Forecast: {title or record.attrs['name']}"

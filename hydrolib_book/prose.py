@@ -7,23 +7,14 @@ import pandas as pd
 
 from hydrolib.evaluation.comparison import Comparison
 from hydrolib.forecasters.parts.correlograms import noise_band, pacf
+from hydrolib_book.markup import count as count
+from hydrolib_book.markup import listing as listing
 from hydrolib_book.markup import number
 from hydrolib_io.record import UNKNOWN_UNITS
 from hydrolib_io.steps import format_period, format_stamps, step_unit
 
 FEW_FORECASTS = 10
 EXPLODED = -10  # an efficiency below this
-
-
-def listing(items: Iterable[object]) -> str:
-    """Join items as "a, b and c"."""
-    *first, last = [str(item) for item in items] or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def count(amount: int, noun: str) -> str:
-    """Write "1 year" or "2 years"."""
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
 def span(values: Iterable[float], decimals: int | None = None) -> str:

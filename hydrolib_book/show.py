@@ -19,6 +19,8 @@ from hydrolib.evaluation.comparison import Comparison
 from hydrolib.evaluation.scores import scores as score_table
 from hydrolib.plots.style import STYLE
 from hydrolib_book import markup, prose
+from hydrolib_book.bulletin.content import Bulletin
+from hydrolib_book.bulletin.page import bulletin_html
 from hydrolib_book.folders import FOLDER_VARIABLE
 from hydrolib_io.summary import summarise
 from hydrolib_io.weather_kinds import CREDIT
@@ -71,6 +73,7 @@ def table(
         frame = frame.copy()
         frame.loc[exploded, frame.select_dtypes("float").columns] = np.nan
         frame.loc[exploded, scores[0]] = -np.inf
+    frame = markup.readable(frame)
     page = markup.table_html(frame, caption, decimals, f"table-{name}")
     raw(page, f"{caption}\n{frame.to_string()}")
     text(shows and f"{_numbered('Table', name)} shows {shows}")
@@ -132,6 +135,11 @@ def answer(sentences: Sequence[str], axes: Any, caption: str, *, alt: str) -> No
     bundle["text/html"] = markup.paragraph(said, "finding") + bundle["text/html"]
     bundle["text/plain"] = f"{said}\n{bundle['text/plain']}"
     update_display(bundle, raw=True, display_id=ANSWER)
+
+
+def bulletin(issue: Bulletin) -> None:
+    """Show a forecast's one page."""
+    raw(bulletin_html(issue), "\n".join([*issue.warnings, issue.sentence]))
 
 
 def record(data: pd.DataFrame) -> None:

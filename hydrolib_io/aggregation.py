@@ -1,10 +1,12 @@
 """Aggregate a record to a longer time step."""
 
+from typing import Any
+
 import pandas as pd
 
 from hydrolib_io.errors import InputError, require_choice, require_fraction
-from hydrolib_io.record import END_FLOW, with_note
-from hydrolib_io.steps import format_stamps, step_name, steps_per_year
+from hydrolib_io.record import END_FLOW, UNFINISHED, with_note
+from hydrolib_io.steps import format_stamps, step_name, step_unit, steps_per_year
 
 STEPS = ("hourly", "daily", "monthly", "annual")
 
@@ -34,8 +36,24 @@ def aggregated(
         last = record.get(END_FLOW, record["flow"]).resample(offset).last()
         result[END_FLOW] = last.where(result["flow"].notna())
         result.attrs["units"][END_FLOW] = record.attrs["units"]["flow"]
+        result.attrs.pop(UNFINISHED, None)
+        if pd.isna(result["flow"].iloc[-1]) and coverage["flow"].iloc[-1] > 0:
+            result.attrs[UNFINISHED] = _so_far(record, result.index[-1], coverage["flow"].iloc[-1])
     result = with_note(result, f"Aggregated from {source} to {step} values; flow is the mean.")
     return _note_incomplete(result, coverage["flow"], min_coverage)
+
+
+def _so_far(record: pd.DataFrame, start: pd.Timestamp, share: float) -> dict[str, Any]:
+    """Describe the known part of the last period, which a forecast can use."""
+    flow = record["flow"][start:].dropna()
+    return {
+        "period": start.isoformat(),
+        "share": float(share),
+        "mean": float(flow.mean()),
+        "last": float(flow.iloc[-1]),
+        "last_time": flow.index[-1].isoformat(),
+        "step": step_unit(record.index),
+    }
 
 
 def step_offset(step: str, water_year_start: int = 1) -> pd.DateOffset:

@@ -1,6 +1,7 @@
 """What a record is, and the checks that it holds what a method needs."""
 
 import copy
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from hydrolib_io.steps import infer_step, period_starts, safely_stamped, step_na
 
 COLUMNS = ("flow", "precip", "temp")
 END_FLOW = "end_flow"  # the column that `resample` can add
+UNFINISHED = "unfinished"  # with it, the key in `attrs` for the known part of the last period
 UNKNOWN_UNITS = "unknown"
 
 
@@ -44,6 +46,14 @@ def checked(frame: pd.DataFrame) -> pd.DataFrame:
 def further_inputs(record: pd.DataFrame) -> list[str]:
     """Name a record's columns other than flow, rain and temperature."""
     return [name for name in record if name not in COLUMNS]
+
+
+def unfinished_period(record: pd.DataFrame) -> dict[str, Any] | None:
+    """Return what is known of the last row, if `resample` left it empty as it had not ended."""
+    known = record.attrs.get(UNFINISHED)
+    if not known or END_FLOW not in record or pd.notna(record["flow"].iloc[-1]):
+        return None
+    return known if str(record.index[-1]) == str(pd.Timestamp(known["period"])) else None
 
 
 def with_note(record: pd.DataFrame, note: str) -> pd.DataFrame:

@@ -26,7 +26,8 @@ def resample(
     first day, in the month `water_year_start`.
 
     `end_flow` adds a column of that name, with the last flow of each period. It says more about the
-    next period than the mean does, and `Auto` uses it.
+    next period than the mean does, and `Auto` uses it. It then also uses the known part of a last
+    period that has not ended.
     """
     return aggregated(
         as_record(record),

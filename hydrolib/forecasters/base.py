@@ -7,13 +7,21 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, clone
 
-from hydrolib.forecasters.parts.bands import ErrorBands
-from hydrolib.forecasters.parts.chances import Interval, chance_above, chance_of_flowing
+from hydrolib.forecasters.parts.bands import Bands, bands_for
+from hydrolib.forecasters.parts.chances import (
+    FLOWING,
+    Interval,
+    chance_above,
+    chance_at_any_time,
+    chance_of_flowing,
+    error_paths,
+    quantiles_of,
+)
 from hydrolib.forecasters.parts.memory import forget, remembered
 from hydrolib.forecasters.parts.rolling import Fits, rolling_fits, rolling_forecasts
 from hydrolib.forecasters.parts.scales import is_signed
+from hydrolib.forecasters.parts.settings import HasSettings, clone
 from hydrolib.saving import Savable
 from hydrolib_io.errors import InputError, require_count, require_fraction, require_type
 from hydrolib_io.frames import as_record
@@ -23,7 +31,7 @@ from hydrolib_io.steps import format_period, format_stamps
 FLAGS = ("deseasonalise", "difference", "future_rain", "linear_tail")  # "no" would count as True
 
 
-class Forecaster(Savable, BaseEstimator):
+class Forecaster(Savable, HasSettings):
     """A model of a record.
 
     To write your own, store its settings in `__init__`, and write two methods.
@@ -52,6 +60,7 @@ class Forecaster(Savable, BaseEstimator):
             require_type(name, vars(self)[name], bool)
         self.record_ = record
         forget(self)
+        vars(self).pop("track_record_", None)  # it tells of an earlier fit
         try:
             self._fit(record)
         except BaseException:
@@ -80,9 +89,10 @@ class Forecaster(Savable, BaseEstimator):
         whole, first = self._with_past(record)
         forecast = self.predict(whole, lead)
         interval = partial(self._interval, whole, forecast, lead)
-        table = self._with_interval(forecast, interval, level, threshold)
+        table = self._with_interval(forecast, interval, level)
         if threshold is not None:
-            table["chance"] = self._if_it_dries(table, whole["flow"], lead, threshold)
+            quantiles = self._quantiles(forecast, interval, whole["flow"], lead)
+            table["chance"] = chance_above(threshold, quantiles)
         table = table.iloc[first:]
         table.attrs = {**whole.attrs, "lead": lead}
         return table
@@ -102,24 +112,36 @@ class Forecaster(Savable, BaseEstimator):
         a newer record to forecast from instead, with no new fit. `threshold` adds `chance`, as in
         `predict_interval`. `attrs["notes"]` tells of any fallback.
         """
-        steps = require_count("steps", steps)
-        record = self._with_past(history)[0]
-        extended = self._extended(record, steps, precip)
-        forecast, interval = self._outlook(extended, len(record))
-        if forecast.hasnans:
-            raise InputError(
-                f"{type(self).__name__} cannot forecast from the record's end, "
-                f"{format_stamps(record.index)[-1]}: a value that it needs is missing. "
-                "Cut the record before the gap, or use Auto, which bridges gaps."
-            )
-        table = self._with_interval(forecast, interval, level, threshold)
+        record, forecast, interval = self._ahead_of(history, steps, precip)
+        table = self._with_interval(forecast, interval, level)
         if threshold is not None:
-            table["chance"] = [
-                self._if_it_dries(table[lead - 1 : lead], extended["flow"], lead, threshold).item()
-                for lead in range(1, steps + 1)
-            ]
+            quantiles = self._quantiles_ahead(record, forecast, interval)
+            table["chance"] = chance_above(threshold, quantiles)
         table.attrs = {**record.attrs, "notes": self.notes() + self._notes_on_the_end(record)}
         return table
+
+    def chance_within(self, chances: Any, *, below: bool = False) -> float:
+        """Return the chance of passing a threshold at any time of a forecast.
+
+        `chances` is that forecast's column `chance`. With `below`, the result is the chance of a
+        flow at or below the threshold. It is more than the largest single chance, and less than
+        if the steps were independent: the model's past errors show how they go together.
+        """
+        self._compatible(None)
+        require_type("below", below, bool)
+        try:
+            above = np.asarray(chances, dtype=float)
+        except (TypeError, ValueError):
+            above = np.array(np.nan)
+        if above.ndim != 1 or not len(above) or not ((above >= 0) & (above <= 1)).all():
+            raise InputError(
+                "chances must hold a number from 0 to 1 for each step. Give the column 'chance' "
+                "of forecast(..., threshold=)."
+            )
+        paths = self._error_paths(len(above))
+        if below:
+            return chance_at_any_time(1 - above, 1 - paths)
+        return chance_at_any_time(above, paths)
 
     def summary(self) -> pd.Series:
         """Return the settings, the training period and what was learned."""
@@ -186,27 +208,58 @@ class Forecaster(Savable, BaseEstimator):
 
         return one_from_each(by_lead.values(), future), interval
 
-    def _with_interval(
-        self, forecast: pd.Series, interval: Interval, level: float, threshold: float | None
-    ) -> pd.DataFrame:
+    def _ahead_of(
+        self, history: Any, steps: int, precip: Any
+    ) -> tuple[pd.DataFrame, pd.Series, Interval]:
+        """Return the record that a forecast starts from, the forecast, and its interval."""
+        record = self._with_past(history)[0]
+        extended = self._extended(record, require_count("steps", steps), precip)
+        forecast, interval = self._outlook(extended, len(record))
+        if forecast.hasnans:
+            raise InputError(
+                f"{type(self).__name__} cannot forecast from the record's end, "
+                f"{format_stamps(record.index)[-1]}: a value that it needs is missing. "
+                "Cut the record before the gap, or use Auto, which bridges gaps."
+            )
+        return record, forecast, interval
+
+    def _with_interval(self, forecast: pd.Series, interval: Interval, level: float) -> pd.DataFrame:
         lower, upper = interval(require_fraction("level", level))
         table = pd.DataFrame({"forecast": forecast, "lower": lower, "upper": upper})
-        table = np.maximum(table, self._floor())
-        if threshold is not None:
-            table["chance"] = chance_above(threshold, interval, self._floor())
-        return table
+        return np.maximum(table, self._floor())
 
-    def _if_it_dries(
-        self, table: pd.DataFrame, flow: pd.Series, lead: int, threshold: float
-    ) -> np.ndarray:
-        """Correct a table's chances for a river that can run dry: no flow passes no threshold."""
-        chance, training = table["chance"].to_numpy(), self.record_["flow"]
-        if self._floor() < 0 or threshold < 0 or min(flow.min(), training.min()) > 0:
-            return chance
+    def _quantiles(
+        self, forecast: pd.Series, interval: Interval, flow: pd.Series, lead: int
+    ) -> pd.DataFrame:
+        """Return all that the chance of any threshold needs, for forecasts at one lead."""
+        quantiles = quantiles_of(interval, self._floor())
+        if self._can_dry(flow):
+            quantiles[FLOWING] = self._flowing(flow, forecast, lead)
+        return quantiles
+
+    def _quantiles_ahead(
+        self, record: pd.DataFrame, forecast: pd.Series, interval: Interval
+    ) -> pd.DataFrame:
+        """Return the same for the steps after a record."""
+        quantiles = quantiles_of(interval, self._floor())
+        if self._can_dry(record["flow"]):
+            flow = with_future(record, len(forecast))["flow"]
+            quantiles[FLOWING] = [
+                self._flowing(flow, forecast.iloc[lead - 1 : lead], lead).item()
+                for lead in range(1, len(forecast) + 1)
+            ]
+        return quantiles
+
+    def _can_dry(self, flow: pd.Series) -> bool:
+        return self._floor() == 0 and min(flow.min(), self.record_["flow"].min()) <= 0
+
+    def _flowing(self, flow: pd.Series, forecast: pd.Series, lead: int) -> np.ndarray:
         past = self._past_forecasts(lead)
-        flowing = chance_of_flowing(flow, table["forecast"], training, past, lead)
-        corrected = flowing if threshold == 0 else np.minimum(chance, flowing)
-        return np.where(np.isnan(corrected), chance, corrected)
+        return chance_of_flowing(flow, forecast, self.record_["flow"], past, lead)
+
+    @remembered(last=2)
+    def _error_paths(self, steps: int) -> np.ndarray:
+        return error_paths(self.record_["flow"], map(self._past_forecasts, range(1, steps + 1)))
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
@@ -216,10 +269,10 @@ class Forecaster(Savable, BaseEstimator):
         return np.minimum(*lowers), np.maximum(*uppers)
 
     @remembered()
-    def _error_bands(self, lead: int) -> list[ErrorBands]:
+    def _error_bands(self, lead: int) -> list[Bands]:
         # The trial fit shows how errors grow out of sample; the real one, any bias of its own.
         trials = self._rehearse(lead), self._past_forecasts(lead)
-        return [ErrorBands(self.record_["flow"], trial) for trial in trials]
+        return [bands_for(self.record_["flow"], trial) for trial in trials]
 
     def _past_forecasts(self, lead: int) -> pd.Series:
         return self._floored(self.record_, lead)

@@ -10,6 +10,12 @@ import click
 from hydrolib_book.cli.options import jobs_option, out_option, reading_options, tell
 from hydrolib_io.errors import InputError
 
+TABLES = {
+    "without-rain": "The same, with the coming rain unknown",
+    "track-record": "Track record, out of sample",
+    "chances": "Track record of the chance, one step ahead",
+}
+
 
 @click.command()
 @click.argument("record")
@@ -34,9 +40,24 @@ from hydrolib_io.errors import InputError
 @click.option(
     "--threshold",
     type=float,
+    multiple=True,
     metavar="FLOW",
-    help="Also give the chance of a flow above this one, in the units that `read` reports.",
+    help="Give the chance of a higher flow. It can repeat.",
 )
+@click.option(
+    "--below",
+    type=float,
+    multiple=True,
+    metavar="FLOW",
+    help="Give the chance of a flow this low, or lower. It can repeat.",
+)
+@click.option(
+    "--show-units",
+    metavar="UNIT",
+    help="The unit of the bulletin and its thresholds, such as cfs, or file for the file's own."
+    "  [default: the units that `read` reports]",
+)
+@click.option("--title", metavar="TEXT", help="The river's name.  [default: the record's]")
 @click.option(
     "--model",
     type=click.Path(path_type=Path),
@@ -50,13 +71,16 @@ def forecast(
     steps: int | None,
     level: float,
     future_precip: str | None,
-    threshold: float | None,
+    threshold: tuple[float, ...],
+    below: tuple[float, ...],
+    show_units: str | None,
+    title: str | None,
     model: Path | None,
     out: Path | None,
     **reading: Any,
 ) -> None:
-    """Forecast the next values of RECORD, with intervals and a track record."""
-    from hydrolib_book.folders import ONE_THREAD, default_folder
+    """Forecast the next values of RECORD, as a bulletin with intervals and a track record."""
+    from hydrolib_book.folders import BULLETIN, ONE_THREAD, default_folder
 
     os.environ.update(ONE_THREAD)  # before numpy starts threads that would only wait
     out = out or default_folder("update" if model else "forecast", record)
@@ -65,38 +89,41 @@ def forecast(
         "steps": steps,
         "level": level,
         "future_precip": _rain(future_precip),
-        "threshold": threshold,
+        "threshold": threshold[0] if len(threshold) == 1 else list(threshold) or None,
+        "below": list(below) or None,
+        "show_units": show_units,
+        "title": title,
     }
-    waiting = {
-        "forecast": f"Forecast, with a {level:.0%} interval",
-        "without-rain": "The same, with the coming rain unknown",
-        "track-record": "Track record, out of sample",
-        "chances": "Track record of the chance, one step ahead",
-    }
-
     if model:
         from hydrolib_book.running.update import update
 
         notes = update(model, record, out, parameters, reading)
-        _print_table(waiting["forecast"], out / "tables" / "forecast.csv")
+        click.echo((out / BULLETIN).read_text(encoding="utf-8"))
         tell("\n".join([*notes, f"Saved: {out / 'report.html'}"]))
         return
 
     from hydrolib_book.chapters import load_chapter
     from hydrolib_book.running.run import remarks_in, run_study
 
-    def print_finished(folder: Path) -> None:
-        for name in [name for name in waiting if (folder / "tables" / f"{name}.csv").exists()]:
-            _print_table(waiting.pop(name), folder / "tables" / f"{name}.csv")
-            if name == "forecast":
-                tell("Working out the track record and the report ...")
+    printed = False
 
-    notebook = run_study(load_chapter("forecast"), record, out, parameters, reading, print_finished)
-    for remark in remarks_in(notebook):
-        tell(remark)
+    def print_when_ready(folder: Path) -> None:
+        nonlocal printed
+        if not printed and (folder / BULLETIN).exists():
+            click.echo((folder / BULLETIN).read_text(encoding="utf-8"))
+            tell("Working out the track record and the report ...")
+            printed = True
+
+    study = load_chapter("forecast")
+    notebook = run_study(study, record, out, parameters, reading, print_when_ready)
+    for name, heading in TABLES.items():
+        if (path := out / "tables" / f"{name}.csv").exists():
+            _print_table(heading, path)
     with (out / "tables" / "choices.csv").open(encoding="utf-8", newline="") as file:
         click.echo("\n".join(": ".join(row) for row in list(csv.reader(file))[1:]))
-    tell(f"Saved, with a fan chart: {out / 'report.html'}")
+    for remark in dict.fromkeys(line.removeprefix("Warning: ") for line in remarks_in(notebook)):
+        tell(remark)
+    tell(f"Saved: {out / 'report.html'}")
 
 
 def _rain(text: str | None) -> list[float] | None:
@@ -109,12 +136,10 @@ def _rain(text: str | None) -> list[float] | None:
 def _print_table(title: str, path: Path) -> None:
     import pandas as pd
 
-    from hydrolib_book.markup import number
+    from hydrolib_book.markup import readable, table_text
 
-    text = pd.read_csv(path, converters={0: str}).to_string(
-        index=False, float_format=lambda x: number(x).replace("−", "-").replace(",", "")
-    )
-    click.echo(f"{title}\n{text}\n")
+    table = pd.read_csv(path, converters={0: str})
+    click.echo(f"{title}\n{table_text(readable(table.set_index(table.columns[0])))}\n")
 
 
 @click.command()

@@ -24,6 +24,12 @@ body {{ font: 16px/1.55 system-ui, sans-serif; color: #222; max-width: 50rem; ma
 h1, h2 {{ line-height: 1.2; margin-top: 2rem; }}
 pre {{ background: #f5f5f5; padding: 0.7rem; overflow-x: auto; font-size: 0.8rem; }}
 summary {{ color: #666; font-size: 0.8rem; cursor: pointer; }}
+@page {{ margin: 14mm; }}
+@media print {{
+  body {{ margin: 0 auto; }}
+  h1 {{ margin: 0; font-size: 16pt; }}
+  details {{ display: none; }}
+}}
 {style}
 </style></head>
 <body><h1>{title}</h1>

@@ -11,7 +11,8 @@ from nbformat import NotebookNode
 
 from hydrolib_book.chapters import Chapter
 from hydrolib_book.folders import result_folder
-from hydrolib_book.markup import is_remark
+from hydrolib_book.markup import remarks_on
+from hydrolib_book.outlook import forecast_title
 from hydrolib_book.running.execute import execute, in_parallel, warnings_in
 from hydrolib_book.running.parameters import resolve, study_parameters
 from hydrolib_book.running.report import notebook_parts, write_report
@@ -61,6 +62,8 @@ def run_study(
         (notebook,) = in_parallel([task], jobs=1)
         nbformat.write(notebook, folder / "study.ipynb")
         title = f"{chapter.title}: {record.attrs['name']}"
+        if chapter.name == "forecast":
+            title = forecast_title(values["title"], record)
         write_report(folder / "report.html", title, notebook_parts(notebook))
     return notebook
 
@@ -68,5 +71,5 @@ def run_study(
 def remarks_in(notebook: NotebookNode) -> list[str]:
     """Return a study's cautions and its notes on the data, and anything that Python warned of."""
     shown = (o.get("data", {}) for cell in notebook.cells for o in cell.get("outputs", []))
-    remarks = [data["text/plain"] for data in shown if is_remark(data.get("text/html", ""))]
+    remarks = [remark for data in shown for remark in remarks_on(data.get("text/html", ""))]
     return remarks + [warning.strip() for warning in warnings_in(notebook)]

@@ -9,8 +9,10 @@ import pandas as pd
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.loading import load_model
 from hydrolib_book import markup
+from hydrolib_book.bulletin.content import Bulletin
+from hydrolib_book.bulletin.page import bulletin_html
 from hydrolib_book.folders import result_folder
-from hydrolib_book.outlook import coming_rain, horizon
+from hydrolib_book.outlook import forecast_title
 from hydrolib_book.running.report import write_report
 from hydrolib_io.checksums import checksum
 from hydrolib_io.errors import InputError
@@ -21,21 +23,17 @@ from hydrolib_io.sources import describe_input, open_record
 def update(
     file: Path, source: str, out: Path, parameters: Mapping[str, Any], reading: Mapping[str, Any]
 ) -> list[str]:
-    """Write the folder `out`, with tables/forecast.csv. Return the notes on it."""
+    """Write the folder `out`, with the bulletin. Return its warnings, and the record's notes."""
     if file.resolve().is_relative_to(out.resolve()):
         raise InputError(f"The results would replace {out}, which holds the model. Change --out.")
     if not isinstance(model := load_model(file), Forecaster):
         raise InputError(f"{file} holds a regressor, not a forecaster. Give a run's model.json.")
     record = model._compatible(open_record(source, **reading))
     _require_same_river(model.record_, record)
-    steps = horizon(record, parameters["steps"], parameters["future_precip"])
-    rain = parameters["future_precip"] or (coming_rain(record, steps) if model.rain_known else None)
-    if model.rain_known != bool(rain):
-        fix = "Drop --future-precip" if rain else "Give --weather or --future-precip"
-        raise InputError(f"The model was fitted with{'out' * bool(rain)} the coming rain. {fix}.")
-    level, threshold = parameters["level"], parameters["threshold"]
-    outlook = model.forecast(steps, level, precip=rain, history=record, threshold=threshold)
-    notes = record.attrs["notes"] + outlook.attrs["notes"]
+    options = dict(parameters)
+    title = forecast_title(options.pop("title"), record)
+    bulletin = Bulletin(model, record, **options)
+    notes = [note for note in record.attrs["notes"] if not note.startswith("Warning: ")]
     description = {
         "command": "forecast",
         "parameters": dict(parameters),
@@ -44,16 +42,20 @@ def update(
     }
     with result_folder(out, description) as folder:
         write_snapshot(record, folder)
-        (folder / "tables").mkdir()
-        markup.write_csv(outlook, folder / "tables" / "forecast.csv")
-        caption = f"Flow ({record.attrs['units']['flow']}), with a {level:.0%} interval."
-        parts = [
-            markup.table_html(outlook, caption),
-            *(markup.paragraph(n, "remark") for n in notes),
-        ]
-        parts.append(markup.paragraph("The track record is in the report of the model's own run."))
-        write_report(folder / "report.html", f"Forecast: {record.attrs['name']}", parts)
-    return notes
+        bulletin.save(folder)
+        parts = [bulletin_html(bulletin), "<h2>How it was made</h2>", *_method(model, file)]
+        parts += [markup.paragraph(note, "remark") for note in notes]
+        write_report(folder / "report.html", title, parts)
+    return bulletin.warnings + notes
+
+
+def _method(model: Forecaster, file: Path) -> list[str]:
+    summary = model.summary().drop("model").to_frame("choice")
+    made = (
+        f"The forecast comes from the saved {type(model).__name__} model in {file.name}, with no "
+        "new fit. Its errors at each lead are in the report of the run that fitted it."
+    )
+    return [markup.paragraph(made), markup.table_html(summary, "The model.")]
 
 
 def _require_same_river(training: pd.DataFrame, record: pd.DataFrame) -> None:

@@ -4,21 +4,22 @@ from dataclasses import dataclass
 from typing import Any
 
 _SUGENO = "premises lines linear guarded x_mean x_scale y_mean y_scale input_range history"
+_RECORD = "record track_record"
 _INPUTS = "n_features_in feature_names_in"
 
 # What a fit learns. A key may be absent, where a class's settings make no use of it.
 MODELS = {
-    "Persistence": "record",
-    "Climatology": "record cycle",
-    "AR": "record mean deviation coef intercept sigma2 aic network local_coef",
-    "ARIMA": "record ar ma seasonal_ar seasonal_ma mean sse sigma2 aic loglik",
-    "Lagged": "record lags scales regressor",
-    "Transformed": "record scale model",
-    "PConvex": "record linear nonlinear p a b",
-    "ResidualHybrid": "record linear nonlinear",
-    "GR4J": "record parameters flow_per_mm",
-    "Regional": "record rule_base traits",
-    "Auto": "record columns features premises rule_base",
+    "Persistence": _RECORD,
+    "Climatology": f"{_RECORD} cycle",
+    "AR": f"{_RECORD} mean deviation coef intercept sigma2 aic network local_coef",
+    "ARIMA": f"{_RECORD} ar ma seasonal_ar seasonal_ma mean sse sigma2 aic loglik",
+    "Lagged": f"{_RECORD} lags scales regressor",
+    "Transformed": f"{_RECORD} scale model",
+    "PConvex": f"{_RECORD} linear nonlinear p a b",
+    "ResidualHybrid": f"{_RECORD} linear nonlinear",
+    "GR4J": f"{_RECORD} parameters flow_per_mm",
+    "Regional": f"{_RECORD} rule_base traits",
+    "Auto": f"{_RECORD} columns features premises rule_base",
     "ANFIS": f"{_INPUTS} {_SUGENO} ridge",
     "HIS": f"{_INPUTS} {_SUGENO} cv_rmse",
     "GrownANFIS": f"{_INPUTS} {_SUGENO}",

@@ -231,6 +231,8 @@ def _read(source: Source) -> pd.DataFrame:
         "units": {role: names[role] or UNKNOWN_UNITS for role in record},
         "notes": source.notes,
     }
+    if source.file_unit:
+        record.attrs["file_unit"] = source.file_unit
     return _resampled(record, source.options) if source.wanted == "flow" else record
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -51,6 +52,7 @@ class Source:
     site: str | None = None
     utc_offset: float | None = None  # hours, for a record finer than daily that states its zone
     spread: bool = False  # whether values for longer periods were spread over their days
+    file_unit: dict[str, Any] | None = None  # the flow's unit, if it was converted
     notes: list[str] = field(default_factory=list)
 
     @property

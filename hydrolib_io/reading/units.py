@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -161,22 +162,31 @@ def convert(source: Source, values: pd.Series, unit: Unit) -> tuple[pd.Series, s
         raise source.error(f"the unit {unit.text} does not fit a step of one {step}. Set --units.")
     if source.spread and role == "flow" and not unit.seconds:
         raise source.error(f"{unit.text} in ten days is no rate. Add the periods up by month.")
-    seconds = unit.seconds or step_seconds(values.index)
     if unit.kind in DEGREES:
         values = values * unit.size
         scales = {"°C": values, "°F": (values - 32) / 1.8, "K": values - 273.15}
         converted, name = scales[unit.kind], "°C"
     elif role == "precip":
-        converted, name = values * (unit.size * (step_seconds(values.index) / seconds)), "mm"
-    elif unit.kind == "volume":
-        converted, name = values * (unit.size / seconds), "m³/s"
-    elif area:
-        converted, name = values * (unit.size * 1e3 * area / seconds), "m³/s"
-    elif unit.seconds or step == "step":
-        converted, name = values * (unit.size * 86400 / seconds), "mm/day"
+        per_step = step_seconds(values.index)
+        converted, name = values * (unit.size * (per_step / (unit.seconds or per_step))), "mm"
     else:
-        converted, name = values * unit.size, f"mm/{step}"
+        factor, name = flow_factor(unit, values.index, area)
+        converted = values * factor
     if not converted.equals(values):
         over = f", over {area:g} km²" if area and role == "flow" and unit.kind == "depth" else ""
         source.note(f"Converted {role} from {unit.text} to {name}{over}.")
+        if role == "flow":
+            source.file_unit = {"text": unit.text, "step": step, "area": area}
     return converted, name
+
+
+def flow_factor(unit: Unit, index: pd.Index, area: float | None) -> tuple[Any, str]:
+    """Return what turns a flow in this unit into a standard one at each time, and the latter."""
+    seconds, step = unit.seconds or step_seconds(index), step_unit(index)
+    if unit.kind == "volume":
+        return unit.size / seconds, "m³/s"
+    if area:
+        return unit.size * 1e3 * area / seconds, "m³/s"
+    if unit.seconds or step == "step":
+        return unit.size * 86400 / seconds, "mm/day"
+    return unit.size, f"mm/{step}"

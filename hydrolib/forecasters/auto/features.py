@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from hydrolib.forecasters.parts.lags import choose_lags
 from hydrolib.forecasters.parts.memory import remembered
@@ -155,7 +154,7 @@ class Features:
         # Older coming rain acts through stores that drain, so that a flood recedes.
         for days in DRAINING:
             kept = 0.5 ** (1 / (days * self._per_day))
-            stored = lfilter(kept ** np.arange(lead), 1, rain)
+            stored = np.convolve(kept ** np.arange(lead), rain)[: len(rain)]
             at_target[f"coming rain, stored {days} days"] = stored * soil
         at_target["coming rain"] = np.sqrt(rain.rolling(lead, 1).mean().clip(lower=0))
         return {name: column.shift(-lead, fill_value=0) for name, column in at_target.items()}

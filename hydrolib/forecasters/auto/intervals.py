@@ -7,7 +7,7 @@ import pandas as pd
 
 from hydrolib.forecasters.auto.issuing import Issuer
 from hydrolib.forecasters.auto.screening import steps_since_known
-from hydrolib.forecasters.parts.bands import ErrorBands, stretches
+from hydrolib.forecasters.parts.bands import Bands, bands_for, stretches
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.weather import HELD
@@ -61,19 +61,19 @@ class Intervals:
     def _around(
         self, forecast: pd.Series, ages: np.ndarray, factors: np.ndarray, level: float
     ) -> tuple[pd.Series, pd.Series]:
-        lower, upper = forecast.copy(), forecast.copy()
+        ends = np.full((2, len(forecast)), np.nan)
         for age in np.unique(ages[forecast.notna()]).tolist():
             rows = ages == age
-            lower[rows], upper[rows] = self._bands(age).around(forecast[rows], level)
-        down, up = factors
-        return forecast + down * (lower - forecast), forecast + up * (upper - forecast)
+            ends[:, rows] = self._bands(age).around(forecast[rows], level)
+        down, up = factors * (ends - forecast.to_numpy())
+        return forecast + down, forecast + up
 
     @remembered()
-    def _bands(self, lead: int) -> ErrorBands:
+    def _bands(self, lead: int) -> Bands:
         training = self.issuer.mix.training
         if lead == NO_FLOW or lead > max(self.reach, len(training) / 2):
-            return ErrorBands(training["flow"], self.issuer.usual().at(training, 1))
-        return ErrorBands(training["flow"], self.issuer.trials(lead))
+            return bands_for(training["flow"], self.issuer.usual().at(training, 1))
+        return bands_for(training["flow"], self.issuer.trials(lead))
 
     @remembered(last=100)
     def _stretches(self, record: pd.DataFrame, lead: int, known: int) -> np.ndarray:

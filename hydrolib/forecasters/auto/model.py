@@ -18,6 +18,7 @@ from hydrolib.forecasters.auto.screening import (
     wild_values,
 )
 from hydrolib.forecasters.auto.simple import SimpleMix
+from hydrolib.forecasters.auto.unfinished import finished, note_on
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
@@ -27,7 +28,14 @@ from hydrolib.forecasters.regional.rulebase import RuleBase, rule_base_from
 from hydrolib.fuzzy.sugeno import Premises
 from hydrolib_io.errors import InputError, require_count, require_type
 from hydrolib_io.history import same_flows
-from hydrolib_io.record import COLUMNS, END_FLOW, require_input, require_precip, require_reach
+from hydrolib_io.record import (
+    COLUMNS,
+    END_FLOW,
+    require_input,
+    require_precip,
+    require_reach,
+    unfinished_period,
+)
 from hydrolib_io.steps import steps_per_year
 
 FEWEST_VALUES = 8
@@ -241,8 +249,18 @@ class Auto(Forecaster):
             if rows.iloc[-1]:
                 return self._without(name)._outlook(extended, known)
         used = extended[self.columns_]
-        forecast = self._issuer().ahead(used, known).clip(lower=self._floor())
+        forecast = self._issuer().ahead(self._finished(used, known), known)
+        forecast = forecast.clip(lower=self._floor())
+        # An unfinished period still counts as a gap here, so the interval stays wide enough.
         return forecast, self._intervals().ahead(used, forecast, known)
+
+    def _finished(self, used: pd.DataFrame, known: int) -> pd.DataFrame:
+        so_far = unfinished_period(used[:known])
+        if so_far is None:
+            return used
+        used, stamp = used.copy(), used.index[known - 1]
+        used.loc[stamp, ["flow", END_FLOW]] = finished(so_far, stamp, self.record_)
+        return used
 
     def _interval(
         self, record: pd.DataFrame, forecast: pd.Series, lead: int, level: float
@@ -258,7 +276,11 @@ class Auto(Forecaster):
 
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
         used = record[self.columns_]
-        notes = doubts_about(used, self._wild(used)) + notes_on_gaps(used, self.inputs)
+        notes = doubts_about(used, self._wild(used))
+        if so_far := unfinished_period(used):
+            notes.append(note_on(so_far, used))
+        else:
+            notes += notes_on_gaps(used, self.inputs)
         if len(record) < steps_per_year(record.index) and self._starts_cold(record):
             notes.insert(0, COLD_START)
         return notes + self._intervals().notes(used)

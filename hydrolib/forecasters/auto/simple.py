@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from sklearn.linear_model import LinearRegression
 
-from hydrolib.forecasters.ar import AR
 from hydrolib.forecasters.auto.carryover import Carryover
 from hydrolib.forecasters.auto.weights import skill_weights
 from hydrolib.forecasters.base import Forecaster, fitted_copy
@@ -75,6 +73,11 @@ class SimpleMix:
 def _simple_models(
     record: pd.DataFrame, inputs: Sequence[str], future_rain: bool
 ) -> dict[str, Forecaster]:
+    # These are slow to import, and a long daily record never needs them.
+    from sklearn.linear_model import LinearRegression
+
+    from hydrolib.forecasters.ar import AR
+
     flow = record["flow"]
     models: dict[str, Forecaster] = {"persistence": Persistence(), "climatology": Climatology()}
     if flow.count() < FEWEST_FOR_AR:

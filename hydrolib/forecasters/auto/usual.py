@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LinearRegression
 
 from hydrolib.forecasters.baselines import Climatology
 from hydrolib.forecasters.lagged import Lagged
@@ -18,6 +17,8 @@ class UsualFlow:
     """The season's mean flow, plus a regression of the rest on the rain that is known."""
 
     def __init__(self, training: pd.DataFrame, *, future_rain: bool) -> None:
+        from sklearn.linear_model import LinearRegression  # slow to import, and seldom needed
+
         self.training, self.future_rain = training, future_rain
         self._climate = Climatology().fit(training)
         self._longest = min(longest_lag(training.index), training["flow"].count() // 30)

@@ -3,13 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib_io.errors import InputError
+from hydrolib_io.steps import steps_per_year
 
 GROUP_SIZE = 150  # errors needed for steady 5% and 95% quantiles
 MOST_GROUPS = 20
 MISSES = 0.05  # the share of flows beyond each end of a 90% interval, which `stretches` steers to
 PACE = 0.05  # a miss moves that end out by about this share
 LEAST, MOST = -1.5, 3.0  # limits to a stretch's logarithm: a dry river never misses below
+# For months; chosen by trial, on the development rivers.
+ROOT, NEIGHBOUR, PRIOR_YEARS = 0.25, 0.5, 2.0
 
 
 class ErrorBands:
@@ -27,30 +31,94 @@ class ErrorBands:
                 f"Only {len(pairs)} past errors at this lead, too few for an interval. "
                 "Use a longer record or a shorter lead."
             )
-        count = int(np.clip(len(pairs) // GROUP_SIZE, 1, MOST_GROUPS))
-        # Tied forecasts, such as the zeros of a dry river, stay in one group.
-        ranks = pairs["forecast"].rank(method="min").to_numpy() - 1
-        group = ranks * count // len(pairs)
         size, error = pairs.to_numpy().T
-        groups = [group == number for number in np.unique(group)]
+        groups = _groups(pairs["forecast"])
         self.sizes = np.array([np.median(size[rows]) for rows in groups])
         self.errors = [np.sort(error[rows]) for rows in groups]
 
     def around(self, forecast: pd.Series, level: float) -> tuple[pd.Series, pd.Series]:
         """Return the lower and upper ends for new forecasts."""
-        tail = 0.5 - level / 2
+        tail, size = 0.5 - level / 2, forecast.to_numpy()
         above = np.array([_exceeded(errors, tail) for errors in self.errors])
         below = np.array([-_exceeded(-errors[::-1], tail) for errors in self.errors])
-        growth: pd.Series | float = 1.0
+        growth: np.ndarray | float = 1.0
         if len(self.sizes) > 1 and self.sizes[0] >= 0:
-            growth = (forecast / self.sizes[-1]).clip(lower=1)
+            growth = (size / self.sizes[-1]).clip(min=1)
         return (
-            forecast + growth * np.interp(forecast, self.sizes, below.clip(max=0)),
-            forecast + growth * np.interp(forecast, self.sizes, above.clip(min=0)),
+            forecast + growth * np.interp(size, self.sizes, below.clip(max=0)),
+            forecast + growth * np.interp(size, self.sizes, above.clip(min=0)),
         )
 
 
-def stretches(observed: pd.Series, forecast: pd.Series, bands: ErrorBands, lead: int) -> np.ndarray:
+class SeasonalBands:
+    """For months, whose errors are too few to group: one shape, with a spread for each month.
+
+    The errors are those of a root of the flow, so that they grow with the forecast.
+    """
+
+    def __init__(self, observed: pd.Series, forecast: pd.Series) -> None:
+        self.power = 1.0 if observed.min() < 0 else ROOT
+        errors = (self._root(observed) - self._root(forecast)).dropna()
+        by_month = (errors**2).groupby(errors.index.month)
+        sums, counts = (
+            by_month.agg(how).reindex(range(1, 13), fill_value=0) for how in ("sum", "count")
+        )
+        # A month borrows from its neighbours, and a little from the whole year.
+        squares = _with_neighbours(sums) + PRIOR_YEARS * (errors**2).mean()
+        self.spreads = np.sqrt(squares / (_with_neighbours(counts) + PRIOR_YEARS))
+        self.errors = np.sort(errors / (self._spread(errors.index) + 1e-12))
+
+    def around(self, forecast: pd.Series, level: float) -> tuple[pd.Series, pd.Series]:
+        tail = 0.5 - level / 2
+        above, below = _exceeded(self.errors, tail), -_exceeded(-self.errors[::-1], tail)
+        middle, spread = self._root(forecast), self._spread(forecast.index)
+        lower, upper = (self._flow(middle + spread * end) for end in (below, above))
+        return np.minimum(lower, forecast), np.maximum(upper, forecast)
+
+    def _spread(self, index: pd.Index) -> np.ndarray:
+        return self.spreads[index.month.to_numpy() - 1]
+
+    def _root(self, flow: pd.Series) -> pd.Series:
+        return flow if self.power == 1 else flow.clip(lower=0) ** self.power
+
+    def _flow(self, root: pd.Series) -> pd.Series:
+        return root if self.power == 1 else root.clip(lower=0) ** (1 / self.power)
+
+
+Bands = ErrorBands | SeasonalBands
+
+
+def bands_for(observed: pd.Series, forecast: pd.Series) -> Bands:
+    """Return the kind of bands that suits a record's step."""
+    errors = (observed - forecast).reindex(observed.index)
+    if steps_per_year(errors.index) <= 12 and has_seasons(errors):
+        return SeasonalBands(observed, forecast)
+    return ErrorBands(observed, forecast)
+
+
+def error_ranks(observed: pd.Series, forecast: pd.Series) -> pd.Series:
+    """Rank each error from 0 to 1, among those of forecasts of like size."""
+    errors = (observed - forecast).dropna()
+    ranks = np.empty(len(errors))
+    for rows in _groups(forecast[errors.index]):
+        places = errors.to_numpy()[rows].argsort(kind="stable").argsort()
+        ranks[rows] = (places + 0.5) / len(places)
+    return pd.Series(ranks, index=errors.index)
+
+
+def _groups(forecast: pd.Series) -> list[np.ndarray]:
+    """Mark groups of about equal count. Tied forecasts, such as a dry river's, stay in one."""
+    count = int(np.clip(len(forecast) // GROUP_SIZE, 1, MOST_GROUPS))
+    group = (forecast.rank(method="min").to_numpy() - 1) * count // max(len(forecast), 1)
+    return [group == number for number in np.unique(group)]
+
+
+def _with_neighbours(by_month: pd.Series) -> np.ndarray:
+    own = by_month.to_numpy()
+    return own + NEIGHBOUR * (np.roll(own, 1) + np.roll(own, -1))
+
+
+def stretches(observed: pd.Series, forecast: pd.Series, bands: Bands, lead: int) -> np.ndarray:
     """Return the factors on the lower and upper reach of each time's interval, and of the next.
 
     Each end moves out when a flow passes it, and creeps back when none does, so in the long run it

@@ -1,32 +1,79 @@
 """The chance that the flow will pass a threshold."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
+from hydrolib.forecasters.parts.bands import error_ranks
 from hydrolib_io.errors import InputError
 
 Interval = Callable[[float], tuple[pd.Series, pd.Series]]  # from a level, to both ends
 LEVELS = np.array([0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.96, 0.99, 0.998])
 SMALLEST = (1 - LEVELS[-1]) / 2  # of the chances that these intervals can show
+# The chance that the flow passes each end of those intervals, from the lowest end to the highest.
+PASSED = np.concatenate([0.5 + LEVELS[::-1] / 2, 0.5 - LEVELS / 2])
+QUANTILES = [f"{1 - chance:.1%}" for chance in PASSED]
+FLOWING = "flowing"  # the chance of any flow, for a river that can run dry
 FEWEST_ALIKE = 10  # past times, to count a frequency from
+# On the development rivers, the share of paths proved too high for a river that had yet to cross,
+# and the largest single chance too low. Halfway between them came true.
+TRUST = 0.5
+MOST_PATHS = 3000  # past forecasts whose errors show how the leads go together
 
 
-def chance_above(threshold: float, interval: Interval, floor: float) -> np.ndarray:
-    """Return the chance of a flow above `threshold`, from the ends of intervals at many levels.
+def quantiles_of(interval: Interval, floor: float) -> pd.DataFrame:
+    """Return a rising row of quantiles for each time: the ends of intervals at many levels."""
+    ends = [end for level in LEVELS for end in interval(level)]
+    rising = np.sort(np.maximum(ends, floor), axis=0).T
+    return pd.DataFrame(rising, index=ends[0].index, columns=QUANTILES)
 
-    Those ends are quantiles. Between them the chance is interpolated, and beyond them it is held.
+
+def chance_above(threshold: float, quantiles: pd.DataFrame) -> np.ndarray:
+    """Return the chance of a flow above `threshold` at each time.
+
+    Between the quantiles it is interpolated, and beyond them it is held.
     """
     if not isinstance(threshold, Real) or not math.isfinite(threshold):
         raise InputError(f"threshold must be a flow in the record's units, not {threshold!r}.")
-    ends = [end for level in LEVELS for end in interval(level)]
-    quantiles = np.sort(np.maximum(ends, floor), axis=0).T  # a rising row for each time
-    chances = np.concatenate([0.5 + LEVELS[::-1] / 2, 0.5 - LEVELS / 2])
-    found = np.array([np.interp(threshold, row, chances) for row in quantiles])
-    return np.where(np.isnan(quantiles[:, 0]), np.nan, found)
+    rows = quantiles[QUANTILES].to_numpy()
+    chance = np.array([np.interp(threshold, row, PASSED) for row in rows])
+    chance[np.isnan(rows[:, 0])] = np.nan
+    if FLOWING not in quantiles or threshold < 0:
+        return chance
+    flowing = quantiles[FLOWING].to_numpy()
+    corrected = flowing if threshold == 0 else np.minimum(chance, flowing)
+    return np.where(np.isnan(corrected), chance, corrected)
+
+
+def error_paths(flow: pd.Series, by_lead: Iterable[pd.Series]) -> np.ndarray:
+    """Return a row for each past time of issue, with the rank of its error at each lead.
+
+    A rank runs from 0 to 1, among the errors of forecasts of like size.
+    """
+    ranks = [
+        error_ranks(flow, forecast).reindex(flow.index).shift(-lead).to_numpy()
+        for lead, forecast in enumerate(by_lead, start=1)
+    ]
+    paths = np.column_stack(ranks)
+    paths = paths[~np.isnan(paths).any(axis=1)]
+    return paths[:: 1 + len(paths) // MOST_PATHS]
+
+
+def chance_at_any_time(chances: np.ndarray, paths: np.ndarray) -> float:
+    """Join the `chances` that each lead is too high into the chance that at least one is.
+
+    A lead with a chance of 10% needs an error in the top tenth. So count the share of past `paths`
+    that had a high enough error at some lead. For low flows, give 1 − `paths`.
+    """
+    largest = chances.max()
+    possible = np.where(chances > SMALLEST * 1.001, chances, 0)  # the floor is no real chance
+    share = (paths > 1 - possible).any(axis=1).mean() if len(paths) else 0.0
+    # Few paths give a rough share, but it cannot be more than the sum of the chances.
+    share = min(share, possible.sum(), 1 - SMALLEST)
+    return float(largest + TRUST * max(share - largest, 0))
 
 
 def chance_of_flowing(

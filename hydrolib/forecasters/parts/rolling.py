@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
+from hydrolib.forecasters.parts.settings import clone
 from hydrolib_io.errors import InputError
 
 Fits = list[tuple[Any, slice]]  # each fitted model, with the rows that it is to forecast

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
 
 from hydrolib.forecasters.parts.seasons import SeasonalCycle, has_seasons
 from hydrolib_io.errors import InputError, require_choice, require_non_negative, require_type
@@ -141,7 +141,7 @@ def _likeliest_power(values: np.ndarray) -> float:
     if np.ptp(values) == 0:
         return 1.0
     relative = values / np.exp(np.log(values).mean())  # makes the Jacobian term vanish
-    best = optimize.minimize_scalar(
-        lambda power: special.boxcox(relative, power).var(), bounds=(0, 1), method="bounded"
+    best = scipy.optimize.minimize_scalar(
+        lambda power: scipy.special.boxcox(relative, power).var(), bounds=(0, 1), method="bounded"
     )
     return round(float(best.x), 2)

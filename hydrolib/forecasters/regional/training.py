@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.cluster.vq import kmeans2
+import scipy
 
 from hydrolib.forecasters.regional.inputs import inputs_for, traits_of
 from hydrolib.forecasters.regional.rulebase import RuleBase, Rules, standardised
@@ -154,7 +154,7 @@ def _starting_rules(regressors: np.ndarray, names: list[str], n_rules: int) -> R
     """Put a rule on each cluster of days, with lines that forecast no change."""
     deciding = np.array([names.index(name) for name in DECIDING])
     inputs = regressors[deciding].T.clip(-3, 3)
-    labels = kmeans2(inputs, n_rules, minit="++", seed=0)[1]
+    labels = scipy.cluster.vq.kmeans2(inputs, n_rules, minit="++", seed=0)[1]
     members = (labels == np.arange(n_rules)[:, None]).astype(float)
     premises = cluster_premises(inputs, members, SHAPES["gaussian"])
     widened = premises.parameters + np.log([1, 1.5])  # overlapping rules learn from more days
