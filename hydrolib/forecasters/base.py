@@ -112,12 +112,12 @@ class Forecaster(Savable, HasSettings):
         a newer record to forecast from instead, with no new fit. `threshold` adds `chance`, as in
         `predict_interval`. `attrs["notes"]` tells of any fallback.
         """
-        record, forecast, interval = self._ahead_of(history, steps, precip)
+        record, forecast, interval, notes = self._ahead_of(history, steps, precip)
         table = self._with_interval(forecast, interval, level)
         if threshold is not None:
             quantiles = self._quantiles_ahead(record, forecast, interval)
             table["chance"] = chance_above(threshold, quantiles)
-        table.attrs = {**record.attrs, "notes": self.notes() + self._notes_on_the_end(record)}
+        table.attrs = {**record.attrs, "notes": self.notes() + notes}
         return table
 
     def chance_within(self, chances: Any, *, below: bool = False) -> float:
@@ -179,6 +179,9 @@ class Forecaster(Savable, HasSettings):
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
         return []
 
+    def _notes_on_the_interval(self, extended: pd.DataFrame, known: int) -> list[str]:
+        return []
+
     @remembered()
     def _floor(self) -> float:
         """Flow cannot be negative, but its logarithm can, and so can any series that has been."""
@@ -210,8 +213,8 @@ class Forecaster(Savable, HasSettings):
 
     def _ahead_of(
         self, history: Any, steps: int, precip: Any
-    ) -> tuple[pd.DataFrame, pd.Series, Interval]:
-        """Return the record that a forecast starts from, the forecast, and its interval."""
+    ) -> tuple[pd.DataFrame, pd.Series, Interval, list[str]]:
+        """Return the record that a forecast starts from, the forecast, its interval and notes."""
         record = self._with_past(history)[0]
         extended = self._extended(record, require_count("steps", steps), precip)
         forecast, interval = self._outlook(extended, len(record))
@@ -221,7 +224,8 @@ class Forecaster(Savable, HasSettings):
                 f"{format_stamps(record.index)[-1]}: a value that it needs is missing. "
                 "Cut the record before the gap, or use Auto, which bridges gaps."
             )
-        return record, forecast, interval
+        notes = self._notes_on_the_end(record) + self._notes_on_the_interval(extended, len(record))
+        return record, forecast, interval, notes
 
     def _with_interval(self, forecast: pd.Series, interval: Interval, level: float) -> pd.DataFrame:
         lower, upper = interval(require_fraction("level", level))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
 from hydrolib.forecasters.base import Forecaster, one_from_each
 from hydrolib.forecasters.parts.chances import Interval
@@ -12,7 +13,6 @@ from hydrolib.forecasters.parts.lags import choose_flow_lags, choose_lags
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.regimes import regimes
 from hydrolib.forecasters.parts.scales import Scale
-from hydrolib.forecasters.parts.settings import clone
 from hydrolib.fuzzy.regressor import SugenoRegressor
 from hydrolib_io.errors import InputError, require_count
 from hydrolib_io.record import require_input, require_precip

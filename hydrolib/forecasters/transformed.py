@@ -99,5 +99,8 @@ class Transformed(Forecaster):
     def _notes_on_the_end(self, record: pd.DataFrame) -> list[str]:
         return self.model_._notes_on_the_end(self._scaled(record))
 
+    def _notes_on_the_interval(self, extended: pd.DataFrame, known: int) -> list[str]:
+        return self.model_._notes_on_the_interval(self._scaled(extended), known)
+
     def _details(self) -> dict[str, Any]:
         return self.model_._details() | {"scale": str(self.scale_)}

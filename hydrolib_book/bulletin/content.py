@@ -43,6 +43,7 @@ class Case:
     flows: pd.DataFrame
     by_step: dict[Threshold, np.ndarray]
     at_any_time: dict[Threshold, float]
+    notes: list[str]
 
 
 class Bulletin:
@@ -154,7 +155,7 @@ class Bulletin:
         return rain
 
     def _case(self, rain: list[float] | None) -> Case:
-        whole, forecast, interval = self.model._ahead_of(self.whole, self.steps, rain)
+        whole, forecast, interval, notes = self.model._ahead_of(self.whole, self.steps, rain)
         flows = self.unit.of(self.model._with_interval(forecast, interval, self.level))
         by_step, at_any_time = {}, {}
         if self.thresholds:
@@ -163,7 +164,7 @@ class Bulletin:
             above = chance_above(one.flow, quantiles)
             by_step[one] = 1 - above if one.below else above
             at_any_time[one] = self.model.chance_within(above, below=one.below)
-        return Case(flows, by_step, at_any_time)
+        return Case(flows, by_step, at_any_time, notes)
 
     def _shown(self, quantiles: pd.DataFrame) -> pd.DataFrame:
         return quantiles.assign(**self.unit.of(quantiles[QUANTILES]))
@@ -210,7 +211,7 @@ class Bulletin:
             found.append("The record ends so long ago that all of this forecast lies in the past.")
         # That the rain is taken as known is said beside the chart.
         found += [note for note in self.model.notes() if note not in Forecaster.notes(self.model)]
-        found += self.model._notes_on_the_end(self.whole)
+        found += self.case.notes
         notes = self.record.attrs["notes"] + weather_mismatch(training, self.record)
         found += [note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: ")]
         return found

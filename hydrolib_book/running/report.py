@@ -7,8 +7,6 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from markdown_it import MarkdownIt
-
 from hydrolib_io.content import CONTENT
 
 if TYPE_CHECKING:  # a forecast from a saved model has no time to import it
@@ -47,6 +45,8 @@ def write_report(path: Path, title: str, parts: list[str]) -> None:
 
 def notebook_parts(notebook: NotebookNode) -> list[str]:
     """Return a study's prose and results, with the code folded away and the title left out."""
+    from markdown_it import MarkdownIt  # a forecast from a saved model has no use for it
+
     markdown, parts, code = MarkdownIt().enable("table"), [], []
     for position, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":

@@ -93,6 +93,7 @@ class RuleEnsemble:
                 found[_name(member)] = self._as_forecast(record, member, design, change, lead)
         return pd.DataFrame(found).assign(persistence=record["flow"].shift(lead))
 
+    @remembered(last=1)
     def member_trials(self, lead: int) -> pd.DataFrame:
         """Return each member's forecasts of the left-out blocks."""
         flow = self.training["flow"]
@@ -173,7 +174,6 @@ class RuleEnsemble:
         """
         first = int(record.index.searchsorted(self.training.index[-1], side="right"))
         last_issue = np.flatnonzero(record["flow"].notna()).max(initial=0)
-        sudden = wild_values(record, self.training, sides=1)["flow"].to_numpy()
         stages: list[tuple[int, int, int]] = []
         size = float(len(self.training))
         while True:
@@ -182,8 +182,12 @@ class RuleEnsemble:
             if start > last_issue:
                 return stages
             # Only the next value will tell whether a leap is a flood or a mistake.
-            stages.append((first, stop - 1 if sudden[start] else stop, start))
+            stages.append((first, stop - 1 if self._sudden(record)[start] else stop, start))
             first, size = stop, size * (1 + GROWTH)
+
+    @remembered(last=1)
+    def _sudden(self, record: pd.DataFrame) -> np.ndarray:
+        return wild_values(record, self.training, sides=1)["flow"].to_numpy()
 
     def _lines(
         self, member: Member, lead: int, lessons: pd.DataFrame, stages: list[tuple[int, int, int]]

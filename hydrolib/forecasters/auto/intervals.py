@@ -38,8 +38,8 @@ class Intervals:
         waited = steps_since_known(record["flow"]).iloc[known - 1]
         return partial(self._around, forecast, self._ages(leads, waited), factors)
 
-    def notes(self, record: pd.DataFrame) -> list[str]:
-        down, up = self._stretches(record, 1, len(record))[:, -1]
+    def notes(self, record: pd.DataFrame, known: int) -> list[str]:
+        down, up = self._stretches(record, 1, known)[:, known]
         if 1 / UNLIKE <= max(down, up) <= UNLIKE:
             return []
         how = "larger" if max(down, up) > 1 else "smaller"

@@ -283,7 +283,10 @@ class Auto(Forecaster):
             notes += notes_on_gaps(used, self.inputs)
         if len(record) < steps_per_year(record.index) and self._starts_cold(record):
             notes.insert(0, COLD_START)
-        return notes + self._intervals().notes(used)
+        return notes
+
+    def _notes_on_the_interval(self, extended: pd.DataFrame, known: int) -> list[str]:
+        return self._intervals().notes(extended[self.columns_], known)
 
     def _details(self) -> dict[str, Any]:
         shares = ", ".join(f"{name} ({share:.0%})" for name, share in self.weights()[:4].items())

@@ -42,7 +42,8 @@ def _is_lone(size: pd.DataFrame, sides: int) -> pd.DataFrame:
 
 def _highest(table: pd.DataFrame, rank: int) -> pd.Series:
     """Return each column's value of this rank from the top, which a mistake or two cannot move."""
-    return pd.Series({name: table[name].nlargest(rank).min() for name in table})
+    columns = (np.sort(column[~np.isnan(column)])[-rank:] for column in table.to_numpy().T)
+    return pd.Series([top[0] if len(top) else np.nan for top in columns], index=table.columns)
 
 
 def doubts_about(record: pd.DataFrame, wild: pd.DataFrame) -> list[str]:

@@ -10,7 +10,6 @@ from hydrolib.forecasters.auto.carryover import Carryover
 from hydrolib.forecasters.auto.weights import skill_weights
 from hydrolib.forecasters.base import Forecaster, fitted_copy
 from hydrolib.forecasters.baselines import Climatology, Persistence
-from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.parts.memory import remembered
 from hydrolib.forecasters.parts.rolling import rolling_fits, rolling_forecasts
 from hydrolib.forecasters.parts.scales import is_signed
@@ -77,6 +76,7 @@ def _simple_models(
     from sklearn.linear_model import LinearRegression
 
     from hydrolib.forecasters.ar import AR
+    from hydrolib.forecasters.lagged import Lagged
 
     flow = record["flow"]
     models: dict[str, Forecaster] = {"persistence": Persistence(), "climatology": Climatology()}

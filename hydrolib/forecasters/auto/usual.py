@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.baselines import Climatology
-from hydrolib.forecasters.lagged import Lagged
 from hydrolib.forecasters.parts.correlograms import acf
 from hydrolib.forecasters.parts.lags import longest_lag
 from hydrolib.forecasters.parts.memory import remembered
@@ -17,7 +16,10 @@ class UsualFlow:
     """The season's mean flow, plus a regression of the rest on the rain that is known."""
 
     def __init__(self, training: pd.DataFrame, *, future_rain: bool) -> None:
-        from sklearn.linear_model import LinearRegression  # slow to import, and seldom needed
+        # These are slow to import, and most forecasts never need them.
+        from sklearn.linear_model import LinearRegression
+
+        from hydrolib.forecasters.lagged import Lagged
 
         self.training, self.future_rain = training, future_rain
         self._climate = Climatology().fit(training)
