@@ -41,7 +41,7 @@ colab: $(INSTALLED)
 	$(COLAB)/bin/hydrolib run arima-fuzzy nile --out $(COLAB)/study
 
 bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed $(PEERS)/statsforecast/.installed
-	for name in speed forecast_speed long_forecasts scale his_safety selection_level forecast_skill compare_memory build_speed; do \
+	for name in speed forecast_speed long_forecasts scale his_safety selection_level forecast_skill horizon_chance compare_memory build_speed; do \
 	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -1,6 +1,8 @@
-"""The processor time of `hydrolib forecast`, beside that of version 0.1 if git can supply it."""
+"""The processor time of `hydrolib forecast`, beside that of version 0.2 if git can supply it."""
 
+import compileall
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -8,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "d02a863"
+LAST_RELEASE = "3066a88"
 
 
 def seconds(library: Path, out: Path, *options: str) -> float:
@@ -23,21 +25,27 @@ def seconds(library: Path, out: Path, *options: str) -> float:
     return min(times)
 
 
+def runs(library: Path, folder: Path) -> dict[str, float]:
+    folder.mkdir()
+    compileall.compile_dir(library, maxlevels=4, quiet=2, rx=re.compile(r"/\.|_build"))
+    model = str(folder / "week" / "model.json")
+    return {
+        "A week ahead": seconds(library, folder / "week"),
+        "From the saved model": seconds(library, folder / "again", "--model", model),
+    }
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        week = seconds(ROOT, folder / "week")
-        others = {
-            "A year ahead": seconds(ROOT, folder / "year", "--steps", "365"),
-            "From the saved model": seconds(
-                ROOT, folder / "again", "--model", str(folder / "week" / "model.json")
-            ),
-        }
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+        folder, before = Path(name), {}
+        archive = subprocess.run(["git", "archive", LAST_RELEASE], cwd=ROOT, capture_output=True)
         if archive.returncode == 0:
             (old := folder / "old").mkdir()
             subprocess.run(["tar", "-x"], input=archive.stdout, cwd=old, check=True)
-            others["Version 0.1"] = seconds(old, folder / "first")
-    print(f"A week ahead: {week:.1f} s")
-    for what, taken in others.items():
-        print(f"{what}: {taken:.1f} s, or {taken / week:.2f} times that")
+            before = runs(old, folder / "before")
+        now = runs(ROOT, folder / "now")
+    for what, taken in now.items():
+        line = f"{what}: {taken:.1f} s"
+        if before:
+            line += f", or {taken / before[what]:.2f} times the {before[what]:.1f} s of version 0.2"
+        print(line)

@@ -231,12 +231,13 @@ assert fixed < 0.75 and adapting > 0.86, "the text says that only one recovers"
 
 # %% [markdown]
 # In @figure:change the fixed interval fails from 1999 on, and the adapting one recovers. The
-# library stretches both ends, and adds three guards.
+# library stretches both ends, and adds some guards.
 #
 # - It keeps $s$ between −1.5 and 3, a stretch of about a fifth to twenty. A dry river never passes
 #   its lower end, and without a limit that end would shrink for ever.
 # - At a lead of $k$ days it divides the pace by $\sqrt{k}$, because one surprise then causes
 #   several misses in a row. Beyond two weeks it uses the stretch of two weeks.
+# - Months have too few errors to group by size. They share one shape, with a spread for each month.
 # - When an end has doubled its reach, or both have halved it, the forecast comes with a warning.
 #
 # The pace and these limits were chosen by trial, on the same records as
@@ -248,11 +249,32 @@ assert fixed < 0.75 and adapting > 0.86, "the text says that only one recovers"
 # chance of 10%. So intervals at many levels give the chance of passing any flow.
 
 # %%
-model.forecast(3, history=river[:"1997-04-15"], threshold=8).round(2)
+week = model.forecast(7, history=river[:"1997-04-15"], threshold=8)
+week.round(2)
 
 # %% [markdown]
-# Each chance is for that day alone. The chance of passing the threshold on *some* day is at least
-# the largest of them.
+# Each chance is for that day alone. An operator asks another question: will the flow pass the
+# threshold on *any* day of the week? If all seven errors were the same, the answer would be the
+# largest daily chance. If they were independent, it would be $1 - \prod (1 - p_k)$, where $p_k$ is
+# the chance of day $k$. The truth lies between, because one storm that surprises us on Tuesday
+# still fills the river on Wednesday.
+#
+# Past errors show how the days go together. A day with a chance of 10% needs an error in the
+# highest tenth. So we take each past week, rank its error at each lead, and count the weeks in
+# which some lead had a high enough rank. On the development rivers that share proved too high, and
+# the largest daily chance too low. The library gives the point halfway between them.
+
+# %%
+largest = week["chance"].max()
+independent = 1 - (1 - week["chance"]).prod()
+any_day = model.chance_within(week["chance"])
+assert largest < any_day < independent, "the text says that it lies between them"
+
+# %% [markdown]
+# Here the largest daily chance is {{ f"{largest:.0%}" }}, and independent days would give
+# {{ f"{independent:.0%}" }}. The library says {{ f"{any_day:.0%}" }}.
+# [The benchmarks](../../docs/benchmarks.md#chances-over-a-week) show how often such chances come
+# true.
 #
 # A river that runs dry needs one more step. Much of its probability lies at exactly zero, and
 # quantiles of errors cannot show that. So the library counts its chance of flowing apart: how often

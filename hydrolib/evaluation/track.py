@@ -1,13 +1,14 @@
 """A track record that can judge warnings for any threshold, and is small enough to save."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hydrolib.forecasters.base import Forecaster
 from hydrolib.forecasters.parts.chances import chance_above
+from hydrolib_io.errors import InputError, require_count
 
 LONGEST = 14  # steps in a period
 MOST_TIMES = 3000  # so that a saved model grows by about 400 KB at most
@@ -24,15 +25,18 @@ class Tally(NamedTuple):
     false_alarms: int
 
 
-def track_record(earlier: Forecaster, record: pd.DataFrame, steps: int) -> pd.DataFrame:
+def track_record(earlier: Forecaster, record: Any, steps: int) -> pd.DataFrame:
     """Cut the time after `earlier`'s training into periods, and forecast each from its start.
 
     The periods do not overlap, so that no flood counts several times. Each time has a row, with
-    its `lead` and its forecast's quantiles. Only the latest `MOST_TIMES` are kept.
+    its `lead` and its forecast's quantiles. Only the latest `MOST_TIMES` are kept. A model that
+    has the result as its `track_record_` is saved with it.
     """
     record = earlier._compatible(record)
     later = record.index[record.index > earlier.record_.index[-1]][-MOST_TIMES:]
-    steps = min(steps, LONGEST, len(later))
+    if later.empty:
+        raise InputError("The record ends within the model's training period. Fit on less of it.")
+    steps = min(require_count("steps", steps), LONGEST, len(later))
     later = later[len(later) % steps :]
     by_lead = []
     for lead in range(1, steps + 1):

@@ -104,7 +104,7 @@ class Chart:
 
     def time_ticks(self) -> list[tuple[str, float]]:
         """Return a few times, among them the first of the forecast, with their places."""
-        gap = math.ceil(len(self.times) / 4.5)
+        gap = math.ceil(len(self.times) / 4)
         stamps = self.times[len(self.recent) % gap :: gap]
         return [
             (self._label(stamp), place)
@@ -118,8 +118,8 @@ class Chart:
             return str(stamp.year)
         if per_year <= 12 or len(self.times) > per_year:
             return f"{month} {stamp.year}"
-        if len(self.times) < per_year / 70:  # under five days
-            return f"{stamp.day_name()[:3]} {stamp:%H:%M}"
+        if len(self.times) < per_year / 90:  # under four days
+            return f"{stamp:%H:%M}"
         return f"{stamp.day} {month}"
 
 

@@ -58,6 +58,10 @@ class Bulletin:
     warnings : list of str
     table : DataFrame
         `forecast`, `lower` and `upper`, and a column of chances for each threshold.
+    thresholds : list
+        Each with its `flow`: first the high ones, and then the low ones.
+    observed : Series
+        The record's flow, in the unit that is shown.
     """
 
     def __init__(
