@@ -57,6 +57,7 @@ CALLS = {
     stats.simulate: [lambda a, b: 0.0, 5, np.random.default_rng(0)],
     stats.steps_per_year: [FLOW.index],
     stats.unit_root_tests: [FLOW],
+    stats.track_record: [RESULT.models["AR"], RECORD, 2],
     stats.wetness: [RECORD, RECORD],
     plots.claims: [pd.DataFrame([CLAIM])],
     plots.clusters: [ROWS, stats.gustafson_kessel(ROWS, 2)],

@@ -271,8 +271,8 @@ any_day = model.chance_within(week["chance"])
 assert largest < any_day < independent, "the text says that it lies between them"
 
 # %% [markdown]
-# Here the largest daily chance is {{ f"{largest:.0%}" }}, and independent days would give
-# {{ f"{independent:.0%}" }}. The library says {{ f"{any_day:.0%}" }}.
+# Here the largest daily chance is {{ largest:.0% }}, and independent days would give
+# {{ independent:.0% }}. The library says {{ any_day:.0% }}.
 # [The benchmarks](../../docs/benchmarks.md#chances-over-a-week) show how often such chances come
 # true.
 #

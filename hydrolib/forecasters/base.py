@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.parts.bands import Bands, bands_for
+from hydrolib.forecasters.parts.bands import ErrorBands
 from hydrolib.forecasters.parts.chances import (
     FLOWING,
     Interval,
@@ -273,10 +273,10 @@ class Forecaster(Savable, HasSettings):
         return np.minimum(*lowers), np.maximum(*uppers)
 
     @remembered()
-    def _error_bands(self, lead: int) -> list[Bands]:
+    def _error_bands(self, lead: int) -> list[ErrorBands]:
         # The trial fit shows how errors grow out of sample; the real one, any bias of its own.
         trials = self._rehearse(lead), self._past_forecasts(lead)
-        return [bands_for(self.record_["flow"], trial) for trial in trials]
+        return [ErrorBands(self.record_["flow"], trial) for trial in trials]
 
     def _past_forecasts(self, lead: int) -> pd.Series:
         return self._floored(self.record_, lead)

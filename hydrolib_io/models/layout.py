@@ -19,7 +19,7 @@ MODELS = {
     "ResidualHybrid": f"{_RECORD} linear nonlinear",
     "GR4J": f"{_RECORD} parameters flow_per_mm",
     "Regional": f"{_RECORD} rule_base traits",
-    "Auto": f"{_RECORD} columns features premises rule_base",
+    "Auto": f"{_RECORD} columns features premises rule_base by_month",
     "ANFIS": f"{_INPUTS} {_SUGENO} ridge",
     "HIS": f"{_INPUTS} {_SUGENO} cv_rmse",
     "GrownANFIS": f"{_INPUTS} {_SUGENO}",

@@ -7,9 +7,10 @@ import pandas as pd
 
 from hydrolib.forecasters.auto.issuing import Issuer
 from hydrolib.forecasters.auto.screening import steps_since_known
-from hydrolib.forecasters.parts.bands import Bands, bands_for, stretches
+from hydrolib.forecasters.parts.bands import Bands, ErrorBands, SeasonalBands, stretches
 from hydrolib.forecasters.parts.chances import Interval
 from hydrolib.forecasters.parts.memory import remembered
+from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib.forecasters.parts.weather import HELD
 from hydrolib_io.history import same_flows
 
@@ -20,8 +21,8 @@ UNLIKE = 2.0  # intervals that are stretched or shrunk by this factor call for a
 class Intervals:
     """A lead beyond the members' reach is stretched as their longest is, at the time of issue."""
 
-    def __init__(self, issuer: Issuer) -> None:
-        self.issuer, self.reach = issuer, issuer.mix.reach
+    def __init__(self, issuer: Issuer, *, by_month: bool) -> None:
+        self.issuer, self.reach, self.by_month = issuer, issuer.mix.reach, by_month
 
     def at_lead(self, record: pd.DataFrame, forecast: pd.Series, lead: int) -> Interval:
         direct = min(lead, self.reach)
@@ -72,8 +73,12 @@ class Intervals:
     def _bands(self, lead: int) -> Bands:
         training = self.issuer.mix.training
         if lead == NO_FLOW or lead > max(self.reach, len(training) / 2):
-            return bands_for(training["flow"], self.issuer.usual().at(training, 1))
-        return bands_for(training["flow"], self.issuer.trials(lead))
+            past = self.issuer.usual().at(training, 1)
+        else:
+            past = self.issuer.trials(lead)
+        if self.by_month and has_seasons(training["flow"].where(past.notna())):
+            return SeasonalBands(training["flow"], past)
+        return ErrorBands(training["flow"], past)
 
     @remembered(last=100)
     def _stretches(self, record: pd.DataFrame, lead: int, known: int) -> np.ndarray:

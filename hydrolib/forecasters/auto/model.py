@@ -55,7 +55,7 @@ class Auto(Forecaster):
     says what was chosen.
 
     Intervals come from out-of-sample errors within the training period. They widen or narrow with
-    the misses that are known at the time of issue.
+    the misses that are known at the time of issue. In a monthly record they follow the season.
 
     Beyond two weeks, the ensemble's forecast fades toward the usual flow for the season, and for
     any rain that is known. Up to three missing flows are filled with forecasts, which use the rain
@@ -150,6 +150,7 @@ class Auto(Forecaster):
         self.columns_ = list(dict.fromkeys([*usual, *inputs]))
         self.features_: list[str] | None = None
         self.premises_: dict[str, Premises] | None = None
+        self.by_month_ = 1 < steps_per_year(record.index) <= 12
         self.rule_base_ = self._rules_to_borrow(record)
         self._mix().weights(1)  # a record that is too short fails now
 
@@ -199,7 +200,8 @@ class Auto(Forecaster):
 
     @remembered()
     def _intervals(self) -> Intervals:
-        return Intervals(self._issuer())
+        # A model that an earlier version saved keeps the intervals that it gave.
+        return Intervals(self._issuer(), by_month=getattr(self, "by_month_", False))
 
     @remembered()
     def _without(self, name: str) -> "Auto":

@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydrolib.forecasters.parts.seasons import has_seasons
 from hydrolib_io.errors import InputError
-from hydrolib_io.steps import steps_per_year
 
 GROUP_SIZE = 150  # errors needed for steady 5% and 95% quantiles
 MOST_GROUPS = 20
@@ -86,14 +84,6 @@ class SeasonalBands:
 
 
 Bands = ErrorBands | SeasonalBands
-
-
-def bands_for(observed: pd.Series, forecast: pd.Series) -> Bands:
-    """Return the kind of bands that suits a record's step."""
-    errors = (observed - forecast).reindex(observed.index)
-    if steps_per_year(errors.index) <= 12 and has_seasons(errors):
-        return SeasonalBands(observed, forecast)
-    return ErrorBands(observed, forecast)
 
 
 def error_ranks(observed: pd.Series, forecast: pd.Series) -> pd.Series:
