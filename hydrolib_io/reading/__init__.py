@@ -5,9 +5,9 @@
 unpack     bytes, to the text of each sheet
 grid       text, to rows of cells
 blocks     cells, to blocks of data with their headers and preambles
-longform   blocks, to one row for each time
+longform   blocks, to one row for each time of one site
 roles      columns, to the flow, the rain and the temperature
-numbers, dates, timeline and units   those cells, to a regular record in standard units
+numbers, dates, order, timeline and units   those cells, to a regular record in standard units
 
 All the words, units and agency formats that they know are in vocabulary.yml.
 """

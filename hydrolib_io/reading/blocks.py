@@ -1,5 +1,6 @@
 """Find a grid's blocks of data, each with its header and the preamble above it."""
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -10,7 +11,9 @@ from hydrolib_io.reading.dates import looks_like_date
 from hydrolib_io.reading.grid import Grid, counts, date_position, is_data, split
 from hydrolib_io.reading.numbers import is_number
 from hydrolib_io.reading.source import Source
-from hydrolib_io.reading.vocabulary import part_of, role_of
+from hydrolib_io.reading.vocabulary import part_of, role_of, tokens
+
+UNDER = ": "  # joins a merged heading to a column's own
 
 
 @dataclass
@@ -148,6 +151,41 @@ def _names(grid: Grid, line: int, first_row: list[str]) -> list[str]:
     return ["", *names] if numbered and date_position(first_row) == 1 else names
 
 
+def _headings(grid: Grid, header: int, start: int) -> list[str]:
+    """Return the columns' names. Under a merged heading, each is like "Discharge: Alder"."""
+    first = grid.row(start)
+    names = _names(grid, header, first)
+    if grid.separator == " " or axis_of(names):
+        return names
+    below = [i for i in range(header + 1, start) if counts(grid.lines[i])][:1]
+    pairs = [(names, grid.row(i)) for i in below]
+    if header and counts(grid.lines[header - 1]):
+        pairs.append((grid.row(header - 1), names))
+    # What stands above the dates, or left of them, is a title. But the dates may come last.
+    titled = (date_position(first) or 0) + 1 if date_position(first) != len(first) - 1 else 0
+    for upper, lower in pairs:
+        if joined := _joined(upper[titled:], lower[titled:]):
+            left = itertools.zip_longest(names[:titled], upper[:titled], lower[:titled])
+            return [next(filter(None, cells), "") for cells in left] + joined
+    return names
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
+    """Join two rows of headings, if the upper spans columns or tells alike ones apart."""
+    roles = [role_of(own) or "" for own in lower]
+    joined, heading, needed = [], "", False
+    for above, own, role in itertools.zip_longest(upper, lower, roles, fillvalue=""):
+        if len({role_of(word) for word in tokens(above)} & {"flow", "precip"}) > 1:
+            return None  # a title, such as "Rain and runoff"
+        heading, alike = above or heading, bool(role) and roles.count(role) > 1
+        needed |= bool(heading and own and (alike or not above))
+        speaks_for_itself = part_of(own) or (role and not alike)
+        if heading and own and not speaks_for_itself:
+            own = f"{heading}{UNDER}{own}"
+        joined.append(own or above)
+    return joined if needed else None
+
+
 def _headers_again(grid: Grid, header: int | None, start: int) -> list[int]:
     if header is None:
         return []
@@ -180,9 +218,8 @@ def _block(
         cells, names = cells.loc[:, cells.ne("").any()], grid.form.get("header", [])
         names = dict(enumerate(names))
         return Block(cells.rename(columns=lambda j: names.get(j, f"column {j + 1}")), preamble, {})
-    names = [
-        name or f"column {j + 1}" for j, name in enumerate(_names(grid, header, grid.row(start)))
-    ]
+    names = _headings(grid, header, start)
+    names = [name or f"column {j + 1}" for j, name in enumerate(names)]
     names = [name if name not in names[:j] else f"{name} #{j + 1}" for j, name in enumerate(names)]
     for position in cells.columns[len(names) :]:  # a number beyond the last name has slipped there
         extra = cells[position][cells[position] != ""]

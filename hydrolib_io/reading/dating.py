@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hydrolib_io.reading.across import ROMAN, Axis, axis_of
-from hydrolib_io.reading.blocks import Block
+from hydrolib_io.reading.blocks import UNDER, Block
 from hydrolib_io.reading.dates import looks_like_date, read_dates
 from hydrolib_io.reading.numbers import is_missing, is_number
+from hydrolib_io.reading.sites import with_site_column
 from hydrolib_io.reading.source import Source, some
 from hydrolib_io.reading.vocabulary import month_number, part_of, role_of, says
 
@@ -26,6 +27,10 @@ def dated(source: Source, block: Block, *, spaced: bool) -> pd.DataFrame:
     names = _date_columns(source, cells.drop(columns=across), axis[0] if axis else None)
     parts = {part: cells[name] for part, name in names.items()}
     cells = cells.drop(columns=list(names.values()))
+    if "year" in parts and ("month" in parts or axis):
+        for other in [n for n in cells if n not in across and _is_beside(parts["year"], cells[n])]:
+            parts["year"], names["year"] = _year_of_both(source, parts, cells.pop(other)), ""
+    cells = with_site_column(source, cells, pd.DataFrame(parts), across)
     if axis and (keys := _row_keys(source, parts, axis[0], block.preamble)):
         parts, cells = _unfolded(source, keys, cells, axis, spaced)
         block.units |= {q: block.units.get(next(iter(own)), "") for q, own in axis[1].items()}
@@ -44,12 +49,18 @@ def dated(source: Source, block: Block, *, spaced: bool) -> pd.DataFrame:
     return cells.assign(**{DATE: text})
 
 
-def find_column(source: Source, cells: pd.DataFrame, asked: str) -> str:
-    """Return the column with this name, in any case, or at this position counted from 1."""
-    for wanted in (asked, f"column {asked}"):
-        if matches := [name for name in cells if name.casefold() == str(wanted).casefold()]:
-            return asked if asked in matches else matches[0]
-    raise source.error(f"there is no column {asked!r}. Choose among: {some(cells, 40)}.")
+def find_column(source: Source, cells: pd.DataFrame, asked: str, role: str | None = None) -> str:
+    """Return the column with this name or half of it, in any case, or at this position from 1."""
+    wanted = str(asked).casefold()
+    whole = [name for name in cells if name.casefold() in (wanted, f"column {wanted}")]
+    if whole:
+        return asked if asked in whole else whole[0]
+    halves = [name for name in cells if wanted in name.casefold().split(UNDER)]
+    halves = [name for name in halves if role_of(name) == role] or halves
+    if len(halves) == 1:
+        return halves[0]
+    start = "several columns are called" if halves else "there is no column"
+    raise source.error(f"{start} {asked!r}. Choose among: {some(halves or cells, 40)}.")
 
 
 def _holds_dates(column: pd.Series, shortest: int = 0) -> bool:
@@ -113,12 +124,34 @@ def _by_content(source: Source, cells: pd.DataFrame, across: str | None) -> dict
     for (part, most), name in zip(limits, after if across else after[:-1], strict=False):
         if not rows.duplicated(list(parts.values())).any():
             break  # the parts so far already tell the rows apart
+        if part == "hour" and rows[name].str.contains(":").all():
+            return parts | {"time": name}
         if not all(int(c) <= most if c.isdigit() else month_number(c) for c in rows[name].unique()):
             break
         parts[part] = name
     if len(parts) < 3 and len(after) >= (12, 29)[len(parts) - 1] and after[-1].startswith("column"):
         raise source.error("it may have months or days across. Add a header that names them.")
     return parts
+
+
+def _is_beside(years: pd.Series, column: pd.Series) -> bool:
+    """Whether a column holds the same years, or their neighbours."""
+    pairs = pd.concat([years, column], axis=1)[:: 1 + len(years) // PROBED]
+    first, second = pairs.apply(pd.to_numeric, errors="coerce").dropna().to_numpy().T
+    return 2 * len(first) > (pairs.iloc[:, 0] != "").sum() and (abs(first - second) <= 1).all()
+
+
+def _year_of_both(source: Source, parts: Parts, other: pd.Series) -> pd.Series:
+    """Two columns of years are a water year's ends, or else one of them is the calendar's."""
+    columns = [_filled_down(parts["year"]), _filled_down(other)]
+    first, second = (_whole(source, column, "year") for column in columns)
+    if (first != second).all():
+        return np.minimum(first, second).astype(str) + "/" + np.maximum(first, second).astype(str)
+    if "month" not in parts:
+        return columns[0]
+    month = _whole(source, _filled_down(parts["month"]), "month")
+    turns = month.diff().abs() == 11
+    return columns[int((second.diff()[turns] != 0).sum() > (first.diff()[turns] != 0).sum())]
 
 
 def _row_keys(source: Source, parts: Parts, across: str, preamble: list[str]) -> Parts | None:

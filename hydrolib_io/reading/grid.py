@@ -13,7 +13,7 @@ import pandas as pd
 
 from hydrolib_io.reading.dates import CLOCK, looks_like_date
 from hydrolib_io.reading.numbers import is_missing, is_number, is_value
-from hydrolib_io.reading.source import MOST_CELLS, MOST_STEPS, Source
+from hydrolib_io.reading.source import MOST_CELLS, Source
 from hydrolib_io.reading.vocabulary import KNOWN, month_names, month_number, part_of
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -60,11 +60,8 @@ class Grid:
 
 def grid_of(source: Source, text: str) -> Grid:
     lines = text.split("\n")
-    if len(lines) > 2 * MOST_STEPS or max(map(len, lines)) > LONGEST_LINE:
-        raise source.error(
-            f"it has over {2 * MOST_STEPS:,} lines, or a line of over {LONGEST_LINE:,} characters. "
-            "Give a table with one row for each time."
-        )
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise source.error(f"a line has over {LONGEST_LINE:,} characters. Give each time a row.")
     top = "\n".join(line[:3000] for line in lines[:2000])
     form: dict = next((f for f in KNOWN["formats"] if re.search(f["sign"], top, re.M | re.I)), {})
     if "refuse" in form:
@@ -81,7 +78,23 @@ def grid_of(source: Source, text: str) -> Grid:
         position = date_position(rows[-1]) if rows else None
         return len(rows), -(99 if position is None else position)
 
-    return Grid(lines, form, sample, max(SEPARATORS, key=merit))
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    if _has_cells(source, [lines[i] for i in sample], merits["\t"][0] / (merits[" "][0] or 1)):
+        del merits[" "]
+    return Grid(lines, form, sample, max(merits, key=merits.__getitem__))
+
+
+def _has_cells(source: Source, lines: list[str], found: float) -> bool:
+    """Whether tabs part the cells, which are then not split again at their spaces.
+
+    Text that was pasted into a single column has no cells. Nor has text in which spaces part the
+    numbers of a date. `found` is the count of rows of data with tabs, against that with spaces.
+    """
+    starts = [line.strip().partition("\t")[0].strip() for line in lines if "\t" in line.strip()]
+    if source.format != "text table":
+        return len(starts) > len(lines) / 2 or found > 0.5
+    spaced = [s for s in starts if re.fullmatch(r"\d+( +[\d.:-]+)+", s) and not looks_like_date(s)]
+    return found > 0.5 and len(spaced) <= len(starts) / 2
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -99,7 +112,8 @@ def _spaced_cell(with_months: bool) -> re.Pattern:
     month = rf"(?:{'|'.join(map(re.escape, names)) if with_months else names[0]})\.?"
     date = rf"\d\d?\.? {month} \d{{4}}(?![.,\d])|{month} (?:\d\d?,? )?\d{{4}}(?![.,\d])"
     unit = r"(?: ?[(\[][^)\]]{0,40}[)\]])?"
-    return re.compile(rf'"([^"]*)"|((?:{date}|\S+)(?: +(?:{CLOCK})(?!\S))?{unit})', re.I)
+    timed = rf"(?:{date}|(?!\d{{1,4}} )\S+) +(?:{CLOCK})(?!\S)"  # a bare number is no whole date
+    return re.compile(rf'"([^"]*)"|((?:{timed}|{date}|\S+){unit})', re.I)
 
 
 def counts(line: str) -> bool:

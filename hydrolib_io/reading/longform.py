@@ -10,6 +10,7 @@ from hydrolib_io.reading.blocks import Block
 from hydrolib_io.reading.dating import DATE, LABELS, PROBED, dated
 from hydrolib_io.reading.grid import Grid
 from hydrolib_io.reading.numbers import is_missing
+from hydrolib_io.reading.sites import choose_site, one_site
 from hydrolib_io.reading.source import Source, some
 from hydrolib_io.reading.vocabulary import decoded, part_of, role_of, says
 
@@ -42,10 +43,13 @@ def long_form(source: Source, blocks: list[Block], grid: Grid) -> Table:
         raise source.error("its blocks have different rows of units. Convert them to one.")
     labels = {part_of(name): name for name in reversed(list(cells)) if part_of(name) in LABELS}
     if site := re.search(grid.form.get("site", "(?!)"), "\n".join(preamble)):
-        source.choose_site([site[1]])
+        choose_site(source, [site[1]])
     if "site" in labels and _is_measured(cells[labels["site"]]):
         del labels["site"]  # "Gauge" can head the gauge's flow
-    cells = _one_site(source, cells, labels.get("site"))
+    if "site" in labels:
+        cells = cells[one_site(source, cells[labels["site"]], cells[DATE]).to_numpy()]
+    elif source.options.site and source.site is None and source.wanted == "flow":
+        raise source.error("it has no column of sites. Drop --site, or use --flow-column.")
     if len(blocks) > 1:
         cells = cells.dropna(axis="columns", how="all")
     if "version" in labels:
@@ -73,17 +77,6 @@ def probe(column: pd.Series) -> list[str]:
 def _is_measured(column: pd.Series) -> bool:
     cells = probe(column)
     return len(cells) > 9 and sum(bool(re.fullmatch(r"\d+[.,]\d+", c)) for c in cells) > 5
-
-
-def _one_site(source: Source, cells: pd.DataFrame, column: str | None) -> pd.DataFrame:
-    if column is None:
-        if source.options.site and source.site is None and source.wanted == "flow":
-            raise source.error("it has no column of sites. Drop --site, or use --flow-column.")
-        return cells
-    sites = cells[column].fillna("")
-    if sites.nunique() > max(1, len(sites) // 2):  # it only numbers the rows
-        return cells
-    return cells[sites.isin([source.choose_site([s for s in sites.unique() if s] or [""]), ""])]
 
 
 def _latest_version(source: Source, cells: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -18,7 +18,9 @@ def choose_columns(source: Source, table: Table) -> dict[str, str]:
     roles = ["flow", "precip", "temp"] if source.wanted == "flow" else ["precip", "temp"]
     asked = {role: getattr(source.options, f"{role}_column") for role in roles}
     chosen = {
-        r: find_column(source, table.cells, n) for r, n in asked.items() if n not in (None, "none")
+        r: find_column(source, table.cells, n, r)
+        for r, n in asked.items()
+        if n not in (None, "none")
     }
     for name in source.options.inputs if source.wanted == "flow" else ():
         column = find_column(source, table.cells, name)
@@ -47,6 +49,7 @@ def choose_columns(source: Source, table: Table) -> dict[str, str]:
         filled = table.cells[numeric].ne("")
         if (short := filled.any(axis=1) & ~filled.all(axis=1)).any():
             raise short_row(source, short.idxmax())
+    _report_unknown(source, table, [name for name in free if name not in chosen.values()], chosen)
     _report_flags(source, table, chosen[source.wanted])
     return chosen
 
@@ -149,6 +152,14 @@ def _nothing(source: Source, table: Table, free: list[str]) -> Exception:
         f"found no {role} values among the columns {listed}. Check the export, or if one of them "
         f"is the {role}, name it with --{role}-column."
     )
+
+
+def _report_unknown(source: Source, table: Table, left: list[str], chosen: dict[str, str]) -> None:
+    """Name the columns that are left out and could be anything, such as rain or another gauge."""
+    left = [name for name in left if not (role_of(table.meanings[name]) or part_of(name))]
+    if left := [name for name in left if not _counts_rows(table.cells[name])]:
+        advice = "" if "precip" in chosen else " If one is the rain, name it with --precip-column."
+        source.note(f"Columns of numbers were left out: {some(left)}.{advice}")
 
 
 def _report_flags(source: Source, table: Table, column: str) -> None:

@@ -12,6 +12,7 @@ from hydrolib_io.errors import InputError
 
 MOST_BYTES = 500 * 2**20
 MOST_STEPS = 5_000_000
+MOST_LINES = 2 * MOST_STEPS
 MOST_CELLS = 60_000_000
 
 
@@ -52,6 +53,7 @@ class Source:
     site: str | None = None
     utc_offset: float | None = None  # hours, for a record finer than daily that states its zone
     spread: bool = False  # whether values for longer periods were spread over their days
+    lines: int = 0  # of text, in all that has been unpacked
     file_unit: dict[str, Any] | None = None  # the flow's unit, if it was converted
     notes: list[str] = field(default_factory=list)
 
@@ -65,20 +67,6 @@ class Source:
     def note(self, message: str) -> None:
         message = message if self.wanted == "flow" else f"Rain file: {message}"
         self.notes += [message] * (message not in self.notes)
-
-    def choose_site(self, sites: list[str]) -> str:
-        """Return the file's only site, or the one that was asked for."""
-        asked = self.options.site
-        # A rain gauge has its own number, so --site applies to a rain file only if it must.
-        if len(sites) == 1 and (asked is None or self.wanted != "flow"):
-            matches = sites
-        else:
-            matches = [s for s in sites if asked and s.lstrip("0") == str(asked).lstrip("0")]
-        if len(matches) != 1:
-            start = f"there is no site {asked!r}. " if asked else ""
-            raise self.error(f"{start}It holds the sites {some(sites)}. Choose one with --site.")
-        self.site = matches[0]
-        return self.site
 
 
 def some(items: Iterable[object], most: int = 12) -> str:

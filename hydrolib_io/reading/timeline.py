@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib_io.aggregation import step_offset
+from hydrolib_io.reading.order import mended
 from hydrolib_io.reading.source import MOST_STEPS, Source
 from hydrolib_io.steps import infer_step
 
@@ -12,7 +13,7 @@ HOUR, DAY = (pd.Timedelta(1, unit).as_unit("us") for unit in "hD")
 
 def on_grid(source: Source, values: pd.DataFrame, dates: pd.DataFrame) -> pd.DataFrame:
     """Return the values on a regular index. Both arguments are indexed by line number."""
-    stamps = _period_starts(source, dates)
+    stamps = _period_starts(source, mended(source, dates))
     rows = values.assign(line=values.index).set_axis(stamps)
     if not stamps.is_monotonic_increasing:
         if values.index.is_unique:

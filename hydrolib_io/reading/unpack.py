@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib_io.reading.source import MOST_BYTES, MOST_CELLS, Source
+from hydrolib_io.reading.source import MOST_BYTES, MOST_CELLS, MOST_LINES, Source
 from hydrolib_io.reading.vocabulary import part_of
 from hydrolib_io.steps import period_starts
 
@@ -25,6 +25,7 @@ MARKS = {
 PLAIN = {
     **{zero + digit: str(digit) for zero in (0x06F0, 0x0660, 0xFF10) for digit in range(10)},
     **dict(zip(map(ord, "٫٬،؛−–\xa0\u202f\u2009"), ".,,;--   ", strict=True)),
+    **dict(zip(map(ord, "．－＋／：\u3000"), ".-+/: ", strict=True)),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), ""),
 }
 NO_TABLE = re.compile(r"(^|/)(\.|__MACOSX|readme|licen[cs]e)|/$|\.(pdf|html?|png|jpg|docx?)$", re.I)
@@ -43,6 +44,8 @@ def sheets_of(source: Source) -> Sheets:
         raise source.error(f"it cannot be opened ({error.strerror}). Check the path.") from None
     try:
         return {name: _plain(text) for name, text in _opened(source, data, packed=True).items()}
+    except MemoryError:
+        raise source.error("it does not fit in memory. Keep one site, or fewer years.") from None
     except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise source.error(f"it cannot be unpacked ({error}). Fetch or save it again.") from None
 
@@ -68,6 +71,8 @@ def _opened(source: Source, data: bytes, *, packed: bool) -> Sheets:
         return _workbook(source, data)
     if data.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF")):
         return {"": _netcdf(source, data)}
+    source.lines += max(data.count(b"\n"), data.count(b"\r"))  # a list of them costs far more
+    _limit(source)
     text = _decode(source, data).rstrip("\x1a\x00")
     if "\x00" in text or text.startswith("%PDF"):
         raise source.error("this is not a text file. Export its table as CSV or xlsx.")
@@ -161,8 +166,8 @@ def _netcdf(source: Source, data: bytes) -> str:
 
 
 def _limit(source: Source, size: int = 0, cells: int = 0) -> None:
-    if size > MOST_BYTES or cells > MOST_CELLS:
+    if size > MOST_BYTES or cells > MOST_CELLS or source.lines > MOST_LINES:
         raise source.error(
-            f"it is over the limit of {MOST_BYTES >> 20} MB unpacked, or {MOST_CELLS:,} cells. "
-            "Keep one site and the columns that you need."
+            f"it is over the limit of {MOST_BYTES >> 20} MB unpacked, {MOST_LINES:,} lines or "
+            f"{MOST_CELLS:,} cells. Keep one site and the columns that you need."
         )

@@ -1,5 +1,5 @@
 # All that the file reader knows of languages, units and agencies. To teach it more, add a word here
-# and a small file to tests/records/cases. Words are parted by spaces; case and accents do not count.
+# and a small file to tests/io/cases. Words are parted by spaces; case and accents do not count.
 
 # What a column measures. The first such word in its heading decides.
 roles:
@@ -127,6 +127,8 @@ codes:
   (?<!\d)00003(?!\d): mean
   ^60$: flow (cfs)
   ^65$: level
+  ^PRECTOT(CORR)?(_SUM)?$: precip (mm)
+  ^T2M$: temp (C)
   ^NivelConsistencia$: version
   ^discharge_vol$: flow (m3/s)
   ^discharge_spec$: flow (mm/day)
