@@ -127,8 +127,8 @@ codes:
   (?<!\d)00003(?!\d): mean
   ^60$: flow (cfs)
   ^65$: level
-  ^PRECTOT(CORR)?(_SUM)?$: precip (mm)
-  ^T2M$: temp (C)
+  (?i)^PRECTOT(CORR)?(_SUM)?$: precip (mm)
+  (?i)^T2M$: temp (C)
   ^NivelConsistencia$: version
   ^discharge_vol$: flow (m3/s)
   ^discharge_spec$: flow (mm/day)
