@@ -1,6 +1,7 @@
 from . import prose as prose
 from . import show as show
 from .answers import answer as answer
+from .answers import audit as audit
 from .answers import check as check
 from .bulletin.content import Bulletin as Bulletin
 from .kept.cases import kept_table as kept_table

@@ -17,6 +17,8 @@ SAVED = "Saved answer:"  # marking finds a student's numbers by this
 STEP = 0.005  # answers are binned in steps of half a percent; two bins either way count as right
 SMALLEST = 0.01  # below this size the bins are of equal width, so that zero has neighbours
 OUTDATED = "But this key is from version 0.1, whose Auto had other intervals, so you may be right."
+FAIR = "right"  # in place of a hint: this value comes from a fair reading of the exercise
+MARGIN = 4  # bins; a wrong method that comes closer is too near to be told from a right one
 # Common slips, each with what would undo it.
 SLIPS = [
     ("Check the sign.", lambda x: -x),
@@ -24,10 +26,13 @@ SLIPS = [
     ("That is 100 times too small.", lambda x: x * 100),
     ("That is out by a factor of 1,000. Check the units.", lambda x: x / 1000),
     ("That is out by a factor of 1,000. Check the units.", lambda x: x * 1000),
-    ("Is a square root missing?", lambda x: abs(x) ** 0.5),
+]
+# These cannot befall a count, and are mere chance where they hardly change the number.
+SLIPS_OF_FORM = [
+    ("Is a square root missing?", lambda x: x**0.5),
     ("Is there a square root too many?", lambda x: x * x),
     ("That is one minus the answer.", lambda x: 1 - x),
-    ("The ratio is upside down.", lambda x: 1 / (x or math.inf)),
+    ("The ratio is upside down.", lambda x: 1 / x),
 ]
 
 
@@ -40,18 +45,54 @@ def answer(name: str, value: float, *, traps: Mapping[str, float] | None = None)
 
     if not math.isfinite(value):
         raise InputError(f"the answer {name} is undefined on this record. Choose another.")
+    _keep(name, {"value": float(value), "traps": _finite(traps)})
+    show.finding(f"{name} = {markup.number(value)}")
+
+
+def audit(
+    name: str, *, wrong: Mapping[str, float], fair: Mapping[str, float] | None = None
+) -> None:
+    """Say what other methods give for an answer that has been given already.
+
+    `wrong` maps a hint to the value of a likely mistake. No student gets a river or numbers on
+    which one passes, if there are others. `fair` names other readings, whose values count as right.
+    """
+    _keep(name, {"traps": _finite(wrong), "fair": _finite(fair)})
+
+
+def too_near(key: Mapping[str, Any]) -> list[str]:
+    """Return the hints of the wrong methods that an answer's key cannot tell from a right one."""
+    right = [_bin(value) for value in (key["value"], *key.get("fair", {}).values())]
+    return [
+        hint
+        for hint, value in key["traps"].items()
+        if any(abs(_bin(value) - position) <= MARGIN for position in right)
+    ]
+
+
+def _finite(values: Mapping[str, float] | None) -> dict[str, float]:
+    return {text: float(x) for text, x in (values or {}).items() if math.isfinite(x)}
+
+
+def _keep(name: str, entry: dict[str, Any]) -> None:
+    from hydrolib_book import show
+
     if path := show.saved_as(ANSWERS_FILE):
         known = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
-        wrong = {hint: float(x) for hint, x in (traps or {}).items() if math.isfinite(x)}
-        known[name] = {"value": float(value), "traps": wrong}
-        path.write_text(json.dumps(known), encoding="utf-8")
-    show.finding(f"{name} = {markup.number(value)}")
+        if "value" not in entry:
+            if name not in known:
+                raise InputError(f"audit needs the answer {name} first. Call answer before it.")
+            entry = known[name] | entry | {"traps": known[name]["traps"] | entry["traps"]}
+        path.write_text(json.dumps(known | {name: entry}), encoding="utf-8")
+
+
+def _bin(value: float) -> int:
+    return round(math.asinh(max(-1e300, min(value, 1e300)) / SMALLEST) / STEP)
 
 
 def fingerprint(name: str, value: float, shift: int = 0) -> str:
     """Return a digest of an answer, from which a student cannot simply read it."""
-    position = round(math.asinh(max(-1e300, min(value, 1e300)) / SMALLEST) / STEP) + shift
-    return hashlib.sha256(f"{name}:{position}".encode()).hexdigest()[:12]
+    return hashlib.sha256(f"{name}:{_bin(value) + shift}".encode()).hexdigest()[:12]
 
 
 def hint_for(name: str, value: float, expected: str, traps: Mapping[str, str]) -> str | None:
@@ -60,12 +101,30 @@ def hint_for(name: str, value: float, expected: str, traps: Mapping[str, str]) -
     def near(x: float) -> set[str]:
         return {fingerprint(name, x, shift) for shift in range(-2, 3)}
 
-    if expected in near(value):
-        return None
     hints = [hint for trap, hint in traps.items() if trap in near(value)]
+    if expected in near(value) or FAIR in hints:
+        return None
     hints += [hint for hint, undo in SLIPS if expected in near(undo(value))]
-    close = any(expected in near(value * factor) for factor in (0.96, 0.98, 1.02, 1.04))
-    return next(iter(hints), "It is close. Give three significant digits." if close else "")
+    if value > 0 and not float(value).is_integer():
+        for hint, undo in SLIPS_OF_FORM:
+            undone = undo(value)
+            plain = undone > 0 and not round(undone, 9).is_integer()
+            if plain and abs(math.log(undone / value)) > 0.25 and expected in near(undone):
+                hints.append(hint)
+    if any(fingerprint(name, x) == expected for x in _rounding_to(value)):
+        hints.append("It is close. Give three significant digits.")
+    return next(iter(hints), "")
+
+
+def _rounding_to(value: float) -> np.ndarray:
+    """Return numbers that round to a value of one or two digits, and none for any other."""
+    if value == 0 or float(f"{value:.2g}") != value:
+        return np.empty(0)
+    digits = 1 if float(f"{value:.1g}") == value else 2
+    last_place = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
+    if last_place >= 1:  # a count of 10 may be meant exactly
+        last_place = 1.0
+    return value + last_place * np.linspace(-0.5, 0.5, 401)
 
 
 def check(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 
 from hydrolib_book.running.execute import read_notebook
 from hydrolib_book.site.pages import RANGE, tagged
@@ -25,6 +26,11 @@ class Exercise:
     follows: bool  # whether it builds on the one before
     stated_points: float | None = None
     cells: list[NotebookNode] = field(default_factory=list)  # given numbers, then the solution
+    audit: list[NotebookNode] = field(default_factory=list)  # what other methods would give
+
+    @property
+    def pencil(self) -> bool:
+        return any(tagged(cell, "given") for cell in self.cells)
 
     @property
     def answers(self) -> list[str]:
@@ -92,6 +98,17 @@ def read_exercises(path: Path, first: int = 1) -> tuple[list[NotebookNode], list
     if not exercises:
         raise InputError(f"{path} has no exercise. Start each with a text cell: ## Its title.")
     return opening, exercises
+
+
+def audited(exercises: list[Exercise], path: Path) -> None:
+    """Give each exercise its part of an audit: a notebook with the same headings."""
+    opening, parts = read_exercises(path)
+    by_title = {exercise.title: exercise for exercise in exercises}
+    for part in parts:
+        cells = (cell for cell in [*opening, *part.cells] if cell.cell_type == "code")
+        by_title[part.title].audit = [
+            new_code_cell(cell.source, metadata={"tags": ["audit"]}) for cell in cells
+        ]
 
 
 def chosen(exercises: list[Exercise], numbers: str | None, points: Sequence[str]) -> list[Exercise]:

@@ -11,7 +11,7 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from hydrolib_book.answers import fingerprint
+from hydrolib_book.answers import FAIR, fingerprint
 from hydrolib_book.coursework.exercises import Exercise
 from hydrolib_book.folders import library_files
 from hydrolib_book.running.execute import KERNELSPEC
@@ -39,9 +39,7 @@ for packed in ("{library}", "{river}"):
         (home / name).write_text(text, encoding="utf-8")
 sys.path.insert(0, str(home))
 record = str(home / "record.json")"""
-PLAIN_NAMES = (
-    "babel cvxpy filelock highspy lazy_loader matplotlib pandas platformdirs statsmodels tqdm"
-)
+PLAIN_NAMES = "babel cvxpy filelock highspy jinja2 lazy_loader matplotlib pandas platformdirs statsmodels tqdm"
 NEEDED = {name: name for name in PLAIN_NAMES.split()} | {
     "sklearn": "scikit-learn",
     "yaml": "pyyaml",
@@ -54,7 +52,7 @@ def student_notebook(
     exercises: list[Exercise],
     student: Mapping[str, Any],
     *,
-    seed: str | None,
+    seeds: Mapping[int, str | None],
     river: str,
     exam: bool,
 ) -> NotebookNode:
@@ -71,7 +69,7 @@ def student_notebook(
         cells.append(NotebookNode(cell, source=source))
     for exercise in exercises:
         cells.append(heading(exercise))
-        cells += [cell for cell in exercise.drawn(seed) if tagged(cell, "given")]
+        cells += [cell for cell in exercise.drawn(seeds[exercise.number]) if tagged(cell, "given")]
         cells.append(new_code_cell(WORK))
         if exercise.answers:
             lines = (_check(name, student["answers"][name], exam) for name in exercise.answers)
@@ -87,8 +85,9 @@ def heading(exercise: Exercise) -> NotebookNode:
 
 
 def fingerprints(name: str, key: Mapping[str, Any]) -> tuple[str, dict[str, str]]:
-    """Return those of an answer and of its traps."""
+    """Return those of an answer, and of its traps and other fair readings."""
     traps = {fingerprint(name, value): hint for hint, value in key["traps"].items()}
+    traps |= {fingerprint(name, value): FAIR for value in key.get("fair", {}).values()}
     return fingerprint(name, key["value"]), traps
 
 

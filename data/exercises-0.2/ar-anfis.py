@@ -1,0 +1,163 @@
+# %% [markdown]
+# # Exercises
+#
+# These use the record below as `flow`. A record finer than monthly is turned into months.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import hydrolib as hl
+from hydrolib.book import answer, coarsen, open_record
+
+# %% tags=["parameters"]
+record: str = "nile"
+
+# %%
+flow = coarsen(open_record(record))["flow"]
+z = (flow - flow.mean()) / flow.std()
+
+# %% [markdown] tags=["exercise"]
+# ## A forecast by hand
+#
+# A river follows AR(2), with the mean (m³/s) and the coefficients below. Its last two years were
+# `year_before` and then `last_year`. With pencil and paper, find the forecast two years ahead,
+# `two_years_ahead`.
+
+# %% tags=["given"]
+mean = 30  # 25 to 45
+Phi_1 = 0.6  # 0.3 to 0.9
+Phi_2 = -0.3  # -0.5 to -0.1
+year_before = 40  # 46 to 80
+last_year = 20  # 5 to 24
+
+# %% [markdown] tags=["solution"]
+# Work in departures from the mean. The standard deviation cancels. The first forecast takes the
+# place of the year that is not yet known.
+
+# %% tags=["solution"]
+next_year = Phi_1 * (last_year - mean) + Phi_2 * (year_before - mean)
+departure = Phi_1 * next_year + Phi_2 * (last_year - mean)
+traps = {"That is one year ahead.": mean + next_year, "Add the mean back.": departure}
+answer("two_years_ahead", mean + departure, traps=traps)
+
+# %% [markdown] tags=["exercise"]
+# ## Yule-Walker from two correlations
+#
+# Compute $r_k = \sum Z_t Z_{t-k} / \sum Z_t^2$ for $k = 1, 2$. Solve $r_1 = \Phi_1 + \Phi_2 r_1$
+# and $r_2 = \Phi_1 r_1 + \Phi_2$ for `phi_2`, and compare it with the library's value.
+
+# %% tags=["solution"]
+r1, r2 = ((z * z.shift(k)).sum() / (z**2).sum() for k in (1, 2))
+answer("phi_2", (r2 - r1**2) / (1 - r1**2))
+print("The library gives", hl.AR(2, method="yule-walker").fit(flow).coef_[1].round(4))
+
+# %% [markdown] tags=["exercise"]
+# ## Count the parameters
+#
+# A grid ANFIS has `bells` bell functions on each of `n_lags` lags. How many parameters does it have
+# in all, `n_parameters`? Compare that with the number of values in the record.
+
+# %% tags=["given"]
+bells = 3  # 2 to 7
+n_lags = 4  # 2 to 6
+
+# %% [markdown] tags=["solution"]
+# Each bell has three parameters. Each combination of bells is a rule, with a slope for each lag and
+# an intercept.
+
+# %% tags=["solution"]
+answer("n_parameters", n_lags * bells * 3 + bells**n_lags * (n_lags + 1))
+print("The record has", flow.count(), "values.")
+
+# %% [markdown] tags=["exercise"]
+# ## Build Burg's estimator
+#
+# Write Burg's recursion, and run it on `z` for three lags. Give the last coefficient, `burg_3`. If
+# your record has gaps, leave each pair with a missing member out of both sums.
+
+# %% tags=["solution"]
+f, b, phi = z, z, np.array([])
+for _ in range(3):
+    b = b.shift()
+    k = 2 * (f * b).sum() / (f**2 + b**2).sum()
+    f, b, phi = f - k * b, b - k * f, np.append(phi - k * phi[::-1], k)
+answer("burg_3", phi[-1])
+print("The library gives", hl.AR(3).fit(flow).coef_[-1].round(4))
+
+# %% [markdown] tags=["exercise"]
+# ## Build the five layers
+#
+# Put two bells of slope 1 on last step's `z`, with centres at −1 and 1 and a width of 1. Fit their
+# two lines by least squares, on all pairs without a gap. Give the network's output for an input of
+# 0.5, `at_half`.
+
+
+# %% tags=["solution"]
+def columns(x: np.ndarray) -> np.ndarray:
+    w = 1 / (1 + (x[:, None] - [-1, 1]) ** 2)
+    w /= w.sum(axis=1, keepdims=True)
+    return np.hstack([w, w * x[:, None]])
+
+
+x, y = pd.concat([z.shift(), z], axis=1).dropna().to_numpy().T
+lines = np.linalg.lstsq(columns(x), y)[0]
+answer("at_half", (columns(np.array([0.5])) @ lines).item())
+
+# %% [markdown] tags=["exercise", "follows"]
+# ## Project your network
+#
+# Fit a straight line to that network's outputs, and give its slope, `projection`. Then move the
+# centres, and repeat. What changes, and why?
+
+# %% tags=["solution"]
+answer("projection", np.polyfit(x, columns(x) @ lines, 1)[0])
+print("The line through the data has the slope", np.polyfit(x, y, 1)[0].round(4))
+
+# %% [markdown] tags=["solution"]
+# The curve changes, and its projection does not. Least squares leaves errors that are unrelated to
+# the input, wherever the bells are.
+
+# %% [markdown] tags=["exercise"]
+# ## A good fit and a bad forecast
+#
+# Backtest `hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])` and `hl.AR(2)` with `split=0.7`. Give
+# the AR model's test RMSE, `ar_rmse`. Then score both on their training period. Which ranking would
+# you report?
+
+# %% tags=["solution"]
+training = flow[: int(0.7 * len(flow))]
+models = {"AR": hl.AR(2), "ANFIS": hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])}
+rmse = {}
+for name, model in models.items():
+    test = hl.backtest(model, flow, split=0.7, level=None)
+    rmse[name] = {
+        "in-sample": hl.scores(training, model.fit(training).predict(training))["rmse"],
+        "test": hl.scores(test["observed"], test["forecast"])["rmse"],
+    }
+print(pd.DataFrame(rmse).round(2))
+traps = {"That is the in-sample score. Score the test period.": rmse["AR"]["in-sample"]}
+answer("ar_rmse", rmse["AR"]["test"], traps=traps)
+
+# %% [markdown] tags=["solution"]
+# Report the test scores. The network contains the AR model as a special case, so it was bound to
+# win in-sample.
+
+# %% [markdown] tags=["exercise"]
+# ## Is your river's memory stable?
+#
+# Fit AR(1) to each half of your record. Is the difference larger than chance would give? What do
+# you know of the basin (dams, diversions, a new gauge) that could explain it?
+
+# %% tags=["solution"]
+halves = flow[: len(flow) // 2], flow[len(flow) // 2 :]
+phi = np.array([hl.AR(1).fit(half).coef_[0] for half in halves])
+error = np.sqrt(((1 - phi**2) / [half.count() for half in halves]).sum())
+print(
+    f"Φ1 is {phi[0]:.2f}, then {phi[1]:.2f}: {abs(phi[0] - phi[1]) / error:.1f} standard errors."
+)
+
+# %% [markdown] tags=["solution"]
+# The variance of an estimate of $\Phi_1$ is about $(1 - \Phi_1^2)/n$, and a gap of under two
+# standard errors is unremarkable. A step in the mean within one half, or a seasonal cycle, raises
+# $\Phi_1$ without any real memory, so plot the record before you explain the number.

@@ -1,0 +1,162 @@
+# %% [markdown]
+# # Exercises
+#
+# These use the record below as `flow`, in months if it is finer. `table` holds one-step forecasts
+# of its last 30% by two simple models.
+
+# %%
+import numpy as np
+import pandas as pd
+import scipy.stats
+
+import hydrolib as hl
+from hydrolib.book import answer, coarsen, open_record
+
+# %% tags=["parameters"]
+record: str = "flat-brook-monthly"
+
+# %%
+river = coarsen(open_record(record))
+flow = river["flow"]
+parts = {"ar": hl.AR(1), "mean": hl.Climatology()}
+table = hl.compare(parts, river, split=0.7).forecasts.dropna()
+
+# %% [markdown] tags=["exercise"]
+# ## The best weight by hand
+#
+# Two unbiased forecasts have errors with the standard deviations `s_1` and `s_2`, and the
+# correlation `rho`. Find the best weight of the first, `best_p`, and the blend's mean squared
+# error, `best_mse`.
+
+# %% tags=["given"]
+s_1 = 3  # 2.2 to 3.5
+s_2 = 4  # 3.6 to 5.0
+rho = 0.5  # -0.3 to 0.4
+
+# %% tags=["solution"]
+covariance = rho * s_1 * s_2
+p = (s_2**2 - covariance) / (s_1**2 + s_2**2 - 2 * covariance)
+answer("best_p", p)
+answer("best_mse", (s_1 * p) ** 2 + (s_2 * (1 - p)) ** 2 + 2 * p * (1 - p) * covariance)
+
+# %% [markdown] tags=["exercise"]
+# ## When does the worse model earn nothing?
+#
+# Two unbiased forecasts have errors with the standard deviations `better` and `worse`. Find the
+# correlation, `limit`, above which the worse one gets no weight.
+
+# %% tags=["given"]
+better = 3  # 1.0 to 3.5
+worse = 4  # 3.8 to 6.0
+
+# %% [markdown] tags=["solution"]
+# Set $p^* = 1$. Then $\sigma_1^2 = \rho\,\sigma_1\sigma_2$.
+
+# %% tags=["solution"]
+answer("limit", better / worse)
+
+# %% [markdown] tags=["exercise"]
+# ## Hindsight
+#
+# Find the weight of `ar` that minimises the squared error in `table`, without limits,
+# `hindsight_p`. Why may you not report the error that it gives?
+
+# %% tags=["solution"]
+gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
+answer("hindsight_p", gap @ miss / (gap @ gap))
+
+# %% [markdown] tags=["solution"]
+# It was chosen on the test period, so it cannot lose to either part there, however useless they
+# are.
+
+# %% [markdown] tags=["exercise"]
+# ## Build an honest weight
+#
+# Take the first 70% of `river`, as `hl.split_record` cuts it. Fit both `parts` on the first half of
+# that, and forecast its second half. From those errors find the best weight of `ar`, without
+# limits, `honest_p`. How does it do in `table`?
+
+# %% tags=["solution"]
+training = hl.split_record(river, 0.7)[0]
+trial = hl.compare(parts, training, split=0.5).forecasts.dropna()
+apart = trial["ar"] - trial["mean"]
+p = apart @ (trial["observed"] - trial["mean"]) / (apart @ apart)
+answer("honest_p", p)
+gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
+mse = {w: ((miss - w * gap) ** 2).mean() for w in (p, 0, 1)}
+print(f"Its test MSE is {mse[p] / min(mse[0], mse[1]):.0%} of the better part's.")
+
+# %% [markdown] tags=["exercise"]
+# ## Build a blend of your own
+#
+# Subclass `hl.Forecaster` with a model that takes the plain mean of AR(1) and climatology, at any
+# lead. Rank it with `hl.compare` and `split=0.7`, and give its RMSE, `mean_rmse`.
+
+
+# %% tags=["solution"]
+class Halves(hl.Forecaster):
+    def _fit(self, record: pd.DataFrame) -> None:
+        self.parts_ = [hl.AR(1).fit(record), hl.Climatology().fit(record)]
+
+    def _predict(self, record: pd.DataFrame, lead: int) -> pd.Series:
+        return sum(part.predict(record, lead) for part in self.parts_) / 2
+
+
+result = hl.compare({"halves": Halves(), **parts}, river, split=0.7)
+print(result)
+early = hl.split_record(river, 0.7)[0]
+fitted = hl.scores(early["flow"], Halves().fit(early).predict(early))["rmse"]
+traps = {"That is the in-sample score. Score the test period.": fitted}
+answer("mean_rmse", result.scores.loc["halves", "rmse"], traps=traps)
+
+# %% [markdown] tags=["exercise"]
+# ## Diebold-Mariano from scratch
+#
+# Take the squared errors of `ar` minus those of `mean`. Divide their mean by its standard error, to
+# get `dm_statistic`. Is the difference more than chance?
+
+# %% tags=["solution"]
+d = (table["ar"] - table["observed"]) ** 2 - (table["mean"] - table["observed"]) ** 2
+answer("dm_statistic", d.mean() / d.sem())
+print(f"p = {2 * scipy.stats.t.sf(abs(d.mean() / d.sem()), len(d) - 1):.3f}")
+
+# %% [markdown] tags=["exercise"]
+# ## Find the leak
+#
+# A colleague smooths the record with `flow.rolling(3, center=True).mean()`, and forecasts each
+# value by the smoothed one before it. Give that forecast's NSE over the whole record, `leaky_nse`.
+# Then show the leak by changing a single value.
+
+
+# %% tags=["solution"]
+def colleague(series: pd.Series) -> pd.Series:
+    return series.rolling(3, center=True).mean().shift(1)
+
+
+answer("leaky_nse", hl.scores(flow, colleague(flow))["nse"])
+when = colleague(flow).last_valid_index()
+moved = colleague(flow.mask(flow.index == when, 10 * flow.max())) - colleague(flow)
+print(f"Changing one value moves the forecast of that same value by {moved[when]:.3g}.")
+
+# %% [markdown] tags=["exercise"]
+# ## What should your river blend?
+#
+# Use `hl.PConvex` on pairs of forecasters of your choice. Which pair gains most over its better
+# part? Explain it by the correlation of their errors.
+
+# %% tags=["solution"]
+for name, other in {
+    "mean": hl.Climatology(),
+    "ANFIS": hl.Lagged(hl.ANFIS(epochs=20)),
+}.items():
+    models = {"ar": hl.AR(1), "other": other, "blend": hl.PConvex(hl.AR(1), other)}
+    result = hl.compare(models, river, split=0.7).forecasts.dropna()
+    errors = result[list(models)].sub(result["observed"], axis=0)
+    mse, rho = np.square(errors).mean(), errors["ar"].corr(errors["other"])
+    print(
+        f"With {name}: correlation {rho:.2f}, MSE ratio {mse['blend'] / mse[:2].min():.2f}"
+    )
+
+# %% [markdown] tags=["solution"]
+# A blend can gain most when its parts are about equally good and their errors are least correlated.
+# A ratio above 1 means that the weight from the training period did not suit the test period.
