@@ -4,7 +4,7 @@ PEERS := benchmarks/.envs
 COLAB := .venv/colab
 INSTALLED := .venv/.installed
 
-.PHONY: book test lint bench download wheels colab
+.PHONY: book test audit lint bench download wheels colab
 
 book: $(INSTALLED)
 	$(BIN)/hydrolib build $(BUILD)
@@ -14,6 +14,9 @@ download: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto
+
+audit: download
+	$(BIN)/pytest -n auto -m audit -rP tests/chapters/test_exercises.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -37,7 +40,7 @@ colab: $(INSTALLED)
 	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -r .ci/colab.txt
 	$(BIN)/uv pip install --quiet --python $(COLAB) --compile-bytecode -e '.[dev]'
 	! $(BIN)/uv pip freeze --quiet --python $(COLAB) | sed s/jupyter-/jupyter_/ | grep -vxFf - .ci/colab.txt
-	$(COLAB)/bin/pytest -q -n auto -m "not slow"
+	$(COLAB)/bin/pytest -q -n auto -m "not slow and not audit"
 	$(COLAB)/bin/hydrolib run arima-fuzzy nile --out $(COLAB)/study
 
 bench: download $(PEERS)/torch/.installed $(PEERS)/pyfume/.installed $(PEERS)/statsforecast/.installed

@@ -117,14 +117,12 @@ def hint_for(name: str, value: float, expected: str, traps: Mapping[str, str]) -
 
 
 def _rounding_to(value: float) -> np.ndarray:
-    """Return numbers that round to a value of one or two digits, and none for any other."""
+    """Return the numbers that too few digits could have turned into this value."""
     if value == 0 or float(f"{value:.2g}") != value:
         return np.empty(0)
-    digits = 1 if float(f"{value:.1g}") == value else 2
-    last_place = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
-    if last_place >= 1:  # a count of 10 may be meant exactly
-        last_place = 1.0
-    return value + last_place * np.linspace(-0.5, 0.5, 401)
+    if float(value).is_integer():  # it may be a count, which is exact
+        return value + np.linspace(-0.5, 0.5, 201)
+    return value * np.linspace(0.95, 1.05, 41)
 
 
 def check(

@@ -3,38 +3,43 @@
 import hmac
 import json
 import secrets
+import shutil
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-import joblib
 import nbformat
 import pandas as pd
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
-from tqdm import tqdm
+from nbformat.v4 import new_markdown_cell
 
 from hydrolib_book import markup
 from hydrolib_book.answers import ANSWERS_FILE
 from hydrolib_book.chapters import Chapter
-from hydrolib_book.coursework.exercises import Exercise, chosen, read_exercises
-from hydrolib_book.coursework.handout import heading, student_notebook
-from hydrolib_book.coursework.register import REGISTER, Register, read_register, write_register
+from hydrolib_book.coursework.exercises import Exercise, audited, chosen, read_exercises
+from hydrolib_book.coursework.handout import student_notebook
+from hydrolib_book.coursework.keys import Attempt, Solver
+from hydrolib_book.coursework.register import (
+    REGISTER,
+    SOURCES,
+    VERSION,
+    Register,
+    read_register,
+    write_register,
+)
+from hydrolib_book.coursework.rivers import Dealer, Lot
 from hydrolib_book.coursework.sheets import read_roster
 from hydrolib_book.folders import keep_results, result_folder
-from hydrolib_book.running.execute import execute, in_parallel
 from hydrolib_book.running.report import notebook_parts, untitled, write_report
-from hydrolib_book.site.pages import tagged
 from hydrolib_io.checksums import checksum
-from hydrolib_io.errors import BookError, InputError
+from hydrolib_io.content import CONTENT
+from hydrolib_io.errors import InputError
 from hydrolib_io.files import safe_name
-from hydrolib_io.frames import as_record
 from hydrolib_io.snapshot import SNAPSHOT_NAME, write_snapshot
-from hydrolib_io.sources import describe_input, distinct_names, open_record
-from hydrolib_io.steps import format_period, steps_per_year
+from hydrolib_io.sources import describe_input, distinct_names
+from hydrolib_io.steps import format_period
 from hydrolib_io.summary import as_csv
 
 
@@ -58,47 +63,77 @@ def make_assignment(
     tell: Callable[[str], None],
 ) -> None:
     """Write students/ID/ and answers/ID/. With no roster, each record stands for a student."""
-    opening, exercises = _exercises(chapter, setting)
+    earlier = _earlier_class(out)
+    exercises_file, audit_file = _sources(chapter, earlier, out)
+    opening, exercises = _exercises(chapter, exercises_file, audit_file, setting)
     names = distinct_names(sources)
     listed: list[dict[str, Any]] = [{"id": n, "name": "", "listed": {}} for n in names.values()]
     notes: list[str] = []
     if setting.roster:
         listed, notes = read_roster(setting.roster)
-    register = _register(chapter, exercises, setting, out)
+    register = _register(chapter, exercises, setting, earlier, out)
     students = register["students"]
     known, ids = {s["id"] for s in students}, {s["id"] for s in listed}
     notes += [f"{i} is no longer on the roster, and was kept." for i in sorted(known - ids)]
     inputs = [describe_input(source, reading) for source in names]
     description = {"command": "assignment", "chapter": chapter.name, "inputs": inputs}
-    opened = cache(lambda source: open_record(source, **reading))
+    dealer = Dealer(list(names), reading, _used(register))
+    solver = Solver(opening, exercises, dealer, has_extra=bool(setting.extra))
     with result_folder(out, description) as folder:
-        if known:
+        if earlier:
             keep_results(out, folder)
-        # Every record is read before any notebook runs, so that a bad file stops it at once.
-        for new in (student for student in listed if student["id"] not in known):
-            taken = Counter(student["source"] for student in students)
-            source = min(names, key=taken.__getitem__)
-            record = _period(opened(source), taken[source])
+        elif setting.roster:
+            (folder / SOURCES).mkdir(parents=True)
+            for file in filter(None, (exercises_file, audit_file)):
+                shutil.copyfile(file, folder / SOURCES / file.name)
+        newcomers = [student for student in listed if student["id"] not in known]
+        first = solver.first_keys([Attempt(dealer.deal(), _seed(register, s)) for s in newcomers])
+        # With no roster a notebook is named after its river. A class of format 1 goes on as it was.
+        may_change = setting.roster and register["format_version"] > 1
+        final = solver.improved(first) if may_change else first
+        for new, tried, attempt in zip(newcomers, first, final, strict=True):
+            source, record = attempt.lot[0], dealer.record(attempt.lot)
             new |= {"source": source, "river": names[source], "period": format_period(record.index)}
             new["folder"] = safe_name(new["id"], [student["folder"] for student in students])
             new["token"] = "hl-" + _keyed(register, f"token {new['id']}")[:12]
+            new["answers"], new["unclear"] = attempt.answers, list(attempt.unclear)
             if any((s["source"], s["period"]) == (source, new["period"]) for s in students):
                 notes.append(f"{source} has no more periods, so {new['id']} shares one.")
+            notes += _notes_on(new, tried, attempt)
             students.append(new)
             _lay_out(folder, new["folder"], record, beside=not setting.roster)
-        newcomers = [student for student in students if student["id"] not in known]
-        task = partial(_one_student, opening, exercises, register, folder)
-        with tqdm(total=len(newcomers), desc="Keys", unit="student") as progress:
-            tasks = [partial(task, student) for student in newcomers]
-            in_parallel(tasks, jobs=joblib.cpu_count(), on_done=progress.update)
-        write_register(register, folder)
+            _write_notebooks(folder, new, attempt, solver, exam=setting.exam)
+        write_register(register | {"used": dealer.used}, folder)
         _write_tables(folder, students, "id" if setting.roster else "record")
     for note in notes:
         tell(note)
 
 
-def _exercises(chapter: Chapter, setting: Setting) -> tuple[list[NotebookNode], list[Exercise]]:
-    opening, exercises = read_exercises(chapter.notebook("exercises"))
+def _earlier_class(out: Path) -> Register | None:
+    """Return the class that `out` holds, to which students can be added."""
+    if not (out / REGISTER).exists():
+        return None
+    register = read_register(out)
+    return register if register["settings"]["roster"] else None
+
+
+def _sources(chapter: Chapter, earlier: Register | None, out: Path) -> tuple[Path, Path | None]:
+    """Return the files of the exercises and their audit. A late student gets those of the class."""
+    folder = chapter.folder
+    if earlier and earlier["settings"]["chapter"] == chapter.name:
+        if earlier["format_version"] == 1:  # it kept no copy of its own
+            return CONTENT / "data" / "exercises-0.2" / f"{chapter.name}.py", None
+        folder = out / SOURCES
+    audit = folder / "audit.py"
+    return folder / "exercises.py", audit if audit.exists() else None
+
+
+def _exercises(
+    chapter: Chapter, file: Path, audit: Path | None, setting: Setting
+) -> tuple[list[NotebookNode], list[Exercise]]:
+    opening, exercises = read_exercises(file)
+    if audit:
+        audited(exercises, audit)
     opening[0] = new_markdown_cell(f"# Exercises: {chapter.title}\n{untitled(opening[0].source)}")
     if setting.extra:
         before, private = read_exercises(setting.extra, len(exercises) + 1)
@@ -111,8 +146,14 @@ def _exercises(chapter: Chapter, setting: Setting) -> tuple[list[NotebookNode], 
     return opening, kept
 
 
-def _register(chapter: Chapter, exercises: list[Exercise], setting: Setting, out: Path) -> Register:
-    """Return the class that `out` holds, to which students can be added, or else a new one."""
+def _register(
+    chapter: Chapter,
+    exercises: list[Exercise],
+    setting: Setting,
+    earlier: Register | None,
+    out: Path,
+) -> Register:
+    """Return the earlier class, if it was set in the same way, or else a new one."""
     settings = {
         "chapter": chapter.name,
         "roster": bool(setting.roster),
@@ -125,11 +166,11 @@ def _register(chapter: Chapter, exercises: list[Exercise], setting: Setting, out
             "title": e.title,
             "answers": e.answers,
             "points": list(e.points),
-            "pencil": any(tagged(cell, "given") for cell in e.cells),
+            "pencil": e.pencil,
         }
         for e in exercises
     ]
-    if (out / REGISTER).exists() and (earlier := read_register(out))["settings"]["roster"]:
+    if earlier:
         if (earlier["settings"], earlier["exercises"]) != (settings, described):
             raise InputError(
                 f"{out} holds a class that was set with other options. To add a student, repeat "
@@ -138,22 +179,45 @@ def _register(chapter: Chapter, exercises: list[Exercise], setting: Setting, out
         return earlier
     # Without a roster there is nothing to hide, and the same command gives the same notebooks.
     secret = secrets.token_hex(16) if setting.roster else chapter.name
-    return {"secret": secret, "settings": settings, "exercises": described, "students": []}
+    return {
+        "format_version": VERSION,
+        "secret": secret,
+        "settings": settings,
+        "exercises": described,
+        "students": [],
+    }
 
 
 def _keyed(register: Register, text: str) -> str:
     return hmac.new(register["secret"].encode(), text.encode(), "sha256").hexdigest()
 
 
-def _period(record: pd.DataFrame, turn: int) -> pd.DataFrame:
-    """Return a river whole for its first student, and for later ones less up to a quarter."""
-    per_year = steps_per_year(record.index)
-    unit = per_year if len(record) >= 10 * per_year else max(1, len(record) / 40)
-    most = int(len(record) / unit / 4)
-    cuts = [(early, late) for early in range(most + 1) for late in range(most + 1 - early)]
-    cuts.sort(key=lambda cut: (cut != (0, 0), -sum(cut), -abs(cut[0] - cut[1])))
-    early, late = (round(count * unit) for count in cuts[turn % len(cuts)])
-    return as_record(record.iloc[early : len(record) - late])
+def _seed(register: Register, student: dict[str, Any]) -> str | None:
+    return _keyed(register, f"numbers {student['id']}") if register["settings"]["roster"] else None
+
+
+def _used(register: Register) -> list[Lot]:
+    """Return the rivers and periods that have been dealt. Format 1 dealt them in turn."""
+    if "used" in register:
+        return [(source, turn) for source, turn in register["used"]]
+    counts = Counter(student["source"] for student in register["students"])
+    return [(source, turn) for source, count in counts.items() for turn in range(count)]
+
+
+def _notes_on(student: dict[str, Any], first: Attempt, final: Attempt) -> list[str]:
+    notes = []
+    if final.lot != first.lot:
+        notes.append(
+            f"{student['id']} got {student['river']}, {student['period']}, as a wrong method "
+            f"would have passed exercise {markup.listing(first.unclear)} on the period of "
+            f"{first.lot[0]} that was due."
+        )
+    for number, hint in final.unclear.items():
+        notes.append(
+            f"Warning: A wrong method passes exercise {number} for {student['id']} (its hint: "
+            f"{hint}) Read that student's work, or give other rivers."
+        )
+    return notes
 
 
 def _lay_out(folder: Path, name: str, record: pd.DataFrame, *, beside: bool) -> None:
@@ -166,35 +230,18 @@ def _lay_out(folder: Path, name: str, record: pd.DataFrame, *, beside: bool) -> 
         (own / "record.csv").write_text(as_csv(record), encoding="utf-8")
 
 
-def _one_student(
-    opening: list[NotebookNode],
-    exercises: list[Exercise],
-    register: Register,
-    folder: Path,
-    student: dict[str, Any],
+def _write_notebooks(
+    folder: Path, student: dict[str, Any], attempt: Attempt, solver: Solver, *, exam: bool
 ) -> None:
-    key, settings = folder / "answers" / student["folder"], register["settings"]
-    seed = _keyed(register, f"numbers {student['id']}") if settings["roster"] else None
-    cells = [*opening, *(cell for e in exercises for cell in (heading(e), *e.drawn(seed)))]
-    cells = [NotebookNode(cell, id=f"cell-{k}") for k, cell in enumerate(cells)]
-    nbformat.write(new_notebook(cells=cells), solutions := key / "solutions.ipynb")
-    try:
-        solved = execute(solutions, key, {"record": SNAPSHOT_NAME}, warm=True)
-    except (InputError, BookError) as error:
-        if isinstance(error, BookError) and not settings["extra"]:
-            raise
-        raise InputError(
-            f"{student['source']}, {student['period']}, does not suit the exercises: {error}"
-        ) from None
-    found = key / ANSWERS_FILE
-    student["answers"] = json.loads(found.read_text(encoding="utf-8")) if found.exists() else {}
-    if missed := [name for e in exercises for name in e.answers if name not in student["answers"]]:
-        raise InputError(f"No solution gave the answer {missed[0]}. Make sure that its line runs.")
-    nbformat.write(solved, solutions)
+    key = folder / "answers" / student["folder"]
+    solved = cast(NotebookNode, attempt.solved)
+    nbformat.write(solved, key / "solutions.ipynb")
+    (key / ANSWERS_FILE).write_text(json.dumps(attempt.answers), encoding="utf-8")
     write_report(key / "solutions.html", f"Solutions: {student['id']}", notebook_parts(solved))
     river = (key / SNAPSHOT_NAME).read_text(encoding="utf-8")
+    seeds = {exercise.number: attempt.seed_for(exercise) for exercise in solver.exercises}
     own = student_notebook(
-        opening, exercises, student, seed=seed, river=river, exam=settings["exam"]
+        solver.opening, solver.exercises, student, seeds=seeds, river=river, exam=exam
     )
     nbformat.write(own, folder / "students" / student["folder"] / "exercises.ipynb")
 
@@ -204,4 +251,7 @@ def _write_tables(folder: Path, students: list[dict[str, Any]], label: str) -> N
     keys = [{name: key["value"] for name, key in s["answers"].items()} for s in students]
     markup.write_csv(pd.DataFrame(keys, index), folder / "answers" / "answers.csv")
     rivers = pd.DataFrame(students, index)[["name", "folder", "river", "period"]]
+    rivers["a wrong method passes in"] = [
+        " ".join(map(str, s.get("unclear", []))) for s in students
+    ]
     markup.write_csv(rivers, folder / "answers" / "rivers.csv")

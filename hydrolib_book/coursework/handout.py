@@ -39,7 +39,10 @@ for packed in ("{library}", "{river}"):
         (home / name).write_text(text, encoding="utf-8")
 sys.path.insert(0, str(home))
 record = str(home / "record.json")"""
-PLAIN_NAMES = "babel cvxpy filelock highspy jinja2 lazy_loader matplotlib pandas platformdirs statsmodels tqdm"
+PLAIN_NAMES = (
+    "babel cvxpy filelock highspy jinja2 lazy_loader matplotlib pandas platformdirs statsmodels "
+    "tqdm"
+)
 NEEDED = {name: name for name in PLAIN_NAMES.split()} | {
     "sklearn": "scikit-learn",
     "yaml": "pyyaml",

@@ -7,12 +7,13 @@ from typing import Any
 from hydrolib_io.errors import InputError
 
 REGISTER = Path("answers", "class.json")
-VERSION = 1
+SOURCES = Path("answers", "source")  # the chapter's exercises and audit, as they were set
+VERSION = 2
 Register = dict[str, Any]
 
 
 def write_register(register: Register, folder: Path) -> None:
-    text = json.dumps(register | {"format_version": VERSION}, indent=1, ensure_ascii=False)
+    text = json.dumps(register, indent=1, ensure_ascii=False)
     (folder / REGISTER).write_text(text, encoding="utf-8")
 
 

@@ -75,6 +75,11 @@ def test_a_late_student_changes_nothing_for_the_others():
     assert Path("students/s03/exercises.ipynb") in after
     assert pd.read_csv("week/answers/rivers.csv")["period"].nunique() == 3
 
+    def questions(student):
+        cells = nbformat.read(f"week/students/{student}/exercises.ipynb", 4).cells
+        return [cell.source for cell in cells if cell.source.startswith("## Exercise")]
+
+    assert questions("s03") == questions("s01")
     answers = pd.read_csv("week/answers/answers.csv", index_col="id").loc["s03"]
     notebook = nbformat.read("week/students/s03/exercises.ipynb", 4)
     for cell in notebook.cells:
