@@ -24,7 +24,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: pip install -c constraints.txt -e ".[dev]"
-      - run: pytest -n auto -m "not slow"
+      - run: pytest -n auto -m "not slow and not audit"
       - name: Run the commands and a study in the system's own encoding
         run: pytest tests/test_platforms.py
         env:

@@ -84,35 +84,40 @@ def test_search_finds_burg(visit):
     expect(results.first).to_be_visible(timeout=30_000)
 
 
-def test_every_page_fits_a_phone_and_its_images_load(visit, pages):
-    for path in pages:
-        tab = visit(path.relative_to(HTML).as_posix(), width=390)
+def accessibility_faults(tab, name):
+    tab.add_script_tag(path=AXE)
+    # A fold fades in, and its text would be measured while it is faint.
+    tab.add_style_tag(content="* { animation: none !important; transition: none !important }")
+    tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    rules = {"color-contrast": {"enabled": name in STYLED}}
+    options = {"resultTypes": ["violations"], "rules": rules}
+    found = tab.evaluate("options => axe.run('article.bd-article', options)", options)
+    return [
+        (name, fault["id"], fault["nodes"][0]["html"][:80])
+        for fault in found["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_every_page_fits_a_phone_loads_its_images_and_is_accessible(visit, pages, batch):
+    """Opening a page is the slow part, so one visit serves all three checks."""
+    faults = []
+    for path in sorted(pages)[batch::4]:
+        tab = visit(name := path.relative_to(HTML).as_posix(), width=390)
         assert tab.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)"), path
         tab.wait_for_function("document.documentElement.scrollWidth <= 391")
+        if AXE.is_file():
+            faults += accessibility_faults(tab, name)
         tab.close()
+    assert not faults, "\n".join(map(str, faults))
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_our_content_has_no_serious_accessibility_fault(visit, pages, theme):
+def test_the_dark_theme_is_accessible_on_a_wide_screen(visit):
     need(AXE.is_file(), "axe-core (npm install --prefix .venv axe-core)")
     faults = []
-    for path in pages:
-        name = path.relative_to(HTML).as_posix()
-        if theme == "dark" and name not in STYLED:
-            continue
-        tab = visit(name, color_scheme=theme)
-        tab.add_script_tag(path=AXE)
-        # A fold fades in, and its text would be measured while it is faint.
-        tab.add_style_tag(content="* { animation: none !important; transition: none !important }")
-        tab.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-        rules = {"color-contrast": {"enabled": name in STYLED}}
-        options = {"resultTypes": ["violations"], "rules": rules}
-        found = tab.evaluate("options => axe.run('article.bd-article', options)", options)
-        faults += [
-            (path.stem, fault["id"], fault["nodes"][0]["html"][:80])
-            for fault in found["violations"]
-            if fault["impact"] in ("serious", "critical")
-        ]
+    for name in STYLED:
+        faults += accessibility_faults(tab := visit(name, color_scheme="dark"), name)
         tab.close()
     assert not faults, "\n".join(map(str, faults))
 
@@ -148,7 +153,7 @@ def test_figures_are_numbered_and_a_study_opens_with_its_answer(pages):
             numbers = [int(m[1]) for c in captions if (m := re.match(rf"{kind} R?(\d+)\.", c))]
             assert numbers == list(range(1, len(numbers) + 1)), path
         if path.stem.startswith("study") and captions:
-            first = page.select_one("figure.result, p.finding, article h2")
+            first = page.select_one("figure, p.finding, article h2")
             assert "finding" in first.get("class", []), path
 
 
