@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Exercises
 #
-# These use the record below as `flow`, in months if it is finer. `train` is its first 70%.
+# These use the record below as `flow`, in months if it is finer.
 
 # %%
 import numpy as np
@@ -16,17 +16,16 @@ record: str = "nile"
 
 # %%
 flow = coarsen(open_record(record))["flow"]
-train = flow[: int(0.7 * len(flow))]
 
 # %% [markdown] tags=["exercise"]
 # ## An F statistic by hand
 #
 # On `n` rows and two lags, two rules leave the SSE `sse_two`, and three rules `sse_three`. Find the
-# paper's statistic, `f_statistic`. Is it above the 5% point, which is about 2.65?
+# paper's statistic, `f_statistic`. Is it above the 5% point, which is about 2.7?
 
 # %% tags=["given"]
-n = 197  # 150 to 260
-sse_two = 210  # 204 to 222
+n = 78  # 70 to 95
+sse_two = 238  # 236 to 250
 sse_three = 200  # 190 to 200
 
 # %% [markdown] tags=["solution"]
@@ -38,8 +37,12 @@ answer("f_statistic", (sse_two - sse_three) / 3 / (sse_three / (n - 9)))
 # %% [markdown] tags=["exercise", "follows"]
 # ## Count the premises too
 #
-# Repeat the last exercise, but count a centre and a width for each function as well. Give the
-# p-value, `p_value`.
+# Each rule has one membership function for each lag. Repeat the last exercise, but count a centre
+# and a width for each function as well. Give the p-value, `p_value`, from `scipy.stats.f`. Do not
+# round the statistic on the way.
+
+# %% [markdown] tags=["solution"]
+# Two functions bring four more parameters to each rule, so $k$ goes from 14 to 21.
 
 # %% tags=["solution"]
 k_small, k_large = 2 * (3 + 4), 3 * (3 + 4)
@@ -49,13 +52,13 @@ answer("p_value", scipy.stats.f.sf(statistic, k_large - k_small, n - k_large))
 # %% [markdown] tags=["exercise"]
 # ## A bootstrap p-value by hand
 #
-# An addition lowers the SSE to 0.93 of what it was. Of `n_trials` bootstrap trials, `as_low` have a
-# ratio of 0.93 or less. Find the p-value, `bootstrap_p`. What is the lowest that so many trials
-# could give?
+# An addition lowers the SSE to 0.93 of what it was. We run all of `n_trials` bootstrap trials, and
+# `as_low` of them have a ratio of 0.93 or less. Find the p-value, `bootstrap_p`. What is the lowest
+# that so many trials could give?
 
 # %% tags=["given"]
-n_trials = 19  # 19 to 99
-as_low = 2  # 1 to 9
+n_trials = 19  # 19 to 38
+as_low = 2  # 1 to 7
 
 # %% [markdown] tags=["solution"]
 # The real data count as one more trial. So even with none as low, the p-value is not zero.
@@ -68,38 +71,55 @@ print(f"The lowest possible is 1/{n_trials + 1}.")
 # %% [markdown] tags=["exercise"]
 # ## A high R² for nothing
 #
-# Forecast every value of `train` by its mean. Give the uncentred $R^2$ of that forecast,
-# `r_squared`.
+# Forecast every known value of `flow` by the mean of them all, and find the uncentred $R^2$ of that
+# forecast. Give how far it falls short of a perfect fit, in percent: `shortfall` is
+# $100\,(1 - R^2)$.
 
 # %% tags=["solution"]
-answer("r_squared", 1 - ((train - train.mean()) ** 2).sum() / (train**2).sum())
+r_squared = 1 - ((flow - flow.mean()) ** 2).sum() / (flow**2).sum()
+print(f"R² is {r_squared:.4f}.")
+answer("shortfall", 100 * (1 - r_squared))
 
 # %% [markdown] tags=["solution"]
-# It equals $1/(1 + C^2)$, where $C$ is the standard deviation divided by the mean. So it is near 1
-# on a steady river and near 0 on a desert one, with no skill in either. Only its increments mean
-# anything.
+# This $R^2$ equals $1/(1 + C^2)$, where $C$ is the standard deviation divided by the mean. So it is
+# near 1 on a steady river and near 0 on a desert one, with no skill in either. Only its increments
+# mean anything.
 
 # %% [markdown] tags=["exercise"]
 # ## Build a selection step
 #
-# Use the rows of `train` that have two known lags. Regress the flow on an intercept and lag 1, and
-# then add lag 2. Give the F statistic of that addition, `lag_2_f`.
+# This line makes a table of the flow, lag 1 and lag 2, at the times when all three are known:
+#
+# ```python
+# rows = pd.concat([flow, flow.shift(1), flow.shift(2)], axis=1).dropna()
+# ```
+#
+# On these rows, regress the flow on an intercept and lag 1, and then add lag 2. Do not standardise.
+# Give the rise in the uncentred $R^2$, in percentage points: `increment` is $100\,(R_L^2 - R_S^2)$.
+# Then find the F statistic. Would you keep lag 2?
 
 # %% tags=["solution"]
-y, *lags = pd.concat([train.shift(k) for k in range(3)], axis=1).dropna().to_numpy().T
-X = np.column_stack([np.ones(len(y)), *lags])
+rows = pd.concat([flow, flow.shift(1), flow.shift(2)], axis=1).dropna()
+y, lag_1, lag_2 = rows.to_numpy().T
+X = np.column_stack([np.ones(len(y)), lag_1, lag_2])
 
 
 def errors(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     return y - X @ np.linalg.lstsq(X, y)[0]
 
 
+def sse(X: np.ndarray, y: np.ndarray) -> float:
+    return (errors(X, y) ** 2).sum()
+
+
 def f_statistic_of(y: np.ndarray) -> float:
-    small, large = ((errors(A, y) ** 2).sum() for A in (X[:, :2], X))
+    small, large = sse(X[:, :2], y), sse(X, y)
     return (small - large) / (large / (len(y) - 3))
 
 
-answer("lag_2_f", f_statistic_of(y))
+answer("increment", 100 * (sse(X[:, :2], y) - sse(X, y)) / (y**2).sum())
+limit = scipy.stats.f.isf(0.05, 1, len(y) - 3)
+print(f"F is {f_statistic_of(y):.2f}. We keep lag 2 if F is above {limit:.2f}.")
 
 # %% [markdown] tags=["exercise", "follows"]
 # ## Build the bootstrap
@@ -120,37 +140,39 @@ print(f"F distribution: {scipy.stats.f.sf(f_statistic_of(y), 1, len(y) - 3):.3f}
 # %% [markdown] tags=["exercise"]
 # ## Select on noise
 #
-# Shuffle `train` 20 times, which destroys all its memory. Each time, run `hl.select_anfis` with the
-# F test. How often does it go beyond one lag and two rules? What share would three tests at 5%
-# give?
+# Take the last 100 known values of `flow`, or all if there are fewer. Shuffle them 20 times, which
+# destroys all their memory. Each time, run `hl.select_anfis` with the F test. How often does it go
+# beyond one lag and two rules? What share would three tests at 5% give?
 
 # %% tags=["solution"]
-rng = np.random.default_rng(0)
-choices = [hl.select_anfis(rng.permutation(train.dropna())) for _ in range(20)]
+rng, values = np.random.default_rng(0), flow.dropna().tail(100)
+choices = [hl.select_anfis(rng.permutation(values)) for _ in range(20)]
 grown = [len(choice.lags) > 1 or choice.n_rules > 2 for choice in choices]
 print(f"It grows in {np.mean(grown):.0%} of shuffles, against {1 - 0.95**3:.0%}.")
 
 # %% [markdown] tags=["exercise"]
 # ## Is your river nonlinear?
 #
-# Select on `train` with each test, and backtest both networks against AR(2). Give the AR model's
-# RMSE, `ar_rmse`. If a network wins, is there a threshold in your basin that would explain it? If
+# First see what a second lag is worth to a straight line. Backtest `hl.AR(1)` and `hl.AR(2)` on
+# `flow`, one step ahead, with `split=0.7`. Give the NSE of AR(2) less that of AR(1), times 100:
+# `nse_gain`. It may be negative.
+#
+# Then select a network with each test, on the first 70% of `flow`, and backtest both in the same
+# way. If a network beats the lines, is there a threshold in your basin that would explain it? If
 # not, was the record long enough to tell?
 
 # %% tags=["solution"]
-models = {
-    t: hl.select_anfis(train, test=t, n_boot=19).model for t in ("f", "bootstrap")
-}
-for name, model in (models | {"AR(2)": hl.AR(2)}).items():
+train = flow[: int(0.7 * len(flow))]
+models = {"AR(1)": hl.AR(1), "AR(2)": hl.AR(2)}
+for test in ("f", "bootstrap"):
+    models[f"Network, test={test}"] = hl.select_anfis(train, test=test, n_boot=19).model
+
+nse = {}
+for name, model in models.items():
     table = hl.backtest(model, flow, split=0.7, level=None)
-    rmse = hl.scores(table["observed"], table["forecast"])["rmse"]
-    print(f"{name}: {rmse:.4g}")
-fitted = hl.scores(train, hl.AR(2).fit(train).predict(train))["rmse"]
-answer(
-    "ar_rmse",
-    rmse,
-    traps={"That is the in-sample score. Score the test period.": fitted},
-)
+    nse[name] = hl.scores(table["observed"], table["forecast"])["nse"]
+    print(f"{name}: NSE {nse[name]:.4f}")
+answer("nse_gain", 100 * (nse["AR(2)"] - nse["AR(1)"]))
 
 # %% [markdown] tags=["solution"]
 # Thresholds such as a saturated soil act over hours and days, and mostly average out over a year.

@@ -1,11 +1,12 @@
 # %% [markdown]
 # # Exercises
 #
-# These use the record below. `table` holds a backtest of `Auto` on its last 30%, one step ahead,
-# with 90% intervals.
+# These use the record below as `river`. `table` holds a backtest of `Auto` on its last 30%, one
+# step ahead, with 90% intervals. A flow that equals an end of its interval counts as inside.
 
 # %%
 import numpy as np
+import pandas as pd
 
 import hydrolib as hl
 from hydrolib_book import answer, open_record
@@ -21,11 +22,11 @@ table = hl.backtest(hl.Auto(), river, split=0.7, level=0.9).dropna()
 # ## From efficiency to skill
 #
 # A model and persistence have the efficiencies (NSE) below. By hand, find the model's skill over
-# persistence, `skill`.
+# persistence, `skill`: the share of persistence's squared error that the model removes.
 
 # %% tags=["given"]
-model_nse = 0.96  # 0.93 to 0.98
-persistence_nse = 0.95  # 0.70 to 0.92
+model_nse = 0.94  # 0.930 to 0.945
+persistence_nse = 0.91  # 0.900 to 0.920
 
 # %% [markdown] tags=["solution"]
 # One minus the NSE is the squared error, in units of the flow's variance.
@@ -37,11 +38,12 @@ answer("skill", 1 - (1 - model_nse) / (1 - persistence_nse))
 # ## Weights by hand
 #
 # Two members have mean squared errors of 1 and `worse`, and the record holds `m` floods. Find the
-# weight of the better member in the whole forecast, `weight`. There are no regional rules.
+# weight of the better member in `Auto`'s whole forecast, one step ahead: `weight`. There are no
+# regional rules.
 
 # %% tags=["given"]
-worse = 1.2  # 1.05 to 1.50
-m = 18  # 5 to 30
+worse = 1.2  # 1.12 to 1.35
+m = 12  # 9 to 15
 
 # %% [markdown] tags=["solution"]
 # Persistence takes $1/(1 + (m/6)^2)$. The members divide the rest in proportion to
@@ -55,54 +57,94 @@ answer("weight", (1 - 1 / (1 + (m / 6) ** 2)) * among_members, traps=traps)
 # %% [markdown] tags=["exercise"]
 # ## Does the interval keep its word?
 #
-# Find the share of observations inside the interval, `coverage`. If misses were independent, how
-# far from 0.9 could it fall by chance?
+# Find the coverage, which is the share of the observations in `table` that are inside the interval.
+# Then find the standard error that it would have if each time had an independent chance of 0.9.
+# Give the coverage less 0.9, divided by that standard error: `coverage_z`. Could chance explain it?
 
 # %% tags=["solution"]
 inside = table["observed"].between(table["lower"], table["upper"])
-answer("coverage", inside.mean())
-print(f"Two standard errors are {2 * np.sqrt(0.9 * 0.1 / len(table)):.3f}.")
+standard_error = np.sqrt(0.9 * 0.1 / len(table))
+print(f"The coverage is {inside.mean():.4f}, and its error {standard_error:.4f}.")
+answer("coverage_z", (inside.mean() - 0.9) / standard_error)
+
+# %% [markdown] tags=["solution"]
+# Chance easily explains a value between −2 and 2. Misses come in runs, so one a little beyond that
+# is still no proof of a fault. And a river that is often dry can lie well above 2, since the
+# interval nearly always holds a dry day.
 
 # %% [markdown] tags=["exercise"]
 # ## Coverage in floods
 #
-# Find the coverage among the tenth of times with the highest *observed* flow, `flood_coverage`.
-# Then do the same for the highest *forecasts*. Which is the fair test?
+# This line takes the tenth of times with the highest *observed* flow:
+#
+# ```python
+# highest = table.nlargest(len(table) // 10, "observed")
+# ```
+#
+# Find the coverage there, and the mean error (observed less forecast). Then do the same for the
+# tenth with the highest *forecasts*. Give the first mean error less the second, `bias_gap`. Which
+# tenth is the fair test of an interval?
 
 # %% tags=["solution"]
-inside = table["observed"].between(table["lower"], table["upper"])
-highest = {c: table[c] >= table[c].quantile(0.9) for c in ("observed", "forecast")}
-answer("flood_coverage", inside[highest["observed"]].mean())
-print(f"Among the highest forecasts it is {inside[highest['forecast']].mean():.2f}.")
+bias = {}
+for column in ("observed", "forecast"):
+    highest = table.nlargest(len(table) // 10, column)
+    coverage = highest["observed"].between(highest["lower"], highest["upper"]).mean()
+    bias[column] = (highest["observed"] - highest["forecast"]).mean()
+    print(f"By {column}: coverage {coverage:.2f}, mean error {bias[column]:.3g}")
+answer("bias_gap", bias["observed"] - bias["forecast"])
 
 # %% [markdown] tags=["solution"]
 # The second, because it uses only what was known. Choosing times by their outcome tends to pick out
-# the surprises, so even a perfect interval can fail the first test.
+# the surprises, at which the flow was above the forecast. So even an unbiased forecast looks too
+# low there, and even a perfect interval can fail the first test.
 
 # %% [markdown] tags=["exercise"]
 # ## Build an interval
 #
 # Take the errors of the first half of `table`, and find their 5% and 95% points by Weibull's rule.
-# Add these to each forecast of the second half. Give the coverage there, `plain_coverage`. What is
-# it on the highest tenth of those forecasts?
+# Add these to each forecast of the second half. What is the coverage there, and what is it on the
+# highest tenth of those forecasts?
+#
+# Now make an interval for floods. This line takes the 30 highest forecasts of the first half:
+#
+# ```python
+# floods = table[: len(table) // 2].nlargest(30, "forecast")
+# ```
+#
+# Find the two points of their errors by the same rule. Give the distance between these points,
+# `flood_width`. Compare it with the width of your first interval.
+
 
 # %% tags=["solution"]
-early, late = table[: len(table) // 2], table[len(table) // 2 :]
-points = np.quantile(
-    early["observed"] - early["forecast"], [0.05, 0.95], method="weibull"
-)
-held = (late["observed"] - late["forecast"]).between(*points)
-answer("plain_coverage", held.mean())
-print(
-    f"On the highest tenth: {held[late['forecast'] >= late['forecast'].quantile(0.9)].mean():.2f}"
-)
+def points(rows: pd.DataFrame) -> np.ndarray:
+    errors = rows["observed"] - rows["forecast"]
+    return np.quantile(errors, [0.05, 0.95], method="weibull")
+
+
+half = len(table) // 2
+early, late = table[:half], table[half:]
+below, above = points(early)
+held = (late["observed"] - late["forecast"]).between(below, above)
+highest = late["forecast"] >= late["forecast"].quantile(0.9)
+print(f"Coverage: {held.mean():.2f}; on the highest tenth: {held[highest].mean():.2f}")
+print(f"The first interval is {above - below:.3g} wide.")
+
+floods = early.nlargest(30, "forecast")
+flood_below, flood_above = points(floods)
+answer("flood_width", flood_above - flood_below)
+
+# %% [markdown] tags=["solution"]
+# On most rivers, the errors grow with the forecast. One width for all times is then too narrow in
+# floods, even where its coverage looks right overall.
 
 # %% [markdown] tags=["exercise"]
 # ## Build a score for intervals
 #
 # Coverage alone rewards a very wide interval. The *interval score* is the width, plus 20 times the
 # distance by which the flow falls outside. Lower is better. Give its mean for the intervals in
-# `table`, `interval_score`. Do intervals three times as wide score better?
+# `table`, `interval_score`. Then move each end three times as far from the forecast. Do these wider
+# intervals score better?
 
 
 # %% tags=["solution"]
@@ -125,20 +167,24 @@ print(f"Three times as wide: {score(3):.4g}")
 # %% [markdown] tags=["exercise"]
 # ## When does the river forget?
 #
-# Backtest persistence and climatology at leads 1 to 30. Give the first lead at which climatology
-# has the lower RMSE, `horizon`, or 31 if there is none.
+# Backtest `hl.Persistence()` and `hl.Climatology()` on `river`, with `split=0.7`, at leads 1 to 30.
+# Find the first lead at which climatology has the higher NSE, or take 30 if there is none. At that
+# lead, give the NSE of climatology less that of persistence, times 100: `nse_margin`.
 
 
 # %% tags=["solution"]
-def rmse(model: hl.Persistence | hl.Climatology, lead: int) -> float:
+def nse(model: hl.Persistence | hl.Climatology, lead: int) -> float:
     test = hl.backtest(model, river, split=0.7, lead=lead, level=None)
-    return hl.scores(test["observed"], test["forecast"])["rmse"]
+    return hl.scores(test["observed"], test["forecast"])["nse"]
 
 
-usual = rmse(hl.Climatology(), 1)
-answer(
-    "horizon", next((k for k in range(1, 31) if rmse(hl.Persistence(), k) > usual), 31)
-)
+usual = nse(hl.Climatology(), 1)  # it is the same at every lead
+for lead in range(1, 31):
+    margin = usual - nse(hl.Persistence(), lead)
+    if margin > 0:
+        break
+print(f"The search ends at lead {lead}.")
+answer("nse_margin", 100 * margin)
 
 # %% [markdown] tags=["exercise"]
 # ## A warning for your river
