@@ -100,6 +100,17 @@ def read_exercises(path: Path, first: int = 1) -> tuple[list[NotebookNode], list
     return opening, exercises
 
 
+def drawn_in(exercises: list[Exercise]) -> dict[int, int]:
+    """Map each exercise that rests on drawn numbers to the one in which they are given."""
+    found = {}
+    for exercise in exercises:
+        if exercise.pencil:
+            found[exercise.number] = exercise.number
+        elif exercise.follows and exercise.number - 1 in found:
+            found[exercise.number] = found[exercise.number - 1]
+    return found
+
+
 def audited(exercises: list[Exercise], path: Path) -> None:
     """Give each exercise its part of an audit: a notebook with the same headings."""
     opening, parts = read_exercises(path)

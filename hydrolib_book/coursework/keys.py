@@ -15,7 +15,7 @@ from nbformat.v4 import new_notebook
 from tqdm import tqdm
 
 from hydrolib_book.answers import ANSWERS_FILE, too_near
-from hydrolib_book.coursework.exercises import Exercise
+from hydrolib_book.coursework.exercises import Exercise, drawn_in
 from hydrolib_book.coursework.handout import heading
 from hydrolib_book.coursework.rivers import Dealer, Lot
 from hydrolib_book.running.execute import execute, in_parallel
@@ -57,6 +57,7 @@ class Solver:
     ) -> None:
         self.opening, self.exercises = opening, exercises
         self.dealer, self.has_extra = dealer, has_extra
+        self.pencil = drawn_in(exercises)
 
     def first_keys(self, attempts: list[Attempt]) -> list[Attempt]:
         return self._all(self._solved, attempts, "Keys")
@@ -68,13 +69,13 @@ class Solver:
         for _ in range(MOST_DRAWS):
             again = {}
             for student, attempt in latest.items():
-                pencil = [e.number for e in self.exercises if e.pencil]
-                draws = {n: attempt.draws.get(n, 0) + 1 for n in pencil if n in attempt.unclear}
+                redrawn = (self.pencil[n] for n in attempt.unclear if n in self.pencil)
+                draws = {number: attempt.draws.get(number, 0) + 1 for number in redrawn}
                 lot = best[student].lot
-                if set(best[student].unclear) - set(pencil) and rivers[student] < MOST_RIVERS:
+                if set(best[student].unclear) - set(self.pencil) and rivers[student] < MOST_RIVERS:
                     lot = self.dealer.deal()
                     rivers[student] += 1
-                elif not set(best[student].unclear) & set(pencil):
+                elif not set(best[student].unclear) & set(self.pencil):
                     continue
                 again[student] = Attempt(lot, attempt.seed, attempt.draws | draws)
             if not again:
@@ -88,7 +89,7 @@ class Solver:
 
     def _faults(self, attempt: Attempt) -> tuple[int, int]:
         """Count the unclear exercises: first those of the river, which is the harder to change."""
-        pencil = sum(e.pencil and e.number in attempt.unclear for e in self.exercises)
+        pencil = sum(number in self.pencil for number in attempt.unclear)
         return len(attempt.unclear) - pencil, pencil
 
     def _all(self, solve: Callable, attempts: list[Attempt], label: str) -> list[Attempt]:

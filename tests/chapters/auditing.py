@@ -15,7 +15,7 @@ import matplotlib as mpl
 
 from hydrolib_book import answers
 from hydrolib_book.chapters import load_chapter
-from hydrolib_book.coursework.exercises import audited, read_exercises
+from hydrolib_book.coursework.exercises import audited, drawn_in, read_exercises
 from hydrolib_book.site.pages import tagged
 
 
@@ -47,7 +47,7 @@ def keys_for(chapter, record, seeds, *, pencil_only=False):
         for seed in seeds:
             keys, namespace = {}, start
             for exercise in exercises:
-                if exercise.pencil or not pencil_only:
+                if exercise.number in drawn_in(exercises) or not pencil_only:
                     namespace = namespace if exercise.follows else dict(start)
                     _run(exercise.drawn(seed) + exercise.audit, namespace)
             found.append(keys)
