@@ -22,6 +22,7 @@ body {{ font: 16px/1.55 system-ui, sans-serif; color: #222; max-width: 50rem; ma
 h1, h2 {{ line-height: 1.2; margin-top: 2rem; }}
 pre {{ background: #f5f5f5; padding: 0.7rem; overflow-x: auto; font-size: 0.8rem; }}
 summary {{ color: #666; font-size: 0.8rem; cursor: pointer; }}
+div.math {{ overflow: auto hidden; padding: 0.4rem 0; }}
 @page {{ margin: 14mm; }}
 @media print {{
   body {{ margin: 0 auto; }}
@@ -45,14 +46,13 @@ def write_report(path: Path, title: str, parts: list[str]) -> None:
 
 def notebook_parts(notebook: NotebookNode) -> list[str]:
     """Return a study's prose and results, with the code folded away and the title left out."""
-    from markdown_it import MarkdownIt  # a forecast from a saved model has no use for it
+    from hydrolib_book.running import formulas  # a forecast from a saved model has no use for it
 
-    markdown, parts, code = MarkdownIt().enable("table"), [], []
+    parts, code = [], []
     for position, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
-            parts.append(
-                markdown.render(unlinked(cell.source if position else untitled(cell.source)))
-            )
+            source = cell.source if position else untitled(cell.source)
+            parts.append(formulas.markdown_html(unlinked(source)))
             continue
         code.append(cell.source)
         if results := [part for output in cell.outputs if (part := _output_html(output))]:
