@@ -14,7 +14,7 @@ PATH = click.Path(path_type=Path)
 @click.argument("chapter")
 @click.argument("records", nargs=-1, required=True)
 @out_option("Gets students/, to hand out, and answers/, to keep.", required=True)
-@click.option("--roster", type=PATH, metavar="FILE", help="The class list, with a column id.")
+@click.option("--roster", type=PATH, metavar="FILE", help="The class list, with ids or addresses.")
 @click.option("--exercises", metavar="1,3,5-8", help="The exercises to set.  [default: all]")
 @click.option("--points", multiple=True, metavar="3=5", help="An exercise's points. It can repeat.")
 @click.option("--extra", type=PATH, metavar="FILE", help="A notebook of your own exercises.")
@@ -48,6 +48,13 @@ def assignment(
 @click.argument("folder", metavar="DIR", type=PATH)
 @click.argument("submissions", type=PATH)
 @out_option("Gets grades.csv, feedback, and your sheet of marks.", required=True)
+@click.option(
+    "--adjust",
+    type=PATH,
+    metavar="FILE",
+    help="Points that you set yourself, in the columns id, exercise, points and comment. "
+    "They hold until you give another file.",
+)
 @click.option("--rerun", is_flag=True, help="Run each notebook again. This is no sandbox.")
 @click.option(
     "--time-limit",
@@ -57,9 +64,11 @@ def assignment(
     metavar="SECONDS",
     help="For each notebook, with --rerun.",
 )
-def mark(folder: Path, submissions: Path, out: Path, rerun: bool, time_limit: int) -> None:
+def mark(
+    folder: Path, submissions: Path, out: Path, adjust: Path | None, rerun: bool, time_limit: int
+) -> None:
     """Mark SUBMISSIONS, a folder or a zip, against the assignment in DIR."""
     from hydrolib_book.coursework import gradebook
 
-    gradebook.mark(folder, submissions, out, time_limit if rerun else None, tell)
+    gradebook.mark(folder, submissions, out, time_limit if rerun else None, tell, adjust=adjust)
     click.echo(f"Grades: {out / 'grades.csv'}\nSummary: {out / 'summary.html'}")

@@ -50,5 +50,6 @@ def rerun(submission: Submission, seconds: int) -> str | None:
     with contextlib.suppress(TypeError):
         for cell, fresh in zip(code, cells_of(json.dumps(notebook)), strict=True):  # type: ignore[arg-type]
             cell.printed, cell.pictures, cell.count = fresh.printed, fresh.pictures, fresh.count
+            cell.failed = fresh.failed
     failed = sum(o.output_type == "error" for cell in notebook.cells for o in cell.outputs)
     return fault or (f"had an error in {failed} of its cells" if failed else None)

@@ -1,123 +1,105 @@
-"""Read what a teacher keeps in a spreadsheet: the class list, and the marks given by hand."""
+"""Read what a teacher keeps in a spreadsheet, and above all the class list."""
 
 import csv
 import io
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from hydrolib_book.markup import defused
+from hydrolib_book.coursework import canvas
 from hydrolib_io.errors import InputError
-from hydrolib_io.files import write_whole
 from hydrolib_io.reading.source import Options, Source
 from hydrolib_io.reading.unpack import sheets_of
 
 IDS = ("id", "id number", "student id", "username")
-NAMES = ("name", "full name", "student", "first name", "given name", "last name", "surname")
-MARKS_COLUMNS = ["id", "name", "exercise", "out of", "mark", "comment"]
+ADDRESSES = ("email address", "email", "e-mail")
+NAMES = (
+    *("name", "full name", "student"),
+    *("first name", "firstname", "given name", "last name", "lastname", "surname"),
+)
 Rows = dict[int, dict[str, str]]  # by line number
 
 
-def read_rows(path: Path) -> tuple[Rows, list[str]]:
-    """Return the rows under the header that has a column of ids, and notes on the file."""
+def read_rows(path: Path, *, whole: bool = False) -> tuple[Rows, list[str]]:
+    """Return the rows under the header that has a column of ids, and notes on the file.
+
+    `whole` refuses a row that is longer than the header, in place of cutting it.
+    """
     source = Source(path, Options())
+    tables = list(_tables(source))
+    headers = (
+        (table, start)
+        for headings in (IDS, ADDRESSES)
+        for table in tables
+        for start, cells in enumerate(table[:10], start=1)
+        if set(headings) & {cell.casefold() for cell in cells}
+    )
+    table, start = next(headers, ([], 0))
+    if not table:
+        raise InputError(f"{path} has no column called id. Give it one, in its first row.")
+    header, rows = table[start - 1], {}
+    for line, cells in enumerate(table[start:], start=start + 1):
+        if whole and any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line} has more cells than the header. "
+                'Put a cell that holds a comma in quotes: "like, this".'
+            )
+        if any(cells):
+            rows[line] = dict(zip(header, cells + [""] * len(header), strict=False))
+    return rows, source.notes
+
+
+def _tables(source: Source) -> Iterator[list[list[str]]]:
+    """Yield each sheet as each separator would split it."""
     for text in sheets_of(source).values():
         for separator in "\t;,":
-            table = csv.reader(io.StringIO(text), delimiter=separator)
+            rows = csv.reader(io.StringIO(text), delimiter=separator)
             try:
-                rows = {n: [cell.strip() for cell in row] for n, row in enumerate(table, start=1)}
+                yield [[cell.strip() for cell in row] for row in rows]
             except csv.Error:
                 continue
-            for line, header in list(rows.items())[:10]:
-                if set(IDS) & {name.casefold() for name in header}:
-                    below = {n: row + [""] * len(header) for n, row in rows.items() if n > line}
-                    found = {
-                        n: dict(zip(header, r, strict=False)) for n, r in below.items() if any(r)
-                    }
-                    return found, source.notes
-    raise InputError(f"{path} has no column called id. Give it one, in its first row.")
 
 
-def read_roster(path: Path) -> tuple[list[dict], list[str]]:
-    """Return each student's `id`, `name`, and whole row as `listed`, and notes on the file."""
-    (rows, notes), students = read_rows(path), {}
-    for line, listed in rows.items():
-        row = {key.casefold(): value for key, value in listed.items()}
-        identity = row[next(key for key in IDS if key in row)]
-        name = row.get("full name") or " ".join(filter(None, map(row.get, NAMES)))
-        if not identity and name in ("", "Points Possible"):  # Canvas puts such rows in
-            continue
-        if not identity or identity.casefold() in students:
-            fault = f"the id {identity!r} comes again" if identity else f"{name} has no id"
-            raise InputError(f"{path}, line {line}: {fault}. Give each student an id of their own.")
-        students[identity.casefold()] = {"id": identity, "name": name, "listed": listed}
-    if not students:
+def read_roster(path: Path, earlier: Sequence[Mapping] = ()) -> tuple[list[dict], list[str]]:
+    """Return each student's `id`, `name`, and whole row as `listed`, and notes on the file.
+
+    `earlier` holds the students of a class that is already set, whose ids must not change.
+    """
+    rows, notes = read_rows(path)
+    known = {student["id"] for student in earlier}
+    columns = _id_columns(next(iter(rows.values()), {}))
+    for line, row in list(rows.items()):
+        if not any(row[column] for column in columns) and _name(row) in ("", "Points Possible"):
+            del rows[line]  # Canvas puts such rows in
+        elif canvas.is_test_student(row) and row["ID"] not in known:
+            del rows[line]
+            notes.append(f"{path}, line {line} is Canvas's test student, who was left out.")
+    if not rows:
         raise InputError(f"{path} lists no student. Put one in each row under the header.")
+    # One column serves for all, since Moodle's import cannot mix them.
+    in_use = [c for c in columns if any(row[c] in known for row in rows.values())]
+    full = [c for c in columns if all(row[c] for row in rows.values())]
+    column = (in_use or full or columns)[0]
+    if column != columns[0] and not in_use:
+        notes.append(f'Not everyone has an entry under "{columns[0]}", so "{column}" is the id.')
+    students = {}
+    for line, row in rows.items():
+        identity = row[column]
+        if not identity or identity.casefold() in students:
+            fault = f"the id {identity!r} comes again" if identity else f"{_name(row)} has no id"
+            raise InputError(
+                f"{path}, line {line}: {fault}. "
+                f'Give each student an id of their own, under "{column}".'
+            )
+        students[identity.casefold()] = {"id": identity, "name": _name(row), "listed": row}
     return list(students.values()), notes
 
 
-class MarksSheet:
-    """The teacher's marks for written answers. Rows are added to the file, and none is changed."""
+def _id_columns(row: Mapping[str, str]) -> list[str]:
+    """Return the headings that could hold the ids, the best first."""
+    headings = {heading.casefold(): heading for heading in row}
+    return [headings[name] for name in (*IDS, *ADDRESSES) if name in headings]
 
-    def __init__(self, path: Path, wanted: Mapping[tuple[str, int], tuple[str, float]]) -> None:
-        """`wanted` holds a name and the points for each student's id and exercise."""
-        self.path, self.wanted = path, wanted
-        self.rows = read_rows(path)[0] if path.exists() else {}
-        self.marks: dict[tuple[str, int], tuple[float | None, str]] = {}
-        # A spreadsheet drops an id's leading zeros.
-        keys = {(i.lstrip("0'"), str(n)): (i, n) for i, n in wanted}
-        keys |= {(i, str(n)): (i, n) for i, n in wanted}
-        for line, row in self.rows.items():
-            if not {"id", "exercise", "mark"} <= set(row):
-                raise InputError(f"{path} needs the columns id, exercise and mark. Put them back.")
-            spellings = (row["id"], row["id"].lstrip("0'"))
-            key = next(
-                (keys[i, row["exercise"]] for i in spellings if (i, row["exercise"]) in keys), None
-            )
-            if key is None and not row["mark"]:
-                continue
-            if key is None or key in self.marks:
-                fault = (
-                    "comes twice" if key else "is no written exercise of a student in this class"
-                )
-                raise InputError(
-                    f"{path}, line {line}: {row['id']}, {row['exercise']} {fault}. Correct it."
-                )
-            self.marks[key] = self._mark(line, row["mark"], wanted[key][1]), row.get("comment", "")
 
-    def _mark(self, line: int, text: str, most: float) -> float | None:
-        try:
-            mark = float(text.replace(",", ".")) if text else None
-        except ValueError:
-            mark = math.nan
-        if mark is not None and not 0 <= mark <= most:
-            raise InputError(
-                f"{self.path}, line {line}: give a mark from 0 to {most:g}, not {text!r}."
-            )
-        return mark
-
-    def add_missing_rows(self) -> None:
-        new = [
-            dict(zip(MARKS_COLUMNS, map(defused, (i, name, n, f"{most:g}")), strict=False))
-            for (i, n), (name, most) in sorted(self.wanted.items(), key=lambda item: item[0][1])
-            if (i, n) not in self.marks
-        ]
-        if not new:
-            return
-        old = self.path.read_bytes() if self.rows else b""
-        header = next(iter(self.rows.values()), MARKS_COLUMNS)
-        separator = max(",;\t", key=lambda mark: old.partition(b"\n")[0].count(mark.encode()))
-        writer = csv.DictWriter(
-            text := io.StringIO(), header, delimiter=separator, extrasaction="ignore"
-        )
-        writer.writerows([] if old else [{name: name for name in header}])
-        writer.writerows(new)
-        # The mark at the start tells Excel that the names are in UTF-8.
-        start = old + b"\r\n" * (not old.endswith(b"\n")) if old else b"\xef\xbb\xbf"
-        encoding = "utf-8" if old.decode(errors="ignore").encode() == old else "cp1252"
-        if b"\0" in old:
-            raise InputError(f"{self.path} needs new rows. Save it as CSV UTF-8, and mark again.")
-        try:
-            write_whole(self.path, start + text.getvalue().encode(encoding, errors="replace"))
-        except OSError:
-            raise InputError(f"{self.path} needs new rows. Close it, and mark again.") from None
+def _name(row: Mapping[str, str]) -> str:
+    cells = {heading.casefold(): cell for heading, cell in row.items()}
+    return cells.get("full name") or " ".join(filter(None, map(cells.get, NAMES)))

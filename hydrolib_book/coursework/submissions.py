@@ -1,4 +1,4 @@
-"""Find the notebooks that were handed in, whose they are, and the answers in them."""
+"""Find the notebooks that were handed in, and the codes and the answers in them."""
 
 import ast
 import contextlib
@@ -34,9 +34,10 @@ class Cell:
     printed: str = ""
     pictures: list[tuple[str, str]] = field(default_factory=list)  # a type, and base64
     count: int = 0  # the order in which it was run
+    failed: bool = False  # whether it ended in an error
 
 
-@dataclass
+@dataclass(eq=False)
 class Submission:
     name: str
     saved: float  # when
@@ -157,6 +158,7 @@ def _cell(cell: dict[str, Any]) -> Cell:
         "\n".join(map(_text, printed)),
         [picture for picture in pictures if re.fullmatch(r"[A-Za-z0-9+/=]+", picture[1])],
         int(cell.get("execution_count") or 0),
+        any(o.get("output_type") == "error" for o in outputs),
     )
 
 
