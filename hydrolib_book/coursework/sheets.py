@@ -76,10 +76,8 @@ def read_roster(path: Path, earlier: Sequence[Mapping] = ()) -> tuple[list[dict]
     if not rows:
         raise InputError(f"{path} lists no student. Put one in each row under the header.")
     # One column serves for all, since Moodle's import cannot mix them.
-    in_use = [c for c in columns if any(row[c] in known for row in rows.values())]
-    full = [c for c in columns if all(row[c] for row in rows.values())]
-    column = (in_use or full or columns)[0]
-    if column != columns[0] and not in_use:
+    column = max(columns, key=lambda heading: _fitness([r[heading] for r in rows.values()], known))
+    if column != columns[0] and not known:
         notes.append(f'Not everyone has an entry under "{columns[0]}", so "{column}" is the id.')
     students = {}
     for line, row in rows.items():
@@ -98,6 +96,11 @@ def _id_columns(row: Mapping[str, str]) -> list[str]:
     """Return the headings that could hold the ids, the best first."""
     headings = {heading.casefold(): heading for heading in row}
     return [headings[name] for name in (*IDS, *ADDRESSES) if name in headings]
+
+
+def _fitness(cells: list[str], known: set[str]) -> tuple[int, bool]:
+    """The column that a class already goes by is best, and next one that everyone has."""
+    return len(known.intersection(cells)), all(cells)
 
 
 def _name(row: Mapping[str, str]) -> str:
