@@ -25,7 +25,7 @@ def line_html(text: str) -> str:
 @cache
 def _reader(preset: str) -> MarkdownIt:
     reader = MarkdownIt(preset).enable("table")
-    # Without digits beside the signs, "$5 or $10" stays a price.
+    # Without digits beside the signs, "$5 or $10" stays a price. Beside a formula, write \$.
     reader.use(dollarmath_plugin, allow_digits=False, double_inline=True, renderer=_mathml)
     return reader.use(amsmath_plugin, renderer=lambda tex: _mathml(tex, {"display_mode": True}))
 
@@ -40,7 +40,9 @@ def _mathml(tex: str, options: Mapping[str, Any]) -> str:
         )
     except Exception:  # its errors share no other class
         return as_typed
-    # It writes signs as entities, and its own way to keep those would let tags through too.
     for element in formula.iter():
-        element.text = element.text and html.unescape(element.text)
+        # It writes signs as entities, and its own way to keep those would let tags through too.
+        element.text = html.unescape(element.text or "")
+        if element.tag == "mi" and len(element.text) > 1:  # or "ln x" would read "lnx"
+            element.set("style", "padding: 0 0.15em")
     return tostring(formula, encoding="unicode")

@@ -22,6 +22,8 @@ body {{ font: 16px/1.55 system-ui, sans-serif; color: #222; max-width: 50rem; ma
 h1, h2 {{ line-height: 1.2; margin-top: 2rem; }}
 pre {{ background: #f5f5f5; padding: 0.7rem; overflow-x: auto; font-size: 0.8rem; }}
 summary {{ color: #666; font-size: 0.8rem; cursor: pointer; }}
+math {{ font-family: "Cambria Math", "STIX Two Math", "Latin Modern Math", "DejaVu Math TeX Gyre",
+  math; }}
 div.math {{ overflow: auto hidden; padding: 0.4rem 0; }}
 @page {{ margin: 14mm; }}
 @media print {{
