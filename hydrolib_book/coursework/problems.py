@@ -15,6 +15,10 @@ CAUSES = {
         "no output was saved for {}. --rerun would run the code",
         f"Its cell was not run, or its output was cleared. {RUN_ALL}",
     ),
+    "stopped": (
+        "a cell has an error, and no output was saved for {}. --rerun would go on past the error",
+        f"Its cell has no output, and an error in another may have stopped the run. {RUN_ALL}",
+    ),
     "not reached": (
         "the new run gave no output for {}",
         "When the notebook was run again, its cell gave nothing. Restart and run all cells, "
@@ -62,8 +66,8 @@ def lost_answers(
     """Return advice on each absent answer that the student had worked on, and the problems."""
     cells, names = submission.cells or [], defaultdict(list)
     for name in absent:
-        if cause := _cause(name, cells):
-            names["not reached" if rerun and cause == "unrun" else cause].append(name)
+        if cause := _cause(name, cells, rerun):
+            names[cause].append(name)
     advice = {name: CAUSES[cause][1] for cause in names for name in names[cause]}
     problems = [
         Problem(identity, submission.name, cause, CAUSES[cause][0].format(listing(names[cause])))
@@ -77,7 +81,7 @@ def lost_answers(
     return advice, problems
 
 
-def _cause(name: str, cells: list[Cell]) -> str | None:
+def _cause(name: str, cells: list[Cell], rerun: bool) -> str | None:
     def having(pattern: str) -> list[Cell]:
         return [cell for cell in cells if re.search(pattern, cell.source, re.M)]
 
@@ -101,4 +105,6 @@ def _cause(name: str, cells: list[Cell]) -> str | None:
     resets = having(rf"^{name} *= *None\b")
     if any(cell in resets and cell not in worked for cell in running):
         return "left at None"
-    return "unrun"
+    if rerun:
+        return "not reached"
+    return "stopped" if any(cell.failed for cell in cells) else "unrun"

@@ -40,6 +40,7 @@ answer("peak", flow.max(), traps={r"That is $\bar Q$, <b>the mean</b>.": flow.me
 # %%
 answer("low", flow.min())
 """
+ERROR = new_output("error", ename="NameError", evalue="x", traceback=[])
 A, B = "101", "102"
 FROM_A, FROM_B = "astudent_101_5001_x.ipynb", "bstudent_102_5002_x.ipynb"
 
@@ -199,11 +200,7 @@ def changed_source(old, new):
         (lambda cell: {}, "unrun: no output was saved for low. --rerun", "Run all cells, and save"),
         (lambda cell: {"cell_type": "markdown"}, "text cell", "Make it a code cell again"),
         (changed_source("check(", "print("), "no check", "Put it back"),
-        (
-            lambda cell: {"outputs": [new_output("error", ename="E", evalue="x", traceback=[])]},
-            "error",
-            "ended in an error",
-        ),
+        (lambda cell: {"outputs": [ERROR]}, "error", "ended in an error"),
         (
             lambda cell: {"outputs": [new_output("stream", text="low: give one finite number")]},
             "no number",
@@ -218,6 +215,14 @@ def test_a_lost_answer_is_explained_to_both(change, cause, cure):
     assert totals() == [2, 0]
     assert cause in problems(A) and cure in feedback(A)
     assert ("--rerun" in problems(A)) == cause.startswith("unrun")
+
+
+def test_an_error_that_stopped_the_run_is_named():
+    notebook = solved()
+    cell_of(notebook, 'check("low"').outputs = []
+    cell_of(notebook, 'check("peak"').outputs += [ERROR]
+    hand_in(notebook)
+    assert totals() == [2, 0] and "--rerun" in problems(A) and "stopped the run" in feedback(A)
 
 
 def test_an_answer_left_at_none_is_a_problem_only_if_it_was_worked_out():
