@@ -1,5 +1,6 @@
 """Settings for the tests and the docstring examples."""
 
+import gc
 import os
 import socket
 import sys
@@ -9,6 +10,8 @@ import pytest
 # Tests run side by side, so each gets one thread. This must precede the import of numpy.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+gc.set_threshold(50_000)  # as the command does; with so many modules, collecting is slow
 
 # A command that a test starts finds every service, and any proxy, at a closed port of this machine.
 CLOSED = "http://127.0.0.1:9"

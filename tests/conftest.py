@@ -1,10 +1,13 @@
 import shutil
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
 from services import services  # noqa: F401 - a fixture
 
+from hydrolib_book.running.execute import execute
 from hydrolib_io.content import CONTENT
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
@@ -34,3 +37,10 @@ def tiny_book(tmp_path, monkeypatch):
     shutil.copytree(CONTENT / "docs" / "_static", content / "docs" / "_static")
     monkeypatch.setenv("HYDROLIB_DATA", str(tmp_path / "no-downloads"))
     return content
+
+
+@pytest.fixture(autouse=True, scope="session")
+def warm_kernels():
+    """Start studies as a build does, with no new imports. Commands in subprocesses start cold."""
+    with mock.patch("hydrolib_book.running.run.execute", partial(execute, warm=True)):
+        yield

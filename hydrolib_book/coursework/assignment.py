@@ -70,7 +70,7 @@ def make_assignment(
     listed: list[dict[str, Any]] = [{"id": n, "name": "", "listed": {}} for n in names.values()]
     notes: list[str] = []
     if setting.roster:
-        listed, notes = read_roster(setting.roster)
+        listed, notes = read_roster(setting.roster, earlier["students"] if earlier else ())
     register = _register(chapter, exercises, setting, earlier, out)
     students = register["students"]
     known, ids = {s["id"] for s in students}, {s["id"] for s in listed}

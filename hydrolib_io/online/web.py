@@ -1,9 +1,11 @@
 """Ask a web service, and turn each way in which that can fail into a clear message."""
 
 import os
+import ssl
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import httpx
@@ -46,6 +48,12 @@ def address(service: str) -> str:
     return os.environ.get(f"HYDROLIB_{service.upper()}_URL", ADDRESSES[service]).rstrip("/")
 
 
+@cache
+def _certificates() -> ssl.SSLContext:
+    """Loading them takes longer than a reply does, so it is done once."""
+    return httpx.create_ssl_context()
+
+
 def get_json(
     who: str,
     url: str,
@@ -58,7 +66,9 @@ def get_json(
         time.sleep(PAUSE * (2**attempt // 2))
         before()
         try:
-            reply = httpx.get(url, params=query, timeout=TIMEOUT, follow_redirects=True)
+            reply = httpx.get(
+                url, params=query, timeout=TIMEOUT, follow_redirects=True, verify=_certificates()
+            )
             if reply.is_success:
                 return reply.json()
         except (httpx.HTTPError, ValueError) as error:

@@ -108,7 +108,8 @@ def test_each_student_has_other_data_other_numbers_and_no_solution(course):
 def test_a_notebook_runs_alone_and_its_given_numbers_are_the_keys(course, tmp_path):
     cells = nbformat.read(course / "week/students/3/exercises.ipynb", 4).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    (trap,) = key_of(course, "3")["ar_rmse"]["traps"].values()
+    traps = key_of(course, "3")["ar_rmse"]["traps"]
+    trap = next(value for hint, value in traps.items() if "the in-sample score. Score" in hint)
     for name, value in {"scaled_peak": "factor * flow.max()", "ar_rmse": trap}.items():
         code = code.replace(f"{name} = None", f"{name} = {value}")
     (tmp_path / "alone.py").write_text(f"{code}\nprint(hl.__file__.startswith(str(home)))", "utf-8")
@@ -182,13 +183,13 @@ def test_code_runs_only_with_rerun_and_under_a_time_limit(course, tmp_path):
     for cell in notebook.cells:  # the saved answer is right, and the code is not
         cell.source = cell.source.replace("phi_2 = 1 *", "phi_2 = 2 *")
     notebook.cells += [
-        new_code_cell(f"open({str(sign)!r}, 'w').close()\nwhile True: pass"),
+        new_code_cell(f"open({str(sign)!r}, 'w').close()\n__import__('time').sleep(999)"),
         new_markdown_cell(""),
     ]
     nbformat.write(notebook, course / "in/a.ipynb")
     assert marked(course)[0].loc["007", "total"] == 12 and not sign.exists()
-    grades, said = marked(course, "--rerun", "--time-limit", 30)
-    assert grades.loc["007", "total"] == 9 and sign.exists() and "stopped after 30 s" in said
+    grades, said = marked(course, "--rerun", "--time-limit", 20)
+    assert grades.loc["007", "total"] == 9 and sign.exists() and "stopped after 20 s" in said
 
 
 @slow

@@ -23,7 +23,8 @@ RAIN_MODELS = [
 @pytest.mark.parametrize("model", RAIN_MODELS, ids=lambda model: type(model).__name__)
 def test_a_coming_storm_gives_the_rivers_own_hydrograph(model):
     record, storm = river(1200), np.array([30.0, 0, 0, 0, 0, 0, 0, 0])
-    wet, dry = (model.fit(record).forecast(8, precip=p)["forecast"] for p in (storm, 0 * storm))
+    model.fit(record)
+    wet, dry = (model.forecast(8, precip=p)["forecast"] for p in (storm, 0 * storm))
     np.testing.assert_allclose(wet - dry, lfilter([0, 0.3, 0.1], [1, -0.8], storm), atol=2)
 
 

@@ -1,6 +1,7 @@
 """What every forecaster must do."""
 
 import pickle
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -39,9 +40,24 @@ RECORD = river(400, freq="MS").assign(upstream=river(400, 1, "MS")["flow"])
 SPLIT = 280
 
 
-@pytest.fixture(params=MODELS, ids=lambda model: " ".join(repr(model).split())[:60])
+def name_of(model):
+    return " ".join(repr(model).split())[:60]
+
+
+@pytest.fixture(params=MODELS, ids=name_of)
 def model(request):
     return clone(request.param)
+
+
+@cache
+def fitted(model):
+    return clone(model).fit(RECORD[:SPLIT])
+
+
+@pytest.fixture(params=MODELS, ids=name_of)
+def trained(request):
+    """Fitted before the split, once for all the tests that only ask it questions."""
+    return fitted(request.param)
 
 
 def test_every_public_forecaster_is_under_contract():
@@ -51,20 +67,22 @@ def test_every_public_forecaster_is_under_contract():
 
 
 @pytest.mark.parametrize(("lead", "changed_from"), [(1, SPLIT + 40), (3, SPLIT)])
-def test_changing_later_data_changes_no_earlier_forecast(model, lead, changed_from):
+def test_changing_later_data_changes_no_earlier_forecast(trained, lead, changed_from):
     altered = RECORD.copy()
     altered.iloc[changed_from:] = 50 * altered.iloc[changed_from:].to_numpy()[::-1] + 1
-    before, after = (
-        hl.backtest(model, record, split=RECORD.index[SPLIT], lead=lead)
-        .drop(columns="observed")
-        .iloc[: changed_from - SPLIT + lead]
-        for record in (RECORD, altered)
-    )
+    kept = slice(SPLIT, changed_from + lead)
+    after = hl.backtest(trained, altered, split=RECORD.index[SPLIT], lead=lead)
+    after = after.drop(columns="observed").iloc[: changed_from - SPLIT + lead]
+    before = trained.predict_interval(RECORD, lead)
+    if (flags := trained.outside_range(RECORD, lead)) is not None:
+        before["outside_range"] = flags
+    before = before[kept]
     assert before.notna().all(axis=None)
     pd.testing.assert_frame_equal(before, after, rtol=1e-9)
 
 
-def test_backtest_leaves_the_model_and_the_record_alone(model):
+def test_backtest_leaves_the_model_and_the_record_alone(trained):
+    model = clone(trained)
     record = RECORD.copy()
     table = hl.backtest(model, record, split=0.7)
     assert not hasattr(model, "record_")
@@ -74,32 +92,32 @@ def test_backtest_leaves_the_model_and_the_record_alone(model):
         table["lower"].between(0, table["forecast"]) & (table["forecast"] <= table["upper"])
     ).all()
     assert table["observed"].between(table["lower"], table["upper"]).mean() > 0.75
-    half = hl.backtest(model, record, split=0.7, level=0.5)
-    assert 0.3 < half["observed"].between(half["lower"], half["upper"]).mean() < 0.85
+    half = trained.predict_interval(record, level=0.5)[SPLIT:]
+    assert 0.3 < table["observed"].between(half["lower"], half["upper"]).mean() < 0.85
 
 
-def test_forecast_continues_the_record_and_agrees_with_predict(model):
-    outlook = model.fit(RECORD[:SPLIT]).forecast(3)
+def test_forecast_continues_the_record_and_agrees_with_predict(trained):
+    outlook = trained.forecast(3)
     assert outlook.index.equals(RECORD.index[SPLIT : SPLIT + 3])
     for lead in (1, 2, 3):
-        expected = model.predict(RECORD, lead).iloc[SPLIT + lead - 1]
+        expected = trained.predict(RECORD, lead).iloc[SPLIT + lead - 1]
         assert outlook["forecast"].iloc[lead - 1] == pytest.approx(expected)
-    assert model.summary()["values"] == SPLIT
-    restored = pickle.loads(pickle.dumps(model))
-    pd.testing.assert_series_equal(restored.predict(RECORD), model.predict(RECORD))
+    assert trained.summary()["values"] == SPLIT
+    restored = pickle.loads(pickle.dumps(trained))
+    pd.testing.assert_series_equal(restored.predict(RECORD), trained.predict(RECORD))
 
 
-def test_a_saved_model_gives_the_same_forecasts_and_intervals(model, tmp_path):
-    model.fit(RECORD[:SPLIT]).forecast(1)
-    if "ExtraTrees" in repr(model):
+def test_a_saved_model_gives_the_same_forecasts_and_intervals(trained, tmp_path):
+    trained.forecast(1)
+    if "ExtraTrees" in repr(trained):
         with pytest.raises(hl.InputError, match="ExtraTreesRegressor"):
-            model.save(tmp_path / "model.json")
+            trained.save(tmp_path / "model.json")
         assert not list(tmp_path.iterdir())
         return
-    model.save(tmp_path / "model.json")
+    trained.save(tmp_path / "model.json")
     loaded = hl.load_model(tmp_path / "model.json")
-    pd.testing.assert_frame_equal(*(m.forecast(2, history=RECORD) for m in (loaded, model)))
-    pd.testing.assert_series_equal(loaded.summary(), model.summary())
+    pd.testing.assert_frame_equal(*(m.forecast(2, history=RECORD) for m in (loaded, trained)))
+    pd.testing.assert_series_equal(loaded.summary(), trained.summary())
 
 
 def test_a_series_or_a_single_column_will_do(model):
@@ -125,29 +143,28 @@ def test_gaps_cost_only_the_forecasts_near_them(model):
     assert set(missing[missing].index) <= set(RECORD.index[321:326])
 
 
-def test_misuse_gets_a_clear_error(model):
+def test_misuse_gets_a_clear_error(trained):
     with pytest.raises(hl.InputError, match="not fitted"):
-        model.predict(RECORD)
-    model.fit(RECORD)
+        clone(trained).predict(RECORD)
     with pytest.raises(hl.InputError, match="lead"):
-        model.predict(RECORD, 0)
+        trained.predict(RECORD, 0)
     with pytest.raises(hl.InputError, match="level"):
-        model.forecast(1, level=90)
+        trained.forecast(1, level=90)
     with pytest.raises(hl.InputError, match="daily"):
-        model.predict(river())
+        trained.predict(river())
 
 
-def test_a_period_that_continues_the_training_record_is_given_its_past(model):
-    whole = model.fit(RECORD[:SPLIT]).predict_interval(RECORD, 2)
+def test_a_period_that_continues_the_training_record_is_given_its_past(trained):
+    whole = trained.predict_interval(RECORD, 2)
     for first in (SPLIT - 5, SPLIT):
-        pd.testing.assert_frame_equal(model.predict_interval(RECORD[first:], 2), whole[first:])
+        pd.testing.assert_frame_equal(trained.predict_interval(RECORD[first:], 2), whole[first:])
 
 
-def test_newer_history_moves_the_forecast_without_a_new_fit(model):
-    expected = model.fit(RECORD[:SPLIT]).predict_interval(RECORD, 2).iloc[351]
+def test_newer_history_moves_the_forecast_without_a_new_fit(trained):
+    expected = trained.predict_interval(RECORD, 2).iloc[351]
     for history in (RECORD[:350], RECORD[SPLIT:350]):
-        pd.testing.assert_series_equal(model.forecast(2, history=history).iloc[-1], expected)
-    assert len(model.record_) == SPLIT
+        pd.testing.assert_series_equal(trained.forecast(2, history=history).iloc[-1], expected)
+    assert len(trained.record_) == SPLIT
 
 
 def test_a_higher_level_gives_a_wider_interval_on_a_short_record(model):
@@ -157,11 +174,11 @@ def test_a_higher_level_gives_a_wider_interval_on_a_short_record(model):
     assert ((ends["lower"].diff() < 0) | (ends["lower"] == 0))[1:].all()
 
 
-def test_a_users_own_frame_is_understood_and_only_what_is_asked_for_is_used(model):
-    expected = hl.backtest(model, RECORD, split="2023-05", level=None)["forecast"]
+def test_a_users_own_frame_is_understood_and_only_what_is_asked_for_is_used(trained):
+    expected = trained.predict(RECORD)[SPLIT:]
     own = RECORD.rename(columns={"flow": "Q", "precip": "P"}).reset_index()
     own = own.assign(date=own["date"].astype(str), tomorrow=own["Q"].shift(-1), remark="ok")
-    ours = hl.backtest(model, own, split="2023-05", level=None)["forecast"]
+    ours = hl.backtest(trained, own, split="2023-05", level=None)["forecast"]
     pd.testing.assert_series_equal(ours, expected, rtol=1e-4)
 
 
@@ -172,8 +189,8 @@ def test_months_may_be_periods_or_dated_by_their_middle(stamps):
     pd.testing.assert_series_equal(ours, usual)
 
 
-def test_the_forecast_can_be_plotted(model):
-    outlook = model.fit(RECORD).forecast(3)
+def test_the_forecast_can_be_plotted(trained):
+    outlook = trained.forecast(3)
     ax = hl.plots.forecasts(outlook)
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), outlook["forecast"])
     plt.close(ax.figure)
