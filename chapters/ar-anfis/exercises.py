@@ -25,11 +25,11 @@ z = (flow - flow.mean()) / flow.std()
 # `two_years_ahead`.
 
 # %% tags=["given"]
-mean = 30  # 25 to 45
-Phi_1 = 0.6  # 0.3 to 0.9
-Phi_2 = -0.3  # -0.5 to -0.1
-year_before = 40  # 46 to 80
-last_year = 20  # 5 to 24
+mean = 30  # 26 to 34
+Phi_1 = 0.6  # 0.58 to 0.66
+Phi_2 = -0.3  # -0.42 to -0.32
+year_before = 40  # 58 to 68
+last_year = 20  # 19 to 24
 
 # %% [markdown] tags=["solution"]
 # Work in departures from the mean. The standard deviation cancels. The first forecast takes the
@@ -44,8 +44,9 @@ answer("two_years_ahead", mean + departure, traps=traps)
 # %% [markdown] tags=["exercise"]
 # ## Yule-Walker from two correlations
 #
-# Compute $r_k = \sum Z_t Z_{t-k} / \sum Z_t^2$ for $k = 1, 2$. Solve $r_1 = \Phi_1 + \Phi_2 r_1$
-# and $r_2 = \Phi_1 r_1 + \Phi_2$ for `phi_2`, and compare it with the library's value.
+# From `z`, compute $r_k = \sum Z_t Z_{t-k} / \sum Z_t^2$ for $k = 1, 2$. The top sum takes all
+# pairs without a gap, and the bottom sum takes all values. Solve $r_1 = \Phi_1 + \Phi_2 r_1$ and
+# $r_2 = \Phi_1 r_1 + \Phi_2$ for $\Phi_2$, `phi_2`, and compare it with the library's value.
 
 # %% tags=["solution"]
 r1, r2 = ((z * z.shift(k)).sum() / (z**2).sum() for k in (1, 2))
@@ -55,42 +56,51 @@ print("The library gives", hl.AR(2, method="yule-walker").fit(flow).coef_[1].rou
 # %% [markdown] tags=["exercise"]
 # ## Count the parameters
 #
-# A grid ANFIS has `bells` bell functions on each of `n_lags` lags. How many parameters does it have
-# in all, `n_parameters`? Compare that with the number of values in the record.
+# A grid ANFIS reads three lags. It has `bells_1` bell functions on the first, `bells_2` on the
+# second and `bells_3` on the third. How many parameters do its bells and its lines have in all,
+# `n_parameters`? Compare that with the number of values in the record.
 
 # %% tags=["given"]
-bells = 3  # 2 to 7
-n_lags = 4  # 2 to 6
+bells_1 = 4  # 2 to 6
+bells_2 = 3  # 3 to 5
+bells_3 = 3  # 2 to 4
 
 # %% [markdown] tags=["solution"]
-# Each bell has three parameters. Each combination of bells is a rule, with a slope for each lag and
-# an intercept.
+# Each bell has three parameters. Each choice of one bell from every lag is a rule. Its line has
+# three slopes, one for each lag, and an intercept.
 
 # %% tags=["solution"]
-answer("n_parameters", n_lags * bells * 3 + bells**n_lags * (n_lags + 1))
+bells = bells_1 + bells_2 + bells_3
+rules = bells_1 * bells_2 * bells_3
+answer("n_parameters", 3 * bells + 4 * rules)
 print("The record has", flow.count(), "values.")
 
 # %% [markdown] tags=["exercise"]
 # ## Build Burg's estimator
 #
-# Write Burg's recursion, and run it on `z` for three lags. Give the last coefficient, `burg_3`. If
-# your record has gaps, leave each pair with a missing member out of both sums.
+# The series `smooth = (z + z.shift()) / 2` has a strong memory on any river, so it is a good test
+# of your code. Write Burg's recursion, and run it on `smooth` for three lags. Give the last
+# coefficient, $\Phi_3$, as `burg_3`. The first value of `smooth` is missing, and your record may
+# have gaps, so leave each pair with a missing member out of all sums.
 
 # %% tags=["solution"]
-f, b, phi = z, z, np.array([])
+smooth = (z + z.shift()) / 2
+f, b, phi = smooth, smooth, np.array([])
 for _ in range(3):
     b = b.shift()
     k = 2 * (f * b).sum() / (f**2 + b**2).sum()
     f, b, phi = f - k * b, b - k * f, np.append(phi - k * phi[::-1], k)
 answer("burg_3", phi[-1])
-print("The library gives", hl.AR(3).fit(flow).coef_[-1].round(4))
+library = hl.AR(3).fit((flow + flow.shift()) / 2)
+print("The library, which removes the mean again, gives", library.coef_[-1].round(4))
 
 # %% [markdown] tags=["exercise"]
 # ## Build the five layers
 #
-# Put two bells of slope 1 on last step's `z`, with centres at −1 and 1 and a width of 1. Fit their
-# two lines by least squares, on all pairs without a gap. Give the network's output for an input of
-# 0.5, `at_half`.
+# Let $x$ be last step's `z`, and the target this step's. Put two bells on $x$, with centres $c$ at
+# −1 and 1. Their width and slope are 1, so each is $1 / (1 + (x - c)^2)$. Fit their two lines
+# together by least squares, on all pairs without a gap. Give the network's output for $x = 0.5$,
+# `at_half`, in the units of `z`.
 
 
 # %% tags=["solution"]
@@ -107,8 +117,9 @@ answer("at_half", (columns(np.array([0.5])) @ lines).item())
 # %% [markdown] tags=["exercise", "follows"]
 # ## Project your network
 #
-# Fit a straight line to that network's outputs, and give its slope, `projection`. Then move the
-# centres, and repeat. What changes, and why?
+# Take that network's output at each $x$ that it was fitted on. Fit a straight line to these outputs
+# against $x$, and give its slope, `projection`. Then move the centres, and repeat. What changes,
+# and why?
 
 # %% tags=["solution"]
 answer("projection", np.polyfit(x, columns(x) @ lines, 1)[0])
@@ -121,9 +132,9 @@ print("The line through the data has the slope", np.polyfit(x, y, 1)[0].round(4)
 # %% [markdown] tags=["exercise"]
 # ## A good fit and a bad forecast
 #
-# Backtest `hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])` and `hl.AR(2)` with `split=0.7`. Give
-# the AR model's test RMSE, `ar_rmse`. Then score both on their training period. Which ranking would
-# you report?
+# Run `hl.backtest` on `flow` with `split=0.7`, for `hl.AR(2)` and for
+# `hl.Lagged(hl.ANFIS(3, ridge=0), flow_lags=[1, 2])`. Give the AR model's test RMSE, `ar_rmse`.
+# Then score both on their training period. Which ranking would you report?
 
 # %% tags=["solution"]
 training = flow[: int(0.7 * len(flow))]

@@ -27,15 +27,16 @@ X, y = pairs[["last"]], pairs["this"]
 # %% [markdown] tags=["exercise"]
 # ## A conditional sum by hand
 #
-# Four flows are given below. For ARIMA(0,1,1) with $\theta$ = `ma` and $\varepsilon_0 = 0$, find
-# the sum of squared shocks, `sse`.
+# Four flows are given below. Take ARIMA(0,1,1), $w_t = \varepsilon_t - \theta\,\varepsilon_{t-1}$,
+# with $\theta$ = `ma`. The shock before the first change is zero. Find the conditional sum of
+# squared shocks, `sse`.
 
 # %% tags=["given"]
-Q_1 = 10  # 5 to 11
-Q_2 = 14  # 14 to 20
+Q_1 = 10  # 5 to 10
+Q_2 = 16  # 15 to 20
 Q_3 = 12  # 7 to 13
-Q_4 = 15  # 14 to 22
-ma = 0.5  # 0.2 to 0.9
+Q_4 = 18  # 16 to 22
+ma = 0.5  # 0.4 to 0.8
 
 # %% [markdown] tags=["solution"]
 # Take the three differences $w_t$. Then $\varepsilon_t = w_t + \theta\,\varepsilon_{t-1}$.
@@ -50,14 +51,14 @@ answer("sse", np.square(shocks).sum())
 # ## A band by hand
 #
 # Fit $y = \tilde A x$, with one symmetric coefficient and the level `h`, to the points (10, `y_1`),
-# (20, `y_2`) and (30, `y_3`). Find its spread, `spread`. Which point could you delete with no
-# effect?
+# (20, `y_2`) and (30, `y_3`). Find the coefficient's spread $s$, `spread`. Which point could you
+# delete with no effect?
 
 # %% tags=["given"]
 y_1 = 8  # 5.0 to 8.0
-y_2 = 22  # 21 to 30
-y_3 = 27  # 25 to 31
-h = 0.5  # 0.1 to 0.8
+y_2 = 28  # 26 to 30
+y_3 = 33  # 32 to 36
+h = 0.25  # 0.15 to 0.40
 
 # %% [markdown] tags=["solution"]
 # The h-cut must reach from the lowest ratio $y/x$ to the highest, so $(1 - h)s$ is half of their
@@ -70,9 +71,9 @@ answer("spread", half / (1 - h), traps={"That is the h-cut's half width.": half}
 # %% [markdown] tags=["exercise"]
 # ## Build back-forecasting
 #
-# Take the changes `y - X["last"]` as one series $w$. For ARIMA(0,1,1) with $\theta = 0.8$, make one
-# backward pass and give the back-forecast $w_0$, `before_start`. By how much does it change the sum
-# of squares?
+# Take the changes `y - X["last"]` as one series $w$, and do not remove their mean. For ARIMA(0,1,1)
+# with $\theta = 0.8$, make one backward pass and give the back-forecast $w_0$, `before_start`. By
+# how much does it change the sum of squares?
 
 
 # %% tags=["solution"]
@@ -89,14 +90,14 @@ print(f"The sum changes by {unconditional / conditional - 1:+.1%}.")
 # %% [markdown] tags=["exercise"]
 # ## Build the linear programme
 #
-# With cvxpy, fit symmetric triangles to `X` and `y`, with an intercept and $h = 0$. Give the mean
-# width of the band, `band`. How many years lie on its edges, and how does that compare with the
-# number of unknowns?
+# With cvxpy, fit symmetric triangles to `X` and `y`, with an intercept and $h = 0$. Minimise the
+# total width over all years, and let no spread be negative. Give the band's mean width from edge to
+# edge, `band`. How many years lie on its edges, and how does that compare with the number of
+# unknowns?
 
 # %% tags=["solution"]
-rows = np.column_stack(
-    [np.ones(len(y)), X / y.mean()]
-)  # numbers near 1 suit the solver
+# Numbers near 1 suit the solver.
+rows = np.column_stack([np.ones(len(y)), X / y.mean()])
 target = (y / y.mean()).to_numpy()
 c, s = cp.Variable(2), cp.Variable(2, nonneg=True)
 cp.Problem(
@@ -115,14 +116,33 @@ print(
 # %% [markdown] tags=["exercise"]
 # ## One difference too many
 #
-# Fit ARIMA(0,1,1) to `flow` by exact likelihood, and give `theta`. What value would you get if the
-# flows were independent noise about a fixed mean?
+# Take the changes `y - X["last"]` as one series $w$, and do not remove their mean. For
+# ARIMA(0,1,1), compute the exact $\ln L$ at $\theta = 1$ and at $\theta = 0.5$, each with its own
+# best $\sigma^2$. Give the first minus the second, `likelihood_gain`. Then fit $\theta$ to `flow`
+# with `hl.ARIMA`. What $\theta$ would you get if the flows were independent noise about a fixed
+# mean?
+
 
 # %% tags=["solution"]
-answer("theta", hl.ARIMA((0, 1, 1), method="exact").fit(flow).ma_[0])
+def covariances(n: int, theta: float) -> np.ndarray:
+    neighbours = np.eye(n, k=1) + np.eye(n, k=-1)
+    return (1 + theta**2) * np.eye(n) - theta * neighbours
+
+
+def log_likelihood(w: np.ndarray, theta: float) -> float:
+    n, V = len(w), covariances(len(w), theta)
+    S = w @ np.linalg.solve(V, w)
+    return -n / 2 * (np.log(2 * np.pi * S / n) + 1) - np.linalg.slogdet(V)[1] / 2
+
+
+w = (y - X["last"]).to_numpy()
+answer("likelihood_gain", log_likelihood(w, 1) - log_likelihood(w, 0.5))
+theta = hl.ARIMA((0, 1, 1), method="exact").fit(flow).ma_[0]
+print(f"The library's estimate of θ is {theta:.3f}.")
 
 # %% [markdown] tags=["solution"]
 # If $Q_t = \mu + \varepsilon_t$, then $w_t = \varepsilon_t - \varepsilon_{t-1}$, so $\theta = 1$.
+# A gain above zero means that the record favours this over a level that keeps half of each shock.
 # An estimate near 1, like the paper's 0.9 for Vanyar, hints that the differencing was not needed.
 
 # %% [markdown] tags=["exercise"]
@@ -140,14 +160,17 @@ print(f"The second fit gives {np.mean(upper - lower):.4g}.")
 # %% [markdown] tags=["exercise"]
 # ## One bad value
 #
-# Double the largest value of `y`, as a typing error might. By what factor does the mean fuzzy
-# forecast grow, `growth`? Compare it with least squares, whose mean forecast is the mean of `y`.
+# A typing error turns the last value of `y` into twice the largest value of `y`. Fit
+# `hl.FuzzyRegression()` before and after the error, and take the mean of its forecasts for `X`. By
+# how many percent does that mean grow, `growth_percent`? Compare it with least squares, whose mean
+# forecast is the mean of `y`.
 
 # %% tags=["solution"]
-wrong = y.mask(y.index == y.idxmax(), 2 * y.max())
-before, after = (hl.FuzzyRegression().fit(X, v).predict(X).mean() for v in (y, wrong))
-answer("growth", after / before)
-print(f"Least squares grows by a factor of {wrong.mean() / y.mean():.3f}.")
+mistyped = y.mask(y.index == y.index[-1], 2 * y.max())
+before = hl.FuzzyRegression().fit(X, y).predict(X).mean()
+after = hl.FuzzyRegression().fit(X, mistyped).predict(X).mean()
+answer("growth_percent", 100 * (after / before - 1))
+print(f"Least squares grows by {mistyped.mean() / y.mean() - 1:.1%}.")
 
 # %% [markdown] tags=["solution"]
 # The envelope must hold the bad value however many good ones there are, so a longer record does not

@@ -29,9 +29,9 @@ table = hl.compare(parts, river, split=0.7).forecasts.dropna()
 # error, `best_mse`.
 
 # %% tags=["given"]
-s_1 = 3  # 2.2 to 3.5
-s_2 = 4  # 3.6 to 5.0
-rho = 0.5  # -0.3 to 0.4
+s_1 = 3  # 2.8 to 3.4
+s_2 = 4  # 4.4 to 5.2
+rho = 0.5  # 0.20 to 0.40
 
 # %% tags=["solution"]
 covariance = rho * s_1 * s_2
@@ -46,8 +46,8 @@ answer("best_mse", (s_1 * p) ** 2 + (s_2 * (1 - p)) ** 2 + 2 * p * (1 - p) * cov
 # correlation, `limit`, above which the worse one gets no weight.
 
 # %% tags=["given"]
-better = 3  # 1.0 to 3.5
-worse = 4  # 3.8 to 6.0
+better = 2  # 1.2 to 2.2
+worse = 5  # 4.7 to 6.5
 
 # %% [markdown] tags=["solution"]
 # Set $p^* = 1$. Then $\sigma_1^2 = \rho\,\sigma_1\sigma_2$.
@@ -58,8 +58,9 @@ answer("limit", better / worse)
 # %% [markdown] tags=["exercise"]
 # ## Hindsight
 #
-# Find the weight of `ar` that minimises the squared error in `table`, without limits,
-# `hindsight_p`. Why may you not report the error that it gives?
+# Blend the forecasts in `table`, with the weight $p$ for `ar` and $1 - p$ for `mean`. Find the $p$
+# with the smallest mean squared error, `hindsight_p`. It may lie outside 0 to 1. Why may you not
+# report the error that it gives?
 
 # %% tags=["solution"]
 gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
@@ -72,25 +73,36 @@ answer("hindsight_p", gap @ miss / (gap @ gap))
 # %% [markdown] tags=["exercise"]
 # ## Build an honest weight
 #
-# Take the first 70% of `river`, as `hl.split_record` cuts it. Fit both `parts` on the first half of
-# that, and forecast its second half. From those errors find the best weight of `ar`, without
-# limits, `honest_p`. How does it do in `table`?
+# Take the first 70% of `river`, as `hl.split_record` cuts it. On that period, run `hl.compare` for
+# both `parts` with `split=0.5`. From those forecasts find the weight of `ar` with the smallest mean
+# squared error. Find the same weight from `table`, with hindsight. Either may lie outside 0 to 1.
+# Give the honest weight minus that of hindsight, `weight_shift`. How does the honest weight do in
+# `table`?
+
 
 # %% tags=["solution"]
+def best_weight(forecasts: pd.DataFrame) -> float:
+    gap = forecasts["ar"] - forecasts["mean"]
+    miss = forecasts["observed"] - forecasts["mean"]
+    return gap @ miss / (gap @ gap)
+
+
 training = hl.split_record(river, 0.7)[0]
 trial = hl.compare(parts, training, split=0.5).forecasts.dropna()
-apart = trial["ar"] - trial["mean"]
-p = apart @ (trial["observed"] - trial["mean"]) / (apart @ apart)
-answer("honest_p", p)
+honest, hindsight = best_weight(trial), best_weight(table)
+answer("weight_shift", honest - hindsight)
+print(f"The honest weight is {honest:.3f}, and that of hindsight is {hindsight:.3f}.")
+
 gap, miss = table["ar"] - table["mean"], table["observed"] - table["mean"]
-mse = {w: ((miss - w * gap) ** 2).mean() for w in (p, 0, 1)}
-print(f"Its test MSE is {mse[p] / min(mse[0], mse[1]):.0%} of the better part's.")
+mse = {w: ((miss - w * gap) ** 2).mean() for w in (honest, 0, 1)}
+print(f"Its test MSE is {mse[honest] / min(mse[0], mse[1]):.0%} of the better part's.")
 
 # %% [markdown] tags=["exercise"]
 # ## Build a blend of your own
 #
 # Subclass `hl.Forecaster` with a model that takes the plain mean of AR(1) and climatology, at any
-# lead. Rank it with `hl.compare` and `split=0.7`, and give its RMSE, `mean_rmse`.
+# lead. Rank it beside both `parts` with `hl.compare`, `split=0.7` and `lead=2`. Give the RMSE of
+# AR(1) minus that of your blend, `rmse_fall`, in the units of the flow.
 
 
 # %% tags=["solution"]
@@ -102,18 +114,17 @@ class Halves(hl.Forecaster):
         return sum(part.predict(record, lead) for part in self.parts_) / 2
 
 
-result = hl.compare({"halves": Halves(), **parts}, river, split=0.7)
+result = hl.compare({"halves": Halves(), **parts}, river, split=0.7, lead=2)
 print(result)
-early = hl.split_record(river, 0.7)[0]
-fitted = hl.scores(early["flow"], Halves().fit(early).predict(early))["rmse"]
-traps = {"That is the in-sample score. Score the test period.": fitted}
-answer("mean_rmse", result.scores.loc["halves", "rmse"], traps=traps)
+rmse = result.scores["rmse"]
+answer("rmse_fall", rmse["ar"] - rmse["halves"])
 
 # %% [markdown] tags=["exercise"]
 # ## Diebold-Mariano from scratch
 #
-# Take the squared errors of `ar` minus those of `mean`. Divide their mean by its standard error, to
-# get `dm_statistic`. Is the difference more than chance?
+# In each row of `table`, take the squared error of `ar` minus that of `mean`. Divide the mean of
+# these differences by its standard error, to get `dm_statistic`. Is the difference more than
+# chance?
 
 # %% tags=["solution"]
 d = (table["ar"] - table["observed"]) ** 2 - (table["mean"] - table["observed"]) ** 2
@@ -124,8 +135,10 @@ print(f"p = {2 * scipy.stats.t.sf(abs(d.mean() / d.sem()), len(d) - 1):.3f}")
 # ## Find the leak
 #
 # A colleague smooths the record with `flow.rolling(3, center=True).mean()`, and forecasts each
-# value by the smoothed one before it. Give that forecast's NSE over the whole record, `leaky_nse`.
-# Then show the leak by changing a single value.
+# value by the smoothed one before it. Rises are the hardest to foresee. So from the whole record,
+# take the times that have a forecast and whose flow is higher than one step before. Over those
+# times, give the mean of the flow minus its forecast, `leaky_miss`. Then show the leak by changing
+# a single value.
 
 
 # %% tags=["solution"]
@@ -133,7 +146,11 @@ def colleague(series: pd.Series) -> pd.Series:
     return series.rolling(3, center=True).mean().shift(1)
 
 
-answer("leaky_nse", hl.scores(flow, colleague(flow))["nse"])
+rising = flow > flow.shift(1)
+answer("leaky_miss", (flow - colleague(flow))[rising].mean())
+trailing = flow.rolling(3).mean().shift(1)
+print(f"With no look ahead, the miss is {(flow - trailing)[rising].mean():.3g}.")
+
 when = colleague(flow).last_valid_index()
 moved = colleague(flow.mask(flow.index == when, 10 * flow.max())) - colleague(flow)
 print(f"Changing one value moves the forecast of that same value by {moved[when]:.3g}.")
