@@ -23,20 +23,20 @@ train = river[: len(river) // 2]
 # %% [markdown] tags=["exercise"]
 # ## Two rules by hand
 #
-# A low-flow rule has a Gaussian with centre 10 and width 10, and the line `slope` × $Q$. A flood
-# rule has centre 50 and the width `flood_width`, and the line `base` + $0.6\,Q$. At the flow `Q`,
-# find the output, `blend`.
+# A low-flow rule has a Gaussian with centre 10 and width $\sigma = 10$, and the line `slope` × $Q$.
+# A flood rule has centre 50 and the width `flood_width`, and the line `base` + $0.9\,Q$. At the
+# flow `Q`, find the output, `blend`.
 
 # %% tags=["given"]
-slope = 0.9  # 0.70 to 0.95
-flood_width = 20  # 12 to 30
-base = 10  # 8 to 20
-Q = 20  # 15 to 35
+slope = 0.5  # 0.40 to 0.60
+flood_width = 22  # 19 to 24
+base = 35  # 30 to 45
+Q = 29  # 28 to 31
 
 # %% tags=["solution"]
 low = np.exp(-0.5 * ((Q - 10) / 10) ** 2)
 flood = np.exp(-0.5 * ((Q - 50) / flood_width) ** 2)
-weighted = low * slope * Q + flood * (base + 0.6 * Q)
+weighted = low * slope * Q + flood * (base + 0.9 * Q)
 traps = {"Divide by the sum of the firing strengths.": weighted}
 answer("blend", weighted / (low + flood), traps=traps)
 
@@ -48,7 +48,7 @@ answer("blend", weighted / (low + flood), traps=traps)
 # (`along`, 0) in the first cluster, `membership`. Which centre is the nearer?
 
 # %% tags=["given"]
-variance = 9  # 9 to 36
+variance = 9  # 9 to 20
 along = 3  # 2.60 to 3.10
 
 # %% [markdown] tags=["solution"]
@@ -63,13 +63,16 @@ answer("membership", (1 / first) / (1 / first + 1 / second))
 # %% [markdown] tags=["exercise"]
 # ## How long does the rain take?
 #
-# In `train`, correlate the one-step change of flow with the rain 0 to 12 steps earlier. Give the
-# lag with the highest correlation, `response_lag`. What does it say about the basin?
+# In `train`, correlate the change of flow, $Q_t - Q_{t-1}$, with the rain $R_{t-k}$ at each lag $k$
+# from 0 to 12. Add up the squares of these 13 correlations, and multiply by the number of rows of
+# `train`. Give this as `rain_signal`. For two series of pure noise, it would be about 13. Which lag
+# has the highest correlation, and what does that say about the basin?
 
 # %% tags=["solution"]
 rise = train["flow"].diff()
-correlations = [rise.corr(train["precip"].shift(lag)) for lag in range(13)]
-answer("response_lag", int(np.argmax(correlations)))
+correlations = np.array([rise.corr(train["precip"].shift(lag)) for lag in range(13)])
+answer("rain_signal", len(train) * (correlations**2).sum())
+print(f"The highest is {correlations.max():.2f}, at lag {correlations.argmax()}.")
 
 # %% [markdown] tags=["solution"]
 # A small, steep basin answers within the step. The lag also holds any offset between the clocks of
@@ -79,64 +82,72 @@ answer("response_lag", int(np.argmax(correlations)))
 # ## Build the clustering
 #
 # From `train`, make points of the square roots of the last flow and this one. Drop those with a
-# gap, and standardise them. Put the points whose last flow is above its mean in one cluster, and
-# the rest in another. Run ten Gustafson-Kessel iterations, and give the mean membership of the
-# cluster that started high, `high_share`.
+# gap, and standardise both coordinates. Points whose first coordinate is now above 0 start in the
+# high cluster, and the rest in the low one. Run two Gustafson-Kessel iterations, with the 0.01
+# added to the diagonal of each $F$.
+#
+# Now measure the low cluster. Its volume is $\sqrt{\det F}$, with the $F$ that the second iteration
+# used. Its size is $\sum u^2$, over the memberships that this iteration gave it. Give the volume
+# times the size, `low_spread`.
 
 # %% tags=["solution"]
 roots = np.sqrt(train["flow"].clip(lower=0))
 z = pd.concat([roots.shift(), roots], axis=1).dropna().to_numpy()
 z = (z - z.mean(axis=0)) / z.std(axis=0)
 u = 1.0 * np.array([z[:, 0] > 0, z[:, 0] <= 0])
-for _ in range(10):
-    closeness = []
+for _ in range(2):
+    closeness, volumes = [], []
     for weights in u**2:
         away = z - np.average(z, axis=0, weights=weights)
         F = (weights * away.T) @ away / weights.sum() + 0.01 * np.eye(2)
-        squared = np.linalg.det(F) ** 0.5 * (away @ np.linalg.inv(F) * away).sum(axis=1)
+        volume = np.linalg.det(F) ** 0.5
+        squared = volume * (away @ np.linalg.inv(F) * away).sum(axis=1)
         closeness.append(1 / (squared + 1e-12))
+        volumes.append(volume)
     u = closeness / np.sum(closeness, axis=0)
-answer("high_share", u[0].mean())
+size = (u[1] ** 2).sum()
+answer("low_spread", volumes[1] * size)
+print(f"The volume is {volumes[1]:.4g}, and the size {size:.4g}.")
 
 # %% [markdown] tags=["exercise"]
 # ## Build a Levenberg-Marquardt step
 #
-# A falling river roughly follows $Q_t = a\,Q_{t-1}^b$. Take the steps of `train` on which the flow
-# falls, and divide both flows by the mean of the earlier ones. Start from $a = 1$ and $b = 1$.
-# Write the two columns of the Jacobian, and take one step with $\lambda = 0.1 \times \mathrm{SSE}$.
-# Give the new $a$, `recession`. Did the SSE fall?
+# A falling river roughly follows $Q_t = a\,Q_{t-1}^b$. Divide the flow of `train` by its mean, and
+# then keep the steps with $Q_t < Q_{t-1}$. Start from $a = 1$ and $b = 1$. Write the two columns of
+# the Jacobian, and take one careful step, with $\lambda = 200 \times \mathrm{SSE}$. Give the SSE
+# before the step minus the SSE after it, `sse_fall`. Would you now raise the damping, or lower it?
 
 # %% [markdown] tags=["solution"]
 # The slopes are $\partial \hat y / \partial a = x^b$ and
-# $\partial \hat y / \partial b = a\,x^b \ln x$.
+# $\partial \hat y / \partial b = a\,x^b \ln x$. If the SSE fell, keep the step and lower the
+# damping, so that the next step can be longer.
 
 # %% tags=["solution"]
-pairs = (
-    pd.concat([train["flow"].shift(), train["flow"]], axis=1)
-    .dropna()
-    .clip(lower=0)
-    .to_numpy()
-)
-falling = pairs[pairs[:, 1] < pairs[:, 0]]
-x, y = (falling / falling[:, 0].mean()).T
+relative = train["flow"].clip(lower=0) / train["flow"].mean()
+falling = relative < relative.shift()
+x, y = relative.shift()[falling].to_numpy(), relative[falling].to_numpy()
 J, e = np.column_stack([x, x * np.log(x)]), y - x
-a, b = 1 + np.linalg.solve(J.T @ J + 0.1 * (e @ e) * np.eye(2), J.T @ e)
-answer("recession", a)
-print(f"The SSE goes from {e @ e:.4g} to {((y - a * x**b) ** 2).sum():.4g}.")
+before = e @ e
+a, b = 1 + np.linalg.solve(J.T @ J + 200 * before * np.eye(2), J.T @ e)
+after = ((y - a * x**b) ** 2).sum()
+answer("sse_fall", before - after)
+print(f"With a = {a:.4f} and b = {b:.4f}, it goes from {before:.4g} to {after:.4g}.")
 
 # %% [markdown] tags=["exercise"]
 # ## What is a weather forecast worth?
 #
-# Backtest a linear regression with `split=0.5` on flow lags 1 and 2 and rain lags 1 and 2. Then add
-# rain lag 0. Give the ratio of the second RMSE to the first, `rmse_ratio`.
+# Backtest a linear regression on `river` with `split=0.5`, flow lags 1 and 2, and rain lag 1. Use
+# no transform. Do it again with rain lags 0 and 1. Give the fall in RMSE as a percentage of the
+# first RMSE, `rmse_fall`. It is negative if the RMSE rises. It may be small, so round nothing on
+# the way.
 
 # %% tags=["solution"]
 rmse = []
-for lags in ([1, 2], [0, 1, 2]):
+for lags in ([1], [0, 1]):
     model = hl.Lagged(LinearRegression(), flow_lags=[1, 2], precip_lags=lags)
     table = hl.backtest(model, river, split=0.5, level=None)
     rmse.append(hl.scores(table["observed"], table["forecast"])["rmse"])
-answer("rmse_ratio", rmse[1] / rmse[0])
+answer("rmse_fall", 100 * (rmse[0] - rmse[1]) / rmse[0])
 
 # %% [markdown] tags=["solution"]
 # This is the most that a perfect forecast of rain could give this model. Only the first of the two
@@ -145,9 +156,11 @@ answer("rmse_ratio", rmse[1] / rmse[0])
 # %% [markdown] tags=["exercise"]
 # ## The largest flood
 #
-# Backtest `hl.HIS(n_rules=3)` on square roots, with flow and rain lags 1 and 2, and `split=0.5`.
-# Give its NSE, `his_nse`. Then use `stats.find_floods` and `stats.flood_errors` on the three
-# highest floods. Would you have issued a warning in time?
+# Backtest `hl.HIS(n_rules=3)` on `river`, with `transform="sqrt"`, flow and rain lags 1 and 2, and
+# `split=0.5`. Use `stats.find_floods` and `stats.flood_errors` on the three highest floods that
+# were observed in the test period. Add up their three volume errors, in percent and with their
+# signs, and give the sum as `volume_errors`. Look also at the NSE and at the delays. Would you have
+# issued a warning in time?
 
 # %% tags=["solution"]
 his = hl.Lagged(
@@ -155,14 +168,10 @@ his = hl.Lagged(
 )
 table = hl.backtest(his, river, split=0.5, level=None)
 floods = stats.find_floods(table["observed"])
-print(
-    stats.flood_errors(table["observed"], table["forecast"], floods)
-    .round(1)
-    .to_string()
-)
-fitted = hl.scores(train["flow"], his.fit(train).predict(train))["nse"]
-traps = {"That is the in-sample score. Score the test period.": fitted}
-answer("his_nse", hl.scores(table["observed"], table["forecast"])["nse"], traps=traps)
+errors = stats.flood_errors(table["observed"], table["forecast"], floods)
+answer("volume_errors", errors["volume error (%)"].sum())
+print(errors.round(1).to_string())
+print(f"The NSE is {hl.scores(table['observed'], table['forecast'])['nse']:.3f}.")
 
 # %% [markdown] tags=["solution"]
 # A delay of one step at a lead of one step means that the model only echoed the peak after it had

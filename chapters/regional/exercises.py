@@ -25,9 +25,9 @@ model = hl.Regional().fit(training)
 # $q$ will change by `change`. By hand, find tomorrow's flow in m³/s, `tomorrow`.
 
 # %% tags=["given"]
-mean_flow = 20  # 12 to 30
-today = 80  # 50 to 120
-change = 0.4  # 0.2 to 0.7
+mean_flow = 40  # 32 to 48
+today = 90  # 70 to 110
+change = 0.5  # 0.4 to 0.7
 
 # %% [markdown] tags=["solution"]
 # Go to $q = \sqrt{Q / \bar Q}$, add the change, and go back.
@@ -47,8 +47,8 @@ answer("tomorrow", mean_flow * q**2, traps=traps)
 # Find the forecast change of $q$, `blended`.
 
 # %% tags=["given"]
-x = 2.0  # 1.6 to 2.4
-departure = 0.8  # 0.6 to 1.2
+x = 0.9  # 0.70 to 1.20
+departure = 1.2  # 1.0 to 1.6
 
 # %% tags=["solution"]
 strengths = np.exp(-0.5 * ((x - np.array([0, 3])) / 1.5) ** 2)
@@ -73,15 +73,17 @@ answer("loss", 36 + 12 * (e - 6), traps={"That is the square.": e**2})
 # %% [markdown] tags=["exercise"]
 # ## Build a trait
 #
-# Divide the flow of `training` by its mean. Take the mean size of its changes from one day to the
-# next, without their signs, and then the square root. Give this `flashiness`, and compare it with
-# `model.traits_`. Why does it not depend on the unit of flow?
+# Divide the flow of `test` by its own mean. Take the mean size of its changes from one day to the
+# next, without their signs, and then the square root. This is the flashiness of the later years.
+# That of `training` is in `model.traits_`. Give the later one minus the earlier one,
+# `trait_change`, and round nothing on the way. Why does flashiness not depend on the unit of flow?
 
 # %% tags=["solution"]
-relative = training["flow"] / training["flow"].mean()
-step = relative.diff().abs().mean()
-answer("flashiness", np.sqrt(step), traps={"Take the square root last.": step})
-print(f"The library has {model.traits_['flashiness']:.3f}.")
+relative = test["flow"] / test["flow"].mean()
+later = np.sqrt(relative.diff().abs().mean())
+earlier = model.traits_["flashiness"]
+answer("trait_change", later - earlier)
+print(f"The flashiness goes from {earlier:.4f} to {later:.4f}.")
 
 # %% [markdown] tags=["solution"]
 # Another unit multiplies the flow and its mean by the same number.
@@ -89,44 +91,51 @@ print(f"The library has {model.traits_['flashiness']:.3f}.")
 # %% [markdown] tags=["exercise"]
 # ## A river that they have never seen
 #
-# Forecast each day of `test` from the day before, with `model.predict(river)`. Give the RMSE in the
-# record's unit, `rules_rmse`. Do the rules beat persistence?
+# Forecast each day from the day before, with `model.predict(river)`. Do not fit the model again.
+# Give the sum of the squared errors over the days of `test`, `rules_sse`. Do the rules beat
+# persistence on those days?
 
 # %% tags=["solution"]
-error = river["flow"] - model.predict(river)
-in_test = np.sqrt((error[test.index] ** 2).mean())
-answer("rules_rmse", in_test)
-print(f"Persistence has {np.sqrt((river['flow'].diff()[test.index] ** 2).mean()):.3g}.")
+forecast = model.predict(river)
+error = (river["flow"] - forecast)[test.index]
+answer("rules_sse", (error**2).sum())
+change = river["flow"].diff()[error.dropna().index]
+print(f"Persistence has {(change**2).sum():,.0f}.")
 
 # %% [markdown] tags=["exercise"]
 # ## Who takes the floods?
 #
 # Find `model.firing_strengths(training)`. Keep the days whose flow is at or above the 90% quantile
-# of `training`, and average each rule's share over them. Give the largest of these means,
-# `flood_share`. Do that rule's words in `model.rules()` fit your river?
+# of `training`, and add up each rule's shares over them. A sum tells how many of those days the
+# rule takes. Give the largest sum, `flood_days`. Do that rule's words in `model.rules()` fit your
+# river?
 
 # %% tags=["solution"]
 shares = model.firing_strengths(training)
-high = shares[training["flow"] >= training["flow"].quantile(0.9)].mean()
-answer("flood_share", high.max())
-print(f"Rule {high.idxmax()}: if {model.rules()['if'][high.idxmax()]}.")
+high = training["flow"] >= training["flow"].quantile(0.9)
+taken = shares[high].sum()
+answer("flood_days", taken.max())
+print(f"Of {high.sum()} days, rule {taken.idxmax()} takes the most.")
+print(f"It fires if {model.rules()['if'][taken.idxmax()]}.")
 
 # %% [markdown] tags=["exercise"]
 # ## Build the blend
 #
-# Let $f$ be the rules' forecast, $p$ that of persistence, and $y$ the flow. Over `training`, find
-# the weight $w$ for which $p + w\,(f - p)$ has the least squared error. Do not limit it to the
-# range from 0 to 1. Give it as `best_weight`. What would a weight above 1 say about the rules?
+# Let $f$ be the rules' forecast, $p$ that of persistence, and $y$ the flow. Keep the days of
+# `training` for which the rules forecast a rise, so that $f > p$. Find the weight $w$ for which
+# $p + w\,(f - p)$ has the least squared error on those days. Do not limit it to the range from 0 to
+# 1. Give $100\,(w - 1)$, `stretch`. What would a weight above 1 say about the rules?
 
 # %% [markdown] tags=["solution"]
-# It is a regression of $y - p$ on $f - p$, with no constant. Above 1, the rules forecast changes
-# that are too small for this river.
+# It is a regression of $y - p$ on $f - p$, with no constant. Above 1, the rules forecast rises that
+# are too small for this river. They should be stretched by $100\,(w - 1)$ percent.
 
 # %% tags=["solution"]
 latest = training["flow"].shift()
 gap, actual = model.predict(training) - latest, training["flow"] - latest
-known = gap.notna() & actual.notna()
-answer("best_weight", gap[known] @ actual[known] / (gap[known] @ gap[known]))
+rising = (gap > 0) & actual.notna()
+weight = gap[rising] @ actual[rising] / (gap[rising] @ gap[rising])
+answer("stretch", 100 * (weight - 1))
 
 # %% [markdown] tags=["exercise"]
 # ## A new gauge
