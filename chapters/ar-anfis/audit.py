@@ -102,8 +102,8 @@ audit(
 
 
 # %%
-def last_k(series: pd.Series, slip: str = "") -> float:
-    f, b = series, series
+def middle(series: pd.Series, slip: str = "") -> float:
+    f, b, found = series, series, np.array([])
     for lag in (1, 2, 3):
         if lag == 1 or slip != "one shift":
             b = b.shift()
@@ -117,27 +117,37 @@ def last_k(series: pd.Series, slip: str = "") -> float:
             f, b = f + k * b, b + k * f
         elif slip != "no update":
             f, b = f - k * b, b - k * f
-    return k
+        earlier = found - k * found[::-1]
+        if slip == "kept":
+            earlier = found
+        elif slip == "not reversed":
+            earlier = found - k * found
+        found = np.append(earlier, k)
+    return found[1]
 
 
 smooth_flow = (flow + flow.shift()) / 2
-by_yule_walker = hl.AR(3, method="yule-walker").fit(smooth_flow).coef_[-1]
-by_yule_walker = unless_close(by_yule_walker, phi[-1])
+by_yule_walker = hl.AR(3, method="yule-walker").fit(smooth_flow).coef_[1]
+by_yule_walker = unless_close(by_yule_walker, phi[1])
 audit(
     "burg_3",
     wrong={
         "That is the first coefficient.": phi[0],
-        "That is the second coefficient.": phi[1],
-        "The top of the fraction for k has a factor of 2.": last_k(smooth, "no 2"),
-        "Update both errors from their old values.": last_k(smooth, "new f"),
-        "Check the sign of k where you update the errors.": last_k(smooth, "plus"),
-        "Update the errors after each lag.": last_k(smooth, "no update"),
-        "Shift the backward errors again at every lag.": last_k(smooth, "one shift"),
-        "Run the recursion on smooth, not on z.": last_k(z),
-        "Start from z, from which the mean is removed.": last_k(smooth_flow),
+        "That is the last coefficient.": phi[2],
+        "A new lag changes the earlier coefficients too.": middle(smooth, "kept"),
+        "Reverse the earlier coefficients when you update them.": middle(
+            smooth, "not reversed"
+        ),
+        "The top of the fraction for k has a factor of 2.": middle(smooth, "no 2"),
+        "Update both errors from their old values.": middle(smooth, "new f"),
+        "Check the sign of k where you update the errors.": middle(smooth, "plus"),
+        "Update the errors after each lag.": middle(smooth, "no update"),
+        "Shift the backward errors again at every lag.": middle(smooth, "one shift"),
+        "Run the recursion on smooth, not on z.": middle(z),
+        "Start from z, from which the mean is removed.": middle(smooth_flow),
         "That is the Yule-Walker estimate.": by_yule_walker,
     },
-    fair={"The series is standardised again": library.coef_[-1]},
+    fair={"The series is standardised again": library.coef_[1]},
 )
 
 # %% [markdown]

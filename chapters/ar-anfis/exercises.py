@@ -79,9 +79,9 @@ print("The record has", flow.count(), "values.")
 # ## Build Burg's estimator
 #
 # The series `smooth = (z + z.shift()) / 2` has a strong memory on any river, so it is a good test
-# of your code. Write Burg's recursion, and run it on `smooth` for three lags. Give the last
-# coefficient, $\Phi_3$, as `burg_3`. The first value of `smooth` is missing, and your record may
-# have gaps, so leave each pair with a missing member out of all sums.
+# of your code. Write Burg's recursion, and run it on `smooth` for three lags. Give the middle
+# coefficient of that model, $\Phi_2$, as `burg_3`. The first value of `smooth` is missing, and your
+# record may have gaps, so leave each pair with a missing member out of all sums.
 
 # %% tags=["solution"]
 smooth = (z + z.shift()) / 2
@@ -90,9 +90,9 @@ for _ in range(3):
     b = b.shift()
     k = 2 * (f * b).sum() / (f**2 + b**2).sum()
     f, b, phi = f - k * b, b - k * f, np.append(phi - k * phi[::-1], k)
-answer("burg_3", phi[-1])
+answer("burg_3", phi[1])
 library = hl.AR(3).fit((flow + flow.shift()) / 2)
-print("The library, which removes the mean again, gives", library.coef_[-1].round(4))
+print("The library, which removes the mean again, gives", library.coef_[1].round(4))
 
 # %% [markdown] tags=["exercise"]
 # ## Build the five layers

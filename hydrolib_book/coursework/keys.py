@@ -24,7 +24,7 @@ from hydrolib_io.errors import BookError, InputError
 from hydrolib_io.snapshot import write_snapshot
 from hydrolib_io.steps import format_period
 
-MOST_RIVERS = 5  # that are tried for one student
+MOST_RIVERS = 8  # that are tried for one student
 MOST_DRAWS = 12
 
 

@@ -83,4 +83,4 @@ def test_wrong_methods_fail_on_the_rivers_of_the_sample(chapter):
     for keys in found:
         require_fair_marks(keys)
     assert max(passes.values(), default=0) <= len(rivers) / 3
-    assert clean >= len(rivers) / 3  # so that one of a student's five tries nearly always serves
+    assert clean >= len(rivers) / 3  # so that one of a student's eight tries nearly always serves

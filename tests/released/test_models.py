@@ -41,22 +41,14 @@ def test_files_of_version_1_give_the_forecasts_that_they_gave(file):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_a_model_gives_the_same_results(name, tmp_path):
-    model, kind = hl.load_model(unpacked(name, tmp_path)), EXPECTED[name]["class"]
+def test_a_model_gives_the_same_results_also_when_saved_over_its_old_file(name, tmp_path):
+    model, kind = hl.load_model(file := unpacked(name, tmp_path)), EXPECTED[name]["class"]
     assert kind not in hl.__all__ or isinstance(model, getattr(hl, kind))
     assert_gives_what_it_gave(model, name)
-
-
-@pytest.mark.parametrize("name", EXPECTED)
-def test_a_model_describes_itself(name, tmp_path):
-    now = stored.descriptions(hl.load_model(unpacked(name, tmp_path)))
+    now = stored.descriptions(model)
     for part, labels in EXPECTED[name]["descriptions"].items():
         assert set(labels) <= set(now[part]), part
-
-
-@pytest.mark.parametrize("name", EXPECTED)
-def test_a_model_can_be_saved_over_its_old_file(name, tmp_path):
-    hl.load_model(file := unpacked(name, tmp_path)).save(file)
+    model.save(file)
     assert_gives_what_it_gave(hl.load_model(file), name)
 
 
