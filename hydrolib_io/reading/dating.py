@@ -129,6 +129,10 @@ def _by_content(source: Source, cells: pd.DataFrame, across: str | None) -> dict
         if not all(int(c) <= most if c.isdigit() else month_number(c) for c in rows[name].unique()):
             break
         parts[part] = name
+    before = [name for name in names[: names.index(first)] if name.startswith("column")]
+    small = [name for name in before if rows[name].str.fullmatch(r"[0-3]?\d").all()]
+    if len(parts) == 1 and len(small) > 1 and not rows[first].is_unique:
+        raise source.error("a day and a month may precede its year. Add a header that names them.")
     if len(parts) < 3 and len(after) >= (12, 29)[len(parts) - 1] and after[-1].startswith("column"):
         raise source.error("it may have months or days across. Add a header that names them.")
     return parts

@@ -13,6 +13,7 @@ MISSING_CODES = [-(10**digits - tail) for digits in range(2, 8) for tail in (1, 
 LOOKS_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?")
 _FLAG = f"[{re.escape(KNOWN['flags'].replace(' ', ''))}]"
 FLAGGED = re.compile(rf"({_FLAG}?) ?([+-]?[\d.,]*\d) ?({_FLAG}{{0,3}})")
+TEMPERATURES = ("temp", "tmax", "tmin")
 GAPS = {"", *words("gaps"), *words("errors")}
 ZEROS = {role: words("zeros", role) for role in KNOWN["zeros"]}
 
@@ -91,6 +92,11 @@ def read_numbers(
             if len(found):
                 counted = (f"{text} ({n:,})" for text, n in pd.Series(found).value_counts().items())
                 source.note(f"{what} in {role}: {some(counted, 8)}.")
+        if role in TEMPERATURES and (bracketed := [c for c in flagged if c.startswith("(")]):
+            source.note(
+                f"Warning: {bracketed[0]} in {role} was read as above zero. "
+                "If brackets mean below zero, write a minus sign instead."
+            )
         numbers = _without_codes(source, role, numbers, codes)
         if (huge := numbers.abs() > 1e15).any():
             what = f"{column[huge].iloc[0]!r} is too large"
@@ -101,7 +107,7 @@ def read_numbers(
 
 def _without_codes(source: Source, role: str, numbers: pd.Series, codes: list[str]) -> pd.Series:
     given = pd.to_numeric(pd.Series(codes, dtype=object).str.replace(",", "."), errors="coerce")
-    given = given[given.abs() > 60] if role in ("temp", "tmax", "tmin") else given  # -1 °C is real
+    given = given[given.abs() > 60] if role in TEMPERATURES else given  # -1 °C is real
     coded = numbers.round(2).isin(np.round(MISSING_CODES, 2)) | numbers.isin(given.dropna())
     top = numbers[~coded].max()
     nines = re.fullmatch(r"999[9.]*", f"{top:.12g}") and not top < 3 * numbers[numbers < top].max()

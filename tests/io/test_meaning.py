@@ -236,6 +236,25 @@ def test_full_width_signs(read):
     assert read(rows)["flow"].tolist() == [1.5, 2.25]
 
 
+@pytest.mark.parametrize("layout", ["%d %m %Y", "%m %d %Y", "%d %m %Y %H:%M"])
+def test_an_unnamed_day_and_month_before_the_year_are_named_as_the_cause(read, layout):
+    days = pd.date_range("2003-01-01", periods=400)
+    rows = [[*day.strftime(layout).split(), 1.5 + day.day] for day in days]
+    with pytest.raises(hl.InputError, match="a day and a month may precede its year"):
+        read(rows)
+    named = {"%d": "Day", "%m": "Month", "%Y": "Year", "%H:%M": "Time"}
+    record = read([[*(named[part] for part in layout.split()), "Flow"], *rows])
+    assert list(record.index) == list(days)
+    assert record["flow"].tolist() == list(1.5 + days.day)
+
+
+@pytest.mark.parametrize(("column", "warned"), [("temp", True), ("rain", False)])
+def test_brackets_are_in_doubt_only_where_a_value_can_be_negative(read, column, warned):
+    rows = [["date", "flow", column], ["2003-01-01", 1, "(2.5)"], ["2003-01-02", 2, "3.5"]]
+    notes = " ".join(read(rows).attrs["notes"])
+    assert ("Warning: (2.5)" in notes) == warned
+
+
 def test_lines_are_counted_over_all_files_before_any_is_split(tmp_path, monkeypatch):
     monkeypatch.setattr(unpack, "MOST_LINES", 150)
     monkeypatch.setattr("hydrolib_io.reading.reader.grid_of", None)
