@@ -187,7 +187,7 @@ class Bulletin:
         subject, during = "The forecast", ""
         if self.steps > 1:
             subject = f"The highest forecast of the next {self.steps} {step_unit(flows.index)}s"
-            during = " at some time"
+            during = " in that time"
         said = (
             f"{subject} is {self.peak(self.case)} ({self.level:.0%} interval: "
             f"{number(peak['lower'])} to {number(peak['upper'])})"
@@ -195,9 +195,9 @@ class Bulletin:
         for position, (threshold, chance) in enumerate(self.case.at_any_time.items()):
             crossing = f"{threshold} {self.unit.name}".strip()
             if position == 0:
-                said += f"; the chance that it is{during} {crossing} is {percent(chance)}"
+                said += f"; the chance of a flow {crossing}{during} is {percent(chance)}"
             else:
-                said += f", and {crossing} it is {percent(chance)}"
+                said += f", and of one {crossing} it is {percent(chance)}"
         return said + "."
 
     def _warnings(self) -> list[str]:

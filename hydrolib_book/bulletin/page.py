@@ -42,6 +42,9 @@ def _table(bulletin: Bulletin) -> str:
     caption = f"In {unit}, with a {bulletin.level:.0%} interval."
     if bulletin.thresholds:
         caption += f" Each chance is for that {step_unit(table.index)} alone."
+    if step_unit(table.index) == "day" and any(one.below for one in bulletin.thresholds):
+        # As benchmarks/horizon_chance.py finds.
+        caption += " The chance of a low flow tends to be too high, most of all with coming rain."
     if len(table) > MOST_ROWS:
         spread = np.geomspace(1, len(table), MOST_ROWS - 1).round().astype(int) - 1
         table = table.iloc[np.unique([*spread, table["forecast"].argmax()])]

@@ -112,6 +112,12 @@ def test_a_model_of_version_0_2_gets_a_bulletin_that_says_what_it_lacks(tmp_path
     assert '<th class="right">hits' not in page
 
 
+def test_only_a_chance_of_a_low_flow_carries_its_caution(model):
+    caution = "tends to be too high"
+    assert caution in bulletin_html(Bulletin(model, LEAF, steps=1, below=5))
+    assert caution not in bulletin_html(Bulletin(model, LEAF, steps=1, threshold=200))
+
+
 def test_true_values_of_the_models_own_river_raise_no_doubt(model):
     warnings = Bulletin(model, LEAF[:"1987-10-20"], steps=1, threshold=200, below=4).warnings
     assert warnings == ["The record ends so long ago that all of this forecast lies in the past."]
@@ -148,7 +154,7 @@ def test_a_threshold_beyond_the_record_is_doubted_on_top_and_on_standard_error(m
     doubt = f"15000 m³/s is above the highest flow on record, {LEAF['flow'].max():,.0f}"
     assert doubt in result.stderr
     assert doubt in page_of(tmp_path / "out").section.p.text
-    assert "15000 m³/s is <0.1%" in result.stdout
+    assert "a flow above 15000 m³/s in that time is <0.1%" in result.stdout
     assert "nan" in command("forecast", file, "--below", "nan", *saved).stderr
 
 
