@@ -97,12 +97,18 @@ show.figure(
 
 # %%
 def next_q(numbers: np.ndarray, table: pd.DataFrame) -> np.ndarray:
-    centres, log_widths = numbers[:12].reshape(2, 3, 2)
+    # The optimiser wants all the parameters in one flat array.
+    centres = numbers[:6].reshape(3, 2)  # three rules, two deciding inputs
+    widths = np.exp(numbers[6:12]).reshape(3, 2)  # as logarithms, to stay positive
     lines = numbers[12:].reshape(4, 5)  # the shared line, then three departures
-    x = table.to_numpy()[:, :5]
-    distances = (x[:, None, :2] - centres) / np.exp(log_widths)
-    shares = softmax(-0.5 * (distances**2).sum(axis=2), axis=1)
-    return x[:, 2] + x @ lines[0] + (shares * (x @ lines[1:].T)).sum(axis=1)
+
+    deciding = table[["change", "rain"]].to_numpy()
+    distances = (deciding[:, None, :] - centres) / widths  # day, rule, input
+    shares = softmax(-0.5 * (distances**2).sum(axis=2), axis=1)  # w over its sum
+
+    x = table.drop(columns="next q").to_numpy()
+    shared, departures = x @ lines[0], x @ lines[1:].T
+    return table["q"].to_numpy() + shared + (shares * departures).sum(axis=1)
 
 
 # %% [markdown]
@@ -132,9 +138,8 @@ start = np.concatenate([np.ravel(centres), np.log([0.3, 2] * 3), np.zeros(20)])
 
 
 def learned_from(*names: str) -> np.ndarray:
-    tables = [
-        days[name][EARLY][:-1] for name in names
-    ]  # the last day's outcome is in LATE
+    # The last day is left out, because its outcome lies in the later years.
+    tables = [days[name][EARLY][:-1] for name in names]
 
     def all_errors(numbers: np.ndarray) -> np.ndarray:
         of_rivers = [errors(numbers, table) for table in tables]
