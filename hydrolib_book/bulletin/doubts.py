@@ -30,7 +30,7 @@ def about_the_latest_flows(whole: pd.DataFrame, unit: ShownUnit) -> list[str]:
         rain = whole["precip"].rolling(3, 1).sum()[flow.index]
     past = leaps.iloc[:-LATEST]
     for row in range(-LATEST, 0):
-        wetter = rain.iloc[:-LATEST] > np.maximum(2 * rain.iloc[row], rain.median())
+        wetter = rain.iloc[:-LATEST] > np.maximum(2 * rain.iloc[row], rain.dropna().median())
         # The third largest, as the record may hold a mistake or two already.
         rise = np.fmax(past[~wetter].nlargest(3).min(), np.log(LEAP))
         fall = np.fmin(past.nsmallest(3).max(), -np.log(LEAP))

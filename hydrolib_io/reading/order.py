@@ -14,13 +14,14 @@ DAY = np.timedelta64(1, "D")
 
 def mended(source: Source, dates: pd.DataFrame) -> pd.DataFrame:
     """Return the `date` and `time` of each line, with any misreading undone."""
-    steps = np.diff((dates["date"] + dates["time"]).to_numpy()) / DAY
+    # In microseconds, as pandas 2 would add in nanoseconds, which reach only from 1677 to 2262.
+    days, times = dates["date"].to_numpy("M8[us]"), dates["time"].to_numpy("m8[us]")
+    steps = np.diff(days + times) / DAY
     direction = slice(None, None, -1 if (steps < 0).sum() > (steps > 0).sum() else 1)
-    rows = dates.iloc[direction]
-    days, times = rows["date"].to_numpy("M8[us]"), rows["time"].to_numpy("m8[us]")
+    days, times, lines = days[direction], times[direction], dates.index[direction]
     if not _backward(days + times).any():
         return dates
-    days = _midnights_moved(source, _unswapped(source, days, rows.index), times)
+    days = _midnights_moved(source, _unswapped(source, days, lines), times)
 
     before, after = (pd.DatetimeIndex(part[_backward(days)]) for part in (days[:-1], days[1:]))
     with_next_year = (after + pd.DateOffset(years=1) - before).days
@@ -28,7 +29,7 @@ def mended(source: Source, dates: pd.DataFrame) -> pd.DataFrame:
         raise source.error(
             f"January follows December of the same year, {before.year[0]}, so these seem to be "
             "water years. Give each date its calendar year, or if it has that, sort the rows.",
-            rows.index[1:][_backward(days)][0],
+            lines[1:][_backward(days)][0],
         )
     return dates.assign(date=days[direction])
 
@@ -57,8 +58,8 @@ def _unswapped(source: Source, days: np.ndarray, lines: pd.Index) -> np.ndarray:
     read = pd.DatetimeIndex(days[starts])
     if not _backward(days).any() or read.day.max() <= 12:
         return days
-    parts = {"year": read.year, "month": read.day, "day": read.month}
-    swapped = pd.to_datetime(pd.DataFrame(parts), errors="coerce").to_numpy("M8[us]")
+    months = days[starts].astype("M8[Y]") + (read.day - 1).to_numpy("m8[M]")
+    swapped = months + (read.month - 1).to_numpy("m8[D]")
     choices = np.array([read, np.where(read.day <= 12, swapped, read)], "M8[us]")
     best = _smoothest(choices)
     if not _explains(choices[0], best):

@@ -230,6 +230,7 @@ GOOD = [f"1990-01-{day},1" for day in range(11, 29)]
         (["date,Q", *GOOD, "1990-01-29,1O"], "line 20.*not a number"),
         (["date,Q", *GOOD, "1990-01-29,1,5"], "line 20.*more values"),
         (["date,Q", *GOOD, "9990-01-29,1"], "line 20.*Correct its year"),
+        (["date,Q", *GOOD[:5], "9990-01-06,1", *GOOD[6:]], "line 7.*Correct its year"),
         (
             ["date,Q", *(f"1990-01-01 00:00:0{s},1" for s in range(5)), "1991-01-01 00:00:00,1"],
             "year",
